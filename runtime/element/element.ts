@@ -1,0 +1,44 @@
+export type Family = "P" | "DG" | "RT" | "BDM" | "Nedelec";
+
+/** How reference values become physical ones: as they are, by J / det J (signed), or by the inverse transpose of J. */
+export type Mapping = "identity" | "contravariant" | "covariant";
+
+/** Degrees of freedom as weighted point values: dof i of f is the sum of `matrix[i][point][component] * f`. */
+export interface Interpolation {
+  readonly points: Float64Array;
+  readonly matrix: Float64Array;
+}
+
+/** The degrees of freedom on the closure of each facet, which fix the trace there. */
+export interface TraceInterpolation {
+  /** In the coordinates of the reference facet, and so the same for every facet. */
+  readonly points: Float64Array;
+  /** By local facet. `matrix[i][point][component]` gives `dofs[i]` from values in the cell's reference frame. */
+  readonly facets: readonly { readonly dofs: Int32Array; readonly matrix: Float64Array }[];
+}
+
+/**
+ * A finite element on the reference simplex. Basis functions are ordered by entity dimension, then by entity as in
+ * `subEntities`, then within the entity. Two cells that list their vertices in increasing global order agree on the
+ * degrees of freedom of a shared entity, with no signs or permutations.
+ */
+export interface ReferenceElement {
+  readonly family: Family;
+  /** The textbook index k. */
+  readonly degree: number;
+  readonly dimension: number;
+  /** The number of basis functions. */
+  readonly size: number;
+  readonly valueSize: number;
+  readonly mapping: Mapping;
+  /** The highest degree of any basis function: k + 1 for RT and Nedelec, otherwise k. */
+  readonly polynomialDegree: number;
+  /** How many degrees of freedom lie on one entity, by its dimension. */
+  readonly dofsPerEntity: readonly number[];
+  /** Values as `[point][basis][component]`. `derivative` counts the derivatives along each reference axis. */
+  tabulate(points: Float64Array, derivative?: readonly number[]): Float64Array;
+  /** Moments are exact for functions up to `dataDegree`. For P and DG the points are the nodes, in basis order. */
+  interpolation(dataDegree: number): Interpolation;
+  /** Not for DG, which has no trace. */
+  traceInterpolation(dataDegree: number): TraceInterpolation;
+}

@@ -1,0 +1,55 @@
+import { WeakformError } from "../errors.js";
+import type { SparsityPattern } from "./sparse.js";
+
+/**
+ * The cells of a system, and those facets that couple two cells or carry unknowns of their own. The row and column of
+ * each matrix entry lie together in some patch, and each unknown lies in at least one. A patch lists an unknown once.
+ */
+export interface Patches {
+  readonly dimension: number;
+  readonly starts: Int32Array;
+  readonly unknowns: Int32Array;
+  readonly centroids: Float64Array;
+}
+
+/** The unknowns [start, end) of one field; the `blockSize` components of a node are adjacent. */
+export interface FieldRange {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+  readonly blockSize: number;
+}
+
+export interface SystemStructure {
+  /** Need not be symmetric. The diagonal may be absent, and stored entries may be zero. */
+  readonly pattern: SparsityPattern;
+  /** In order, covering all unknowns. */
+  readonly fields: readonly FieldRange[];
+  readonly patches: Patches;
+  /** Called now and then during long steps, with the fraction done. */
+  readonly progress?: (fraction: number) => void;
+}
+
+/** The analysis of one sparsity pattern, and the factors of the last matrix given to it. */
+export interface Factorisation {
+  /** `values` are finite, follow the pattern, and stay unchanged until the next call. */
+  factorise(values: Float64Array): Promise<void>;
+  /** Returns a solution whose residual has been checked, or throws. */
+  solve(rightHandSide: Float64Array): Promise<Float64Array>;
+  dispose(): Promise<void>;
+}
+
+/** Several of a solver's factorisations may be alive at once, but calls to them do not overlap. */
+export interface LinearSolver {
+  analyse(structure: SystemStructure): Promise<Factorisation>;
+  /** Ends its threads or processes. */
+  close(): Promise<void>;
+}
+
+/** Thrown by `factorise` or `solve`. The caller knows the fields and words the remedy. */
+export class SingularMatrixError extends WeakformError {
+  /** `unknown` is one that the system leaves undetermined, where the solver can tell. */
+  constructor(readonly unknown?: number) {
+    super("the system is singular");
+  }
+}

@@ -1,0 +1,10 @@
+/** Compressed sparse rows of a square matrix. Columns increase within a row. */
+export interface SparsityPattern {
+  readonly size: number;
+  readonly rowStarts: Int32Array;
+  readonly columns: Int32Array;
+}
+
+export interface SparseMatrix extends SparsityPattern {
+  readonly values: Float64Array;
+}

@@ -1,0 +1,73 @@
+import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
+
+/** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
+export interface Group {
+  readonly kind: "cells" | "facets";
+  readonly tag: number;
+  readonly name?: string;
+  readonly label: string;
+}
+
+/** Sets of cells and facets that every refinement inherits. */
+export interface Labels {
+  /** 1 for each cell in the set. */
+  readonly cells: ReadonlyMap<string, Uint8Array>;
+  /** One half-facet for each facet in the set, which orients it. */
+  readonly facets: ReadonlyMap<string, Int32Array>;
+}
+
+export interface MeshData {
+  readonly dimension: 2 | 3;
+  readonly coordinates: Float64Array;
+  /** Each cell's vertices in increasing order. Every vertex belongs to a cell. */
+  readonly cells: Int32Array;
+  readonly labels?: Labels;
+  readonly groups?: readonly Group[];
+  /** The element tag of each cell in the file that it was read from. */
+  readonly cellTags?: Float64Array;
+  /** For a refined mesh, the cell of the previous mesh that each cell came from. */
+  readonly parents?: Int32Array;
+  /** The facets with this label are chords of a circle about the origin. */
+  readonly arc?: { readonly label: string; readonly radius: number };
+}
+
+/** An immutable conforming mesh of triangles or tetrahedra. Edges and facets are numbered on first use. */
+export class Mesh {
+  readonly dimension: 2 | 3;
+  readonly coordinates: Float64Array;
+  readonly cells: Int32Array;
+  readonly vertexCount: number;
+  readonly cellCount: number;
+  /** @internal */
+  readonly labels: Labels;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly data: MeshData,
+    private readonly topology: { facets?: Facets; edges?: Entities } = {},
+  ) {
+    this.dimension = data.dimension;
+    this.coordinates = data.coordinates;
+    this.cells = data.cells;
+    this.vertexCount = data.coordinates.length / data.dimension;
+    this.cellCount = data.cells.length / (data.dimension + 1);
+    this.labels = data.labels ?? { cells: new Map(), facets: new Map() };
+  }
+
+  /** @internal */
+  get facets(): Facets {
+    return (this.topology.facets ??= buildFacets(this.cells, this.vertexCount, this.dimension));
+  }
+
+  /** @internal */
+  get edges(): Entities {
+    if (this.dimension === 2) return this.facets;
+    return (this.topology.edges ??= buildEntities(this.cells, this.vertexCount, 3, 1));
+  }
+
+  /** @internal The same cells with other attributes. */
+  with(changes: Partial<Omit<MeshData, "dimension" | "coordinates" | "cells">>): Mesh {
+    return new Mesh({ ...this.data, ...changes }, this.topology);
+  }
+}

@@ -1,0 +1,79 @@
+import type { Mesh } from "../mesh/mesh.js";
+
+export interface Seconds {
+  mesh: number;
+  setup: number;
+  assemble: number;
+  solve: number;
+  evaluate: number;
+}
+
+/** One row of a table, exactly as results JSON 1 stores it. Keys keep the order of the file's statements. */
+export interface Level {
+  readonly cells: number;
+  readonly unknowns: number;
+  readonly h: number;
+  readonly iterations: number;
+  /** With `total` last, unless the file has no errors. */
+  readonly errors: Readonly<Record<string, number>>;
+  readonly rates: Readonly<Record<string, number | null>>;
+  readonly estimators: Readonly<Record<string, number>>;
+  /** Empty without errors; null where the estimator is zero. */
+  readonly effectivity: Readonly<Record<string, number | null>>;
+  readonly outputs: Readonly<Record<string, number>>;
+  readonly seconds: Readonly<Seconds>;
+  /** In a study over a param, its value on this row. */
+  readonly settings?: Readonly<Record<string, number>>;
+}
+
+export interface Run {
+  readonly name: string;
+  /** The file's consts and params. A const that is no number or switch is given as its text. */
+  readonly settings: Readonly<Record<string, number | boolean | string>>;
+  readonly levels: readonly Level[];
+  /** Why the run stopped early. Its finished levels are kept. */
+  readonly error?: string;
+}
+
+export interface Results {
+  readonly format: 1;
+  readonly runs: readonly Run[];
+}
+
+/** One term of an estimator. The squares of the values add up to the square of the estimator. */
+export interface EstimatorTerm {
+  readonly estimator: string;
+  /** As written in the file. */
+  readonly text: string;
+  readonly file: string;
+  readonly line: number;
+  readonly value: number;
+}
+
+/** A field that can be drawn or exported. */
+export interface SampledField {
+  readonly name: string;
+  /** [] for a scalar, [n] for a vector, [n, m] for a tensor. */
+  readonly shape: readonly number[];
+  /** The polynomial degree that represents it on an entity. */
+  readonly degree: number;
+  readonly continuous: boolean;
+  readonly on: "cells" | "facets";
+  /** The cells or facets where it lives, increasing. */
+  readonly entities: Int32Array;
+  /**
+   * Physical values `[entity][point][component]` on some of its entities. `points` are reference coordinates, with
+   * the entity's vertices in increasing order. A value is NaN where an output expression is undefined.
+   */
+  sample(entities: Int32Array, points: Float64Array): Float64Array;
+}
+
+/** What one level leaves to look at, beside its row. */
+export interface Snapshot {
+  readonly mesh: Mesh;
+  readonly fields: readonly SampledField[];
+  readonly regions: readonly { readonly name: string; readonly cells: Uint8Array }[];
+  /** The indicator (not squared) of each cell. */
+  readonly indicators: readonly { readonly name: string; readonly values: Float64Array }[];
+  readonly terms: readonly EstimatorTerm[];
+}
