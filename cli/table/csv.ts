@@ -1,0 +1,26 @@
+import type { Results } from "../../runtime/study/results.js";
+import { type Column, columnsOf, labelsOf, printable } from "./columns.js";
+
+/** RFC 4180, one record per run and level, with every digit of each number. */
+export function csvTable({ runs }: Results): string {
+  const columns = columnsOf(runs.flatMap((run) => run.levels));
+  const labels = labelsOf(runs);
+  const taken = new Set(["run", ...columns.filter((column) => column.name === column.kind).map(heading)]);
+  const headings = columns.map((column) =>
+    column.name !== column.kind && taken.has(heading(column)) ? `${column.kind}(${column.name})` : heading(column),
+  );
+  const records = runs.flatMap((run, index) =>
+    run.levels.map((level) => [field(labels[index]), ...columns.map((column) => String(column.value(level) ?? ""))]),
+  );
+  return [["run", ...headings.map(field)], ...records].map((record) => record.join(",") + "\r\n").join("");
+}
+
+function heading({ kind, name }: Column): string {
+  return kind === "rate" || kind === "effectivity" ? `${kind}(${name})` : name;
+}
+
+function field(text: string): string {
+  // A spreadsheet takes text that starts with one of these for a formula, even in quotes.
+  const inert = printable(text).replace(/^\s*[=+\-@]/, "'$&");
+  return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
