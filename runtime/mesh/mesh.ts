@@ -29,6 +29,13 @@ export interface MeshData {
   readonly parents?: Int32Array;
   /** The facets with this label are chords of a circle about the origin. */
   readonly arc?: { readonly label: string; readonly radius: number };
+  /**
+   * For tetrahedra that are the uniform refinement of a coarser mesh, two vertices per vertex: the ends of the coarse
+   * edge that it halves, or itself twice if it is a coarse vertex. An end that has been removed is -1.
+   */
+  readonly coarseEnds?: Int32Array;
+  /** For a mesh made by bisection, the marked edges of each cell, as bisection.ts encodes them. */
+  readonly markedEdges?: Uint16Array;
 }
 
 /** An immutable conforming mesh of triangles or tetrahedra. Edges and facets are numbered on first use. */
