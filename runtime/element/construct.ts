@@ -1,0 +1,159 @@
+// Builds an element from a polynomial space and degrees of freedom, as in Ciarlet's definition.
+
+import { LuDecomposition, Matrix } from "ml-matrix";
+import { WeakformError } from "../errors.js";
+import type { Family, Interpolation, Mapping, ReferenceElement, TraceInterpolation } from "./element.js";
+import type { Functionals } from "./functionals.js";
+import { memoise } from "./memoise.js";
+import { polynomialCount, tabulateOrthonormal } from "./orthonormal.js";
+import { tabulator, type PolynomialSpace } from "./polynomials.js";
+import { embedPoints, subEntities } from "./simplex.js";
+
+export interface Definition {
+  readonly mapping: Mapping;
+  readonly space: PolynomialSpace;
+  /** The degrees of freedom on the entity with these vertices, exact for data up to `dataDegree`. */
+  functionals(vertices: readonly number[], dataDegree: number): Functionals;
+}
+
+/** The functionals of one entity, with its vertices in the cell or facet whose coordinates the points are to have. */
+interface Block {
+  readonly vertices: readonly number[];
+  readonly functionals: Functionals;
+}
+
+export function constructElement(family: Family, degree: number, definition: Definition): ReferenceElement {
+  const { mapping, space } = definition;
+  const { dimension, valueSize } = space;
+  // Never below the element's own degree, so that interpolation is always a projection.
+  const blocksFor = (dataDegree: number, entities: readonly (readonly number[])[]): Block[] =>
+    entities.map((vertices) => ({
+      vertices,
+      functionals: definition.functionals(vertices, Math.max(dataDegree, space.degree)),
+    }));
+
+  const blocks = blocksFor(0, entitiesOf(dimension));
+  const basis = dualBasis(space, blocks);
+  const dofsOf = new Map<string, number[]>();
+  const dofsPerEntity: number[] = [];
+  let size = 0;
+  for (const { vertices, functionals } of blocks) {
+    dofsOf.set(
+      vertices.join(),
+      Array.from({ length: functionals.count }, () => size++),
+    );
+    dofsPerEntity[vertices.length - 1] = functionals.count;
+  }
+
+  const traceInterpolation = (dataDegree: number): TraceInterpolation => {
+    if (family === "DG") throw new WeakformError(`DG(${degree}) has no degrees of freedom on facets, and so no trace`);
+    const closure = entitiesOf(dimension - 1);
+    const facets = subEntities(dimension, dimension - 1).map((facet) => {
+      const inCell = closure.map((vertices) => vertices.map((vertex) => facet[vertex]));
+      const onFacet = blocksFor(dataDegree, inCell).map((block, index) => ({ ...block, vertices: closure[index] }));
+      const dofs = Int32Array.from(inCell.flatMap((vertices) => dofsOf.get(vertices.join())!));
+      return { dofs, ...gather(dimension - 1, valueSize, onFacet) };
+    });
+    return { points: facets[0].points, facets: facets.map(({ dofs, matrix }) => ({ dofs, matrix })) };
+  };
+
+  // A derivative's counts are the digits of its key. Past the degree every derivative is zero, so counts stop there.
+  const tabulators = new Map<number, (points: Float64Array) => Float64Array>();
+  const tabulate = (points: Float64Array, derivative: readonly number[] = []): Float64Array => {
+    let [key, order] = [0, 0];
+    for (let axis = 0; axis < dimension; axis++) {
+      key = key * (space.degree + 1) + (derivative[axis] ?? 0);
+      order += derivative[axis] ?? 0;
+    }
+    if (order > space.degree) return new Float64Array((points.length / dimension) * size * valueSize);
+    if (!tabulators.has(key)) tabulators.set(key, tabulator(basis, derivative));
+    return tabulators.get(key)!(points);
+  };
+
+  return {
+    family,
+    degree,
+    dimension,
+    size,
+    valueSize,
+    mapping,
+    polynomialDegree: space.degree,
+    dofsPerEntity,
+    tabulate,
+    interpolation: memoise((dataDegree: number) =>
+      gather(dimension, valueSize, blocksFor(dataDegree, entitiesOf(dimension))),
+    ),
+    traceInterpolation: memoise(traceInterpolation),
+  };
+}
+
+/** Every entity of a simplex, in the order of the basis functions. */
+export function entitiesOf(dimension: number): (readonly number[])[] {
+  return Array.from({ length: dimension + 1 }, (_, entityDimension) => subEntities(dimension, entityDimension)).flat();
+}
+
+function pointsOf(dimension: number, { vertices, functionals }: Block): Float64Array {
+  return functionals.count === 0 ? functionals.points : embedPoints(dimension, vertices, functionals.points);
+}
+
+/** Joins the entities' functionals into one block-diagonal matrix over all their points. */
+function gather(dimension: number, valueSize: number, blocks: readonly Block[]): Interpolation {
+  const dofCount = blocks.reduce((sum, block) => sum + block.functionals.count, 0);
+  const pointTotal = blocks.reduce((sum, block) => sum + block.functionals.pointCount, 0);
+  const points = new Float64Array(pointTotal * dimension);
+  const matrix = new Float64Array(dofCount * pointTotal * valueSize);
+  let [dof, firstPoint] = [0, 0];
+  for (const block of blocks) {
+    const { count, pointCount, weights } = block.functionals;
+    points.set(pointsOf(dimension, block), firstPoint * dimension);
+    const width = pointCount * valueSize;
+    for (let row = 0; row < count; row++, dof++) {
+      matrix.set(weights.subarray(row * width, (row + 1) * width), (dof * pointTotal + firstPoint) * valueSize);
+    }
+    firstPoint += pointCount;
+  }
+  return { points, matrix };
+}
+
+/** The basis of the space in which function i has degree of freedom i equal to 1, and all others 0. */
+function dualBasis(space: PolynomialSpace, blocks: readonly Block[]): PolynomialSpace {
+  const { dimension, degree, valueSize, functions } = space;
+  const members = polynomialCount(dimension, degree);
+  // Most functions of a space are single members of the orthonormal basis.
+  const supports = functions.map((entries) => [...entries.keys()].filter((entry) => entries[entry] !== 0));
+  const vandermonde = new Matrix(functions.length, functions.length);
+  let dof = 0;
+  for (const block of blocks) {
+    const { count, pointCount, weights } = block.functionals;
+    const table = tabulateOrthonormal(dimension, degree, pointsOf(dimension, block));
+    for (let row = 0; row < count; row++, dof++) {
+      const onMembers = new Float64Array(valueSize * members);
+      for (let point = 0; point < pointCount; point++) {
+        for (let component = 0; component < valueSize; component++) {
+          const weight = weights[(row * pointCount + point) * valueSize + component];
+          if (weight === 0) continue;
+          for (let member = 0; member < members; member++) {
+            onMembers[component * members + member] += weight * table[point * members + member];
+          }
+        }
+      }
+      functions.forEach((entries, index) => {
+        vandermonde.set(
+          dof,
+          index,
+          supports[index].reduce((sum, entry) => sum + entries[entry] * onMembers[entry], 0),
+        );
+      });
+    }
+  }
+  const inverse = new LuDecomposition(vandermonde).solve(Matrix.eye(dof));
+  const dual = functions.map((_, column) => {
+    const combination = new Float64Array(valueSize * members);
+    functions.forEach((entries, index) => {
+      const factor = inverse.get(index, column);
+      for (const entry of supports[index]) combination[entry] += factor * entries[entry];
+    });
+    return combination;
+  });
+  return { ...space, functions: dual };
+}

@@ -1,0 +1,80 @@
+// Degrees of freedom on one entity. They are defined through its increasing vertices alone, so every cell that shares
+// the entity sees the same ones.
+
+import { multiIndices } from "./orthonormal.js";
+import { tabulator, type PolynomialSpace } from "./polynomials.js";
+import { quadratureRule } from "./quadrature.js";
+
+/** `count` functionals, as weighted values at points that are given in the entity's own coordinates. */
+export interface Functionals {
+  readonly count: number;
+  readonly pointCount: number;
+  readonly points: Float64Array;
+  /** `[functional][point][component]`, with components in the cell's reference frame. */
+  readonly weights: Float64Array;
+}
+
+export const noFunctionals: Functionals = {
+  count: 0,
+  pointCount: 0,
+  points: new Float64Array(0),
+  weights: new Float64Array(0),
+};
+
+export function pointValues(count: number, points: Float64Array): Functionals {
+  const weights = new Float64Array(count * count);
+  for (let point = 0; point < count; point++) weights[point * count + point] = 1;
+  return { count, pointCount: count, points, weights };
+}
+
+/** The values at those points of the equispaced lattice that lie strictly inside the entity. */
+export function latticeValues(entityDimension: number, degree: number): Functionals {
+  // The first entry of each index is the barycentric coordinate of vertex 0, which is implied.
+  const nodes = multiIndices(entityDimension + 1, degree - entityDimension - 1).map((index) => index.slice(1));
+  return pointValues(
+    nodes.length,
+    Float64Array.from(nodes.flat(), (steps) => (steps + 1) / degree),
+  );
+}
+
+/** The integrals against each function of `tests`, whose component i acts along `directions[i]`. */
+export function moments(
+  tests: PolynomialSpace,
+  directions: readonly (readonly number[])[],
+  dataDegree: number,
+): Functionals {
+  const count = tests.functions.length;
+  if (count === 0) return noFunctionals;
+  const rule = quadratureRule(tests.dimension, dataDegree + tests.degree);
+  const table = tabulator(tests)(rule.points);
+  const [pointCount, valueSize] = [rule.weights.length, directions[0].length];
+  const weights = new Float64Array(count * pointCount * valueSize);
+  for (let test = 0; test < count; test++) {
+    for (let point = 0; point < pointCount; point++) {
+      for (let direction = 0; direction < directions.length; direction++) {
+        const weight = rule.weights[point] * table[(point * count + test) * directions.length + direction];
+        for (let component = 0; component < valueSize; component++) {
+          weights[(test * pointCount + point) * valueSize + component] += weight * directions[direction][component];
+        }
+      }
+    }
+  }
+  return { count, pointCount, points: rule.points, weights };
+}
+
+/** The edges from the entity's first vertex to each of the others. The covariant map keeps products with them. */
+export function tangentsOf(dimension: number, vertices: readonly number[]): number[][] {
+  const coordinate = (vertex: number, axis: number): number => (vertex === axis + 1 ? 1 : 0);
+  return vertices
+    .slice(1)
+    .map((vertex) =>
+      Array.from({ length: dimension }, (_, axis) => coordinate(vertex, axis) - coordinate(vertices[0], axis)),
+    );
+}
+
+/** The vector n with n·u = det[u, tangents]. The contravariant map, with its signed determinant, keeps that product. */
+export function normalOf(dimension: number, vertices: readonly number[]): number[] {
+  const [s, t] = tangentsOf(dimension, vertices);
+  if (dimension === 2) return [s[1], -s[0]];
+  return [s[1] * t[2] - s[2] * t[1], s[2] * t[0] - s[0] * t[2], s[0] * t[1] - s[1] * t[0]];
+}
