@@ -39,7 +39,11 @@ export function columnsOf(levels: readonly Level[]): Column[] {
     name,
     value: (level) => own(level[group], name),
   });
-  const plain = (kind: Kind & keyof Level): Column => ({ kind, name: kind, value: (level) => level[kind] });
+  const plain = (kind: "cells" | "unknowns" | "h" | "iterations"): Column => ({
+    kind,
+    name: kind,
+    value: (level) => level[kind],
+  });
 
   const errors = names("errors").filter((name) => name !== "total");
   if (levels.some((level) => hasOwnTotal(level, errors))) errors.push("total");

@@ -1,0 +1,160 @@
+import { mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { WeakformError } from "../../runtime/errors.js";
+import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
+import type { Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
+import type { Description } from "../report/description.js";
+import { Report } from "../report/report.js";
+import { csvTable } from "../table/csv.js";
+import { latexTable } from "../table/latex.js";
+import { lockFolder } from "./lock.js";
+import { Manifest } from "./manifest.js";
+
+const summaries: Record<string, (results: Results, report: Report) => string> = {
+  "results.json": (results) => JSON.stringify(results, null, 2) + "\n",
+  "table.csv": csvTable,
+  "table.tex": latexTable,
+  "convergence.svg": (results, report) => report.convergenceSvg(results),
+  "report.html": (results, report) => report.html(results),
+};
+
+/** The folder of `--out`. After every level it is complete, so a run may be killed at any moment. */
+export class OutputDirectory {
+  private readonly runs: Run[] = [];
+  /** What each run's VTU files start with. */
+  private readonly stems: string[] = [];
+  private readonly report = new Report();
+  private cleared = false;
+
+  private constructor(
+    private readonly path: string,
+    private readonly manifest: Manifest,
+    private readonly unlock: () => void,
+  ) {}
+
+  /** Creates the folder and holds it until `finish`. Earlier results stay until there are new ones. */
+  static open(path: string): OutputDirectory {
+    return explainingFailures(path, () => {
+      mkdirSync(path, { recursive: true });
+      const unlock = lockFolder(path);
+      try {
+        const manifest = new Manifest(path);
+        for (const name of Object.keys(summaries)) manifest.check(name);
+        return new OutputDirectory(path, manifest, unlock);
+      } catch (error) {
+        unlock();
+        throw error;
+      }
+    });
+  }
+
+  /** Throws if a file that is not ours has the name of one of this run's VTU files. The run is begun even then. */
+  beginRun({
+    name,
+    settings,
+    description,
+  }: {
+    name: string;
+    settings: Run["settings"];
+    description?: Description;
+  }): void {
+    const stem = stemFor(name, this.stems);
+    this.stems.push(stem);
+    this.runs.push({ name, settings, levels: [] });
+    this.report.beginRun(description);
+    explainingFailures(this.path, () => {
+      for (const file of readdirSync(this.path)) {
+        if (/^(.*?)(\.facets)?-(0|[1-9]\d*)\.vtu$/.exec(file.normalize())?.[1] === stem) this.manifest.check(file);
+      }
+    });
+  }
+
+  addLevel(level: Level, snapshot: Snapshot): void {
+    const run = this.current;
+    const stem = this.stems[this.stems.length - 1];
+    this.current = { ...run, levels: [...run.levels, level] };
+    this.update(() => {
+      const files = [`${stem}-${run.levels.length}.vtu`];
+      this.manifest.write(files[0], cellsVtu(snapshot));
+      const facets = facetsVtu(snapshot);
+      if (facets) {
+        files.push(`${stem}.facets-${run.levels.length}.vtu`);
+        this.manifest.write(files[1], facets);
+      }
+      this.report.addLevel(run.levels.length, snapshot, files);
+    });
+  }
+
+  failRun(message: string): void {
+    this.current = { ...this.current, error: message };
+    this.update();
+  }
+
+  /** Gives the folder back, and returns the path of the report. */
+  finish(): string {
+    try {
+      this.report.finish();
+      this.update();
+    } finally {
+      this.unlock();
+    }
+    return join(this.path, "report.html");
+  }
+
+  private get current(): Run {
+    if (this.runs.length === 0) throw new Error("beginRun must come first");
+    return this.runs[this.runs.length - 1];
+  }
+
+  private set current(run: Run) {
+    this.runs[this.runs.length - 1] = run;
+  }
+
+  /** The summaries are removed first and written last, so they never speak of a file that is not there. */
+  private update(writeFields?: () => void): void {
+    explainingFailures(this.path, () => {
+      if (!this.cleared) {
+        for (const name of new Set([...Object.keys(summaries), ...this.manifest.names])) this.manifest.remove(name);
+        this.cleared = true;
+      }
+      writeFields?.();
+      const results: Results = { format: 1, runs: this.runs };
+      for (const [name, render] of Object.entries(summaries)) this.manifest.write(name, render(results, this.report));
+      this.manifest.save();
+    });
+  }
+}
+
+/** A file name that is valid, and distinct from those taken, on every common file system. */
+function stemFor(name: string, taken: readonly string[]): string {
+  const words = name.normalize().replace(/[^\p{L}\p{N}_=-]+/gu, "_");
+  const cleaned = [...words.replace(/^[_=-]+|_+$/g, "")].slice(0, 50).join("") || "run";
+  // Windows reserves these before any extension.
+  let stem = /^(con|prn|aux|nul|com\d|lpt\d)$/i.test(cleaned) ? `${cleaned}_` : cleaned;
+  while (taken.some((other) => other.toLowerCase() === stem.toLowerCase())) stem += `_run${taken.length + 1}`;
+  return stem;
+}
+
+const causes: Record<string, string> = {
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EEXIST: "it is a file, not a folder",
+  ENOTDIR: "a part of the path is a file, not a folder",
+  ENOENT: "the folder cannot be created or has been removed",
+  ENAMETOOLONG: "the name is too long",
+};
+
+function explainingFailures<Result>(path: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    if (!code || !syscall) throw error;
+    throw new WeakformError(
+      `cannot write results to ${path}: ${causes[code] ?? message}; choose another folder with --out`,
+    );
+  }
+}

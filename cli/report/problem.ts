@@ -1,0 +1,194 @@
+// A file's statements, typeset and grouped as a paper would state them.
+import type { Statement, Syntax } from "../../dsl/ast.js";
+import { positionOf, textOf } from "../../dsl/source.js";
+import type { EstimatorTerm, Run } from "../../runtime/study/results.js";
+import { own } from "../table/columns.js";
+import { texName } from "../table/symbols.js";
+import { derivedData } from "./data.js";
+import type { Description } from "./description.js";
+import { lineBreak, type Notation, Typesetter } from "./formula.js";
+import { type Markup, markup } from "./markup.js";
+import { mathmlOr } from "./mathml.js";
+
+const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
+  ["Find", ["unknown"]],
+  ["Given", ["coefficient"]],
+  ["Such that", ["equation", "constraint", "dirichlet"]],
+  ["Where", ["definition", "function"]],
+  ["Exact solution", ["exact"]],
+  ["Estimators", ["estimator"]],
+  ["Errors", ["error"]],
+  ["Outputs", ["output"]],
+];
+const equals = `${lineBreak}{}=`;
+const gap = `\\quad${lineBreak}`;
+
+export class Problem {
+  private readonly global: Typesetter;
+  /** For an indicator, whose integrals are over one cell T and its boundary. */
+  private readonly local: Typesetter;
+  private readonly typesetTerms = new Map<string, Markup>();
+  readonly section: Markup;
+
+  constructor(
+    private readonly description: Description,
+    private readonly settings: Run["settings"],
+  ) {
+    this.global = typesetterFor(description.statements, false);
+    this.local = typesetterFor(description.statements, true);
+    const blocks = groups.map(([title, kinds]) => {
+      const statements = kinds.flatMap((kind) => description.statements.filter((statement) => statement.kind === kind));
+      return [title, statements.map((one) => mathmlOr(textOf(one.span), () => this.statement(one)))] as const;
+    });
+    const rows = [...blocks, ["Derived data", derivedData(description)] as const].map(([title, formulas]) => {
+      const items = formulas.map((formula) => markup`<p>${formula}</p>\n`);
+      return (
+        formulas.length > 0 && markup`<dt>${title}</dt><dd class="${title === "Where" ? "packed" : ""}">${items}</dd>\n`
+      );
+    });
+    this.section = markup`<dl class="problem">${rows}</dl>`;
+  }
+
+  /** Typesets the part of a statement that has the term's text and line. */
+  term({ text, line }: EstimatorTerm): Markup {
+    const key = `${line} ${text}`;
+    if (!this.typesetTerms.has(key)) {
+      const squeezed = (source: string): string => source.replace(/#.*|\s+/g, "");
+      const candidates = this.description.statements
+        .flatMap((statement) => ("value" in statement ? summands(statement.value) : []))
+        .filter((syntax) => squeezed(textOf(syntax.span)) === squeezed(text));
+      const found = candidates.find((syntax) => positionOf(syntax.span).line === line) ?? candidates[0];
+      this.typesetTerms.set(
+        key,
+        found ? mathmlOr(text, () => this.local.formula(found).tex) : markup`<code>${text}</code>`,
+      );
+    }
+    return this.typesetTerms.get(key)!;
+  }
+
+  private statement(statement: Statement): string {
+    const tex = (syntax: Syntax): string => this.global.formula(syntax).tex;
+    const on = (part: Syntax | undefined): string => (part ? `${gap}\\text{on }${tex(part)}` : "");
+    switch (statement.kind) {
+      case "unknown": {
+        const tested = `${gap}\\text{with test function }${tex(statement.test)}`;
+        return `${tex(statement.name)} \\in ${this.space(statement.space)}${on(statement.on)}${tested}`;
+      }
+      case "coefficient":
+        return `${tex(statement.name)} \\in ${this.space(statement.space)}${on(statement.on)}`;
+      case "equation":
+      case "constraint":
+        return tex(statement.left) + equals + tex(statement.right);
+      case "dirichlet": {
+        return tex(statement.target) + equals + tex(statement.value) + on(statement.on);
+      }
+      case "function": {
+        const shadowed = typesetterFor(this.description.statements, false, statement.parameters);
+        const parameters = statement.parameters.map(({ name }) => texName(name)).join(",");
+        return `${texName(statement.name.name)}(${parameters})${equals}${shadowed.formula(statement.value).tex}`;
+      }
+      case "estimator":
+        return tex(statement.name) + equals + this.local.formula(statement.value).tex;
+      case "definition":
+      case "exact":
+      case "error":
+      case "output":
+        return texName(statement.name.name) + equals + tex(statement.value);
+      default:
+        throw new Error(`no notation for a ${statement.kind} statement`);
+    }
+  }
+
+  /** `RT(k)` with its degree as a subscript. */
+  private space(syntax: Syntax): string {
+    if (syntax.kind === "name") {
+      if (syntax.name === "Real") return "\\mathbb{R}";
+      const setting = own(this.settings, syntax.name);
+      const [, family, degree] = /^([A-Za-z]+)\(([\w +-]+)\)$/.exec(String(setting)) ?? [];
+      if (family) return `\\text{${family}}_{${degree.replace(/\w+/g, (word) => texName(word))}}`;
+    }
+    if (syntax.kind === "call" && syntax.operands.length === 1) {
+      const { name } = syntax.callee;
+      const [operand] = syntax.operands;
+      if (/^(P|DG|RT|BDM|Nedelec)$/.test(name))
+        return `\\text{${name}}_{${this.global.formula(operand).tex.replaceAll(lineBreak, "")}}`;
+      if (/^(vector|tensor|symmetric|skew|traceless)$/.test(name)) return `\\text{${name}}(${this.space(operand)})`;
+    }
+    return this.global.formula(syntax).tex;
+  }
+}
+
+/** A form and every part of it that could be a term. */
+function summands(syntax: Syntax): Syntax[] {
+  const found = [syntax];
+  for (const next of found) {
+    if (next.kind === "binary") found.push(next.left, next.right);
+    else if (next.kind === "call") found.push(...next.operands);
+  }
+  return found;
+}
+
+function typesetterFor(
+  statements: readonly Statement[],
+  local: boolean,
+  parameters: readonly { name: string }[] = [],
+): Typesetter {
+  // prettier-ignore
+  const symbols = new Map([["hT", "h_{T}"], ["hE", "h_{E}"], ["tangent", "{\\boldsymbol{t}}"], ["n", "{\\boldsymbol{n}}"]]);
+  const definitions = new Map<string, Syntax>();
+  const functions = new Set<string>();
+  const parts = new Set<string>();
+  let restricted = false;
+  for (const statement of statements) {
+    if (statement.kind === "definition") definitions.set(statement.name.name, statement.value);
+    if (statement.kind === "function") functions.add(statement.name.name);
+    if (statement.kind === "estimator") symbols.set(statement.name.name, `${texName(statement.name.name, "T")}^{2}`);
+    if (statement.kind === "unknown") {
+      for (const { name } of [statement.name, statement.test]) symbols.set(name, texName(name, "h"));
+    }
+    if (statement.kind === "unknown" || statement.kind === "coefficient") restricted ||= statement.on !== undefined;
+  }
+  for (const { name } of parameters) {
+    symbols.delete(name);
+    definitions.delete(name);
+  }
+
+  const measure: Notation["measure"] = (syntax) => {
+    const call = syntax.kind === "call" ? syntax : undefined;
+    const name = call?.callee.name ?? (syntax.kind === "name" ? syntax.name : "");
+    if (name !== "dx" && name !== "ds" && name !== "dS") {
+      const alias = syntax.kind === "name" ? definitions.get(name) : undefined;
+      return alias && measure(alias);
+    }
+    const tex = (part: Syntax): string => typesetter.formula(part).tex.replaceAll(lineBreak, "");
+    const [part] = call?.operands ?? [];
+    const side = call?.options.find((option) => option.name.name === "side")?.value;
+    const given = part && (part.kind === "binary" && (local || name === "dS") ? `(${tex(part)})` : tex(part));
+    const from = side ? `,\\text{ from }${tex(side)}` : "";
+    return {
+      domain: domainOf(name, given, local, restricted) + from,
+      differential: `\\text{d}${name === "dx" ? "x" : "s"}`,
+    };
+  };
+  const typesetter: Typesetter = new Typesetter({ symbols, functions, parts, measure });
+  // A part may be defined by parts that come later.
+  for (let known = -1; known < parts.size;) {
+    known = parts.size;
+    for (const [name, value] of definitions) if (typesetter.isPart(value)) parts.add(name);
+  }
+  return typesetter;
+}
+
+/** A measure with no part reaches as far as its integrand's fields do, which is all of Ω unless some are restricted. */
+function domainOf(measure: "dx" | "ds" | "dS", part: string | undefined, local: boolean, restricted: boolean): string {
+  const within = part ? ` \\cap ${part}` : "";
+  const [rim, outside] = ["{\\partial}T", "{\\partial}\\Omega"];
+  switch (measure) {
+    case "dx":
+      return local ? `T${within}` : (part ?? (restricted ? "" : "\\Omega"));
+    case "ds":
+      return local ? `${rim} \\cap ${part ?? outside}` : (part ?? outside);
+    case "dS":
+      return local ? `${rim}${within} \\setminus ${outside}` : `\\mathcal{E}_h^{\\circ}${within}`;
+  }
+}

@@ -1,0 +1,161 @@
+import type { EstimatorTerm, Results, Run, Snapshot } from "../../runtime/study/results.js";
+import { labelsOf, own } from "../table/columns.js";
+import { convergencePlot, timePlot } from "./convergence.js";
+import type { Description } from "./description.js";
+import { figure, type Markup, markup, minus, type Part, svg, symbol, text } from "./markup.js";
+import { drawLevel, type MeshPicture } from "./pictures.js";
+import { Problem } from "./problem.js";
+import { termShares } from "./shares.js";
+import { style } from "./style.js";
+import { htmlTable } from "./table.js";
+
+/** What is kept of a run's snapshots: finished figures, whose size does not grow with the mesh. */
+interface Gallery {
+  readonly description?: Description;
+  problem?: Problem;
+  readonly meshes: MeshPicture[];
+  readonly terms: (readonly EstimatorTerm[])[];
+  readonly files: string[];
+  /** Of the last level. */
+  fields: readonly Markup[];
+}
+
+/** The page has no script and may load nothing, whatever text finds its way in. */
+const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
+/** Collects the figures of a study as it goes, and prints them with its results as one self-contained page. */
+export class Report {
+  private readonly galleries: Gallery[] = [];
+  private dimension = 2;
+  private finished = false;
+
+  beginRun(description?: Description): void {
+    this.galleries.push({ description, meshes: [], terms: [], files: [], fields: [] });
+  }
+
+  addLevel(level: number, snapshot: Snapshot, files: readonly string[]): void {
+    const gallery = this.galleries[this.galleries.length - 1];
+    const { mesh, fields } = drawLevel(snapshot, level);
+    gallery.meshes.push(mesh);
+    gallery.fields = fields;
+    gallery.terms.push(snapshot.terms);
+    gallery.files.push(...files);
+    this.dimension = snapshot.mesh.dimension;
+  }
+
+  finish(): void {
+    this.finished = true;
+  }
+
+  convergenceSvg(results: Results): string {
+    const excuse = "nothing to plot: no error, estimator or changing output";
+    const plot = convergencePlot(results, this.dimension) ?? svg(480, 40, excuse, text(240, 24, "middle", excuse));
+    return `<?xml version="1.0" encoding="UTF-8"?>\n${plot.source}\n`;
+  }
+
+  html(results: Results): string {
+    const { runs } = results;
+    const labels = labelsOf(runs);
+    const title = [...new Set(runs.map((run) => run.name))].join(", ") || "weakform";
+    const failures = runs.map(
+      ({ error, levels }, index) =>
+        error !== undefined &&
+        markup`<div class="failure">${labels[index]} failed on level ${levels.length}:<pre>${error}</pre></div>\n`,
+    );
+    const plots = [convergencePlot(results, this.dimension), timePlot(results)].flatMap((plot) => plot ?? []);
+    const overview = [
+      runs.some((run) => run.levels.length > 0) && section(2, "Results", htmlTable(results)),
+      figures(
+        2,
+        "Convergence",
+        plots.map((plot) => figure(plot, undefined)),
+      ),
+    ];
+    const body =
+      runs.length === 1
+        ? [settingsOf(runs[0]), this.problem(0, runs[0], 2), overview, this.details(0, runs[0], 2)]
+        : [
+            overview,
+            runs.map((run, index) =>
+              section(2, labels[index], [settingsOf(run), this.problem(index, run, 3), this.details(index, run, 3)]),
+            ),
+          ];
+    const files = [
+      "results.json",
+      "table.csv",
+      "table.tex",
+      "convergence.svg",
+      ...this.galleries.flatMap(({ files }) => files),
+    ];
+    const links = files.map((file) => markup`<a href="./${encodeURIComponent(file)}">${file}</a>&emsp; `);
+    return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${title}</title>
+<style>${style}</style>
+</head>
+<body>
+<h1>${title}</h1>
+${!this.finished && markup`<p class="note">The study had not ended when this was written. These are its finished levels.</p>`}
+${failures}${body}${section(2, "Files", markup`<p>${links}</p>`)}
+</body>
+</html>
+`.source;
+  }
+
+  private problem(index: number, run: Run, rank: number): Part {
+    const gallery = this.galleries[index];
+    if (!gallery.description) return undefined;
+    gallery.problem ??= new Problem(gallery.description, run.settings);
+    // In a comparison the results come first, and each problem is folded away.
+    return rank === 2
+      ? section(rank, "Problem", gallery.problem.section)
+      : markup`<details${index === 0 && " open"}><summary>Problem</summary>${gallery.problem.section}</details>\n`;
+  }
+
+  private details(index: number, run: Run, rank: number): Part {
+    const { meshes, terms, fields, problem } = this.galleries[index];
+    const shares = termShares(terms, (term) => problem?.term(term) ?? markup`<code>${term.text}</code>`);
+    return [
+      shares.length > 0 && section(rank, "Estimator terms", shares),
+      figures(
+        rank,
+        "Meshes",
+        chooseMeshes(meshes, run).flatMap((mesh) => mesh.figures),
+      ),
+      figures(rank, `Fields on level ${meshes.length - 1}`, fields),
+    ];
+  }
+}
+
+function section(rank: number, title: string, content: Part): Markup {
+  return markup`<section><h${rank}>${title}</h${rank}>\n${content}</section>\n`;
+}
+
+function figures(rank: number, title: string, items: readonly Markup[]): Part {
+  return items.length > 0 && section(rank, title, markup`<div class="figures">${items}</div>`);
+}
+
+function settingsOf({ settings, levels }: Run): Part {
+  const items = Object.entries(settings)
+    .filter(([name]) => own(levels[0]?.settings, name) === undefined)
+    .map(([name, value], index) => [
+      index > 0 && ",\u2002",
+      symbol(name, "html"),
+      `\u00a0=\u00a0${typeof value === "number" ? minus(String(Number(value.toPrecision(12)))) : value}`,
+    ]);
+  return items.length > 0 && markup`<p class="note">${items}</p>\n`;
+}
+
+/** The first mesh, the last whose cells can be told apart, and one between. */
+function chooseMeshes(meshes: readonly MeshPicture[], { levels }: Run): MeshPicture[] {
+  const distinct = meshes.filter(
+    (mesh, level) => level === 0 || (mesh.legible && levels[level].cells !== levels[level - 1].cells),
+  );
+  const last = distinct.length - 1;
+  return distinct.filter((_, index) => index === 0 || index === Math.round(last / 2) || index === last);
+}
