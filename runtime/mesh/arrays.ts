@@ -59,6 +59,20 @@ export function numberTuples(tuples: Int32Array, width: number): { numbers: Int3
   return { numbers, firsts: firsts.subarray(0, count) };
 }
 
+/** For each run of `width` entries, the other one that equals it, or -1 unless there is exactly one. */
+export function pairTuples(tuples: Int32Array, width: number): Int32Array {
+  const { numbers, firsts } = numberTuples(tuples, width);
+  const occurrences = new Int32Array(firsts.length);
+  for (const number of numbers) occurrences[number]++;
+  const partners = new Int32Array(numbers.length).fill(-1);
+  numbers.forEach((number, tuple) => {
+    if (occurrences[number] !== 2 || firsts[number] === tuple) return;
+    partners[tuple] = firsts[number];
+    partners[firsts[number]] = tuple;
+  });
+  return partners;
+}
+
 /**
  * Renumbers the vertices of `cells` in place, in order of first use, so that nearby cells read nearby memory.
  * `numbers` has the new number of each old vertex, or -1 if no cell uses it. The cells are left unsorted.

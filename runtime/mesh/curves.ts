@@ -1,4 +1,4 @@
-import { numberTuples } from "./arrays.js";
+import { pairTuples } from "./arrays.js";
 import type { Mesh } from "./mesh.js";
 
 /** Edge i joins vertices i and i + 1 of the path. Edges are indices into the facets given. */
@@ -63,15 +63,7 @@ function chains(mesh: Mesh, facets: Int32Array): (Run & { loop: boolean })[] {
   const ends = new Int32Array(2 * facets.length).map(
     (_, end) => mesh.facets.vertices[2 * facets[end >> 1] + (end & 1)],
   );
-  const { numbers, firsts } = numberTuples(ends, 1);
-  const degrees = new Int32Array(firsts.length);
-  for (const number of numbers) degrees[number]++;
-  const joined = new Int32Array(ends.length).fill(-1);
-  numbers.forEach((number, end) => {
-    if (degrees[number] !== 2 || firsts[number] === end) return;
-    joined[end] = firsts[number];
-    joined[firsts[number]] = end;
-  });
+  const joined = pairTuples(ends, 1);
 
   const visited = new Uint8Array(facets.length);
   const found = [];
@@ -114,15 +106,16 @@ function findCorners(x: Float64Array, path: number[], loop: boolean, onArc: (edg
   /** The curvature at an offset from a position, as a multiple of the curvature there. */
   const relative = (at: number, offset: number): number =>
     curvatures[loop ? (at + offset + count) % count : at + offset] / curvatures[at];
+  /** Whether the curve on one side, continued with constant or linear curvature, bends much as the position does. */
+  const leadsUpTo = (at: number, side: number): boolean =>
+    relative(at, side) >= 0.5 || Math.abs(2 * relative(at, side) - relative(at, 2 * side) - 1) <= 0.5;
   const isCorner = (at: number): boolean => {
     if (onArc(at - 1) || onArc(at)) return onArc(at - 1) !== onArc(at);
     if (curvatures[at] === 0) return false;
-    const before = relative(at, -1);
-    const after = relative(at, 1);
-    if (!(before >= 0.5 || after >= 0.5)) return true;
+    if (!leadsUpTo(at, -1) && !leadsUpTo(at, 1)) return true;
     // Beside a straight side, two turns are a chamfer and three are a curve.
-    if (before === 0) return !(relative(at, 2) > 0);
-    if (after === 0) return !(relative(at, -2) > 0);
+    if (relative(at, -1) === 0) return !(relative(at, 2) > 0);
+    if (relative(at, 1) === 0) return !(relative(at, -2) > 0);
     return false;
   };
   const corners = [];

@@ -1,3 +1,4 @@
+import { numberTuples } from "./arrays.js";
 import { cellDeterminant, cellDiameter, cellMagnitude, halfFacetSign } from "./geometry.js";
 import type { Mesh } from "./mesh.js";
 
@@ -18,20 +19,21 @@ export function findDefect(mesh: Mesh): Defect | undefined {
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     if (isDegenerate(mesh, cell)) return { kind: "degenerate", cells: [cell] };
   }
+  const tangle = findTangle(mesh);
+  if (!tangle) return undefined;
+  // A repeated cell always tangles the mesh, and is the plainer thing to report.
+  const { numbers, firsts } = numberTuples(mesh.cells, mesh.dimension + 1);
+  const repeated = numbers.findIndex((number, cell) => firsts[number] !== cell);
+  return repeated < 0 ? tangle : { kind: "duplicate", cells: [firsts[numbers[repeated]], repeated] };
+}
+
+function findTangle(mesh: Mesh): Defect | undefined {
   const { count, halves, ofCells } = mesh.facets;
   const cellOf = (half: number): number => Math.floor(half / (mesh.dimension + 1));
   for (let half = 0; half < ofCells.length; half++) {
     const first = halves[2 * ofCells[half]];
     const last = halves[2 * ofCells[half] + 1];
-    if (half === first) continue;
-    // Half-facet i of a cell is opposite its vertex i, so `cells[half]` is the vertex off the facet.
-    for (let side = 0; side < 2; side++) {
-      const other = side === 0 ? first : last;
-      if (other !== half && mesh.cells[other] === mesh.cells[half]) {
-        return { kind: "duplicate", cells: [cellOf(Math.min(half, other)), cellOf(Math.max(half, other))] };
-      }
-    }
-    if (half !== last) return { kind: "branching", cells: [first, half, last].map(cellOf) };
+    if (half !== first && half !== last) return { kind: "branching", cells: [first, half, last].map(cellOf) };
   }
   for (let facet = 0; facet < count; facet++) {
     const first = halves[2 * facet];

@@ -1,0 +1,149 @@
+import { gather, numberTuples, renumberByFirstUse, sortTuples } from "../../mesh/arrays.js";
+import { cellCentroids } from "../../mesh/geometry.js";
+import { Mesh } from "../../mesh/mesh.js";
+import { spatialOrder } from "../../mesh/ordering.js";
+import { describeDefect, findDefect } from "../../mesh/validate.js";
+import type { Contents, Elements, Nodes } from "./contents.js";
+import { withGroups } from "./groups.js";
+import type { Scanner } from "./scanner.js";
+
+/** Checks that a file's elements are a mesh, and builds it in an order that keeps neighbours close in memory. */
+export function assembleMesh(scanner: Scanner, contents: Contents, warn: (message: string) => void): Mesh {
+  const { nodes } = contents;
+  const dimension = contents.elements[3].count > 0 ? 3 : 2;
+  const corners = dimension + 1;
+  const elements = contents.elements[dimension];
+  if (elements.count === 0) {
+    scanner.fail(
+      "the mesh has no triangles or tetrahedra; mesh it in 2D or 3D and, if it has physical groups, add one for the surface or volume, since Gmsh then saves only their elements",
+      0,
+    );
+  }
+  if (elements.curved) {
+    warn("the mesh has cells of second or higher order; only their corners are used, so their sides are straight");
+  }
+  const findNode = nodeFinder(scanner, nodes);
+  const elementNodes = cornerNodes(scanner, elements, corners, findNode);
+  if (dimension === 2) checkPlane(scanner, nodes, elementNodes);
+  const points = nodes.points.subarray(0, 3 * nodes.count).filter((_, slot) => slot % 3 < dimension);
+
+  // Format 2.2 repeats an element for each of its groups.
+  const { numbers: distinctOfElements, firsts } = numberTuples(elementNodes, corners);
+  const cornersOf = (chosen: Int32Array): Int32Array =>
+    new Int32Array(chosen.length * corners).map(
+      (_, slot) => elementNodes[chosen[Math.floor(slot / corners)] * corners + (slot % corners)],
+    );
+  const order = spatialOrder(cellCentroids({ dimension, coordinates: points, cells: cornersOf(firsts) }), dimension);
+  const elementsOfCells = gather(firsts, order);
+  const cellsOfDistinct = new Int32Array(order.length);
+  order.forEach((distinct, cell) => (cellsOfDistinct[distinct] = cell));
+
+  const cells = cornersOf(elementsOfCells);
+  const { coordinates, numbers: verticesOfNodes } = renumberByFirstUse(dimension, points, cells);
+  sortTuples(cells, corners);
+  const mesh = new Mesh({ dimension, coordinates, cells, cellTags: gather(elements.tags, elementsOfCells) });
+  const defect = findDefect(mesh);
+  if (defect) {
+    const culprits = defect.cells.map((cell) => elementsOfCells[cell]).sort((first, second) => first - second);
+    const tags = culprits.map((element) => elements.tags[element]);
+    scanner.fail(describeDefect(defect, dimension, "element", tags), elements.offsets[culprits.at(-1)!]);
+  }
+  const twins = coincidentVertices(mesh);
+  if (twins) {
+    const [first, second] = twins.map((vertex) => nodes.tags[verticesOfNodes.indexOf(vertex)]).sort((a, b) => a - b);
+    warn(
+      `nodes ${first} and ${second} are at the same place, so the mesh has a slit there whose sides are boundary; if it should not, join the pieces in Gmsh with \`Coherence\` or \`BooleanFragments\``,
+    );
+  }
+
+  const facetVertices = gather(
+    verticesOfNodes,
+    cornerNodes(scanner, contents.elements[dimension - 1], dimension, findNode),
+  );
+  sortTuples(facetVertices, dimension);
+  return withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
+}
+
+/** Gives the index of the node with a tag, or -1. */
+function nodeFinder(scanner: Scanner, { count, tags, offsets }: Nodes): (tag: number) => number {
+  let largest = 0;
+  for (let node = 0; node < count; node++) largest = Math.max(largest, tags[node]);
+  const sorted = largest > 8 * count ? tags.slice(0, count).sort() : undefined;
+  const slotOf = (tag: number): number => {
+    if (!sorted) return tag <= largest ? tag : -1;
+    let low = 0;
+    for (let high = count; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < tag) low = middle + 1;
+      else high = middle;
+    }
+    return sorted[low] === tag ? low : -1;
+  };
+  const table = new Int32Array(sorted ? count : largest + 1).fill(-1);
+  for (let node = 0; node < count; node++) {
+    const slot = slotOf(tags[node]);
+    if (table[slot] >= 0)
+      scanner.fail(`node ${tags[node]} is defined twice; save the mesh again from Gmsh`, offsets[node]);
+    table[slot] = node;
+  }
+  return (tag) => table[slotOf(tag)] ?? -1;
+}
+
+/** The increasing node indices of each element's corners. */
+function cornerNodes(
+  scanner: Scanner,
+  elements: Elements,
+  width: number,
+  findNode: (tag: number) => number,
+): Int32Array {
+  const found = new Int32Array(elements.count * width);
+  for (let slot = 0; slot < found.length; slot++) {
+    found[slot] = findNode(elements.corners[slot]);
+    if (found[slot] >= 0) continue;
+    const element = Math.floor(slot / width);
+    scanner.fail(
+      `element ${elements.tags[element]} refers to node ${elements.corners[slot]}, which the file does not define; save the mesh again from Gmsh`,
+      elements.offsets[element],
+    );
+  }
+  sortTuples(found, width);
+  return found;
+}
+
+function checkPlane(scanner: Scanner, { points, tags, offsets }: Nodes, used: Int32Array): void {
+  const ranges = [0, 1, 2].map((axis) => {
+    let lowest = used[0];
+    let highest = used[0];
+    for (let slot = 1; slot < used.length; slot++) {
+      const value = points[3 * used[slot] + axis];
+      if (value < points[3 * lowest + axis]) lowest = used[slot];
+      if (value > points[3 * highest + axis]) highest = used[slot];
+    }
+    return { lowest, highest, length: points[3 * highest + axis] - points[3 * lowest + axis] };
+  });
+  const { lowest, highest, length } = ranges[2];
+  const [low, high] = [points[3 * lowest + 2], points[3 * highest + 2]];
+  if (length <= 1e-9 * Math.hypot(ranges[0].length, ranges[1].length) + 1e-14 * Math.abs(low)) return;
+  scanner.fail(
+    `the triangles form a curved surface or a tilted plane (node ${tags[lowest]} has z = ${low} and node ${tags[highest]} has z = ${high}), and a 2D mesh must lie at constant z; for a solid, mesh it with \`gmsh -3\` and add a Physical Volume`,
+    offsets[Math.abs(low) > Math.abs(high) ? lowest : highest],
+  );
+}
+
+/** Two vertices of the outer boundary at one place: the mark of pieces that were meshed apart. */
+function coincidentVertices(mesh: Mesh): number[] | undefined {
+  const { dimension, facets } = mesh;
+  const onBoundary = new Uint8Array(mesh.vertexCount);
+  for (let facet = 0; facet < facets.count; facet++) {
+    if (facets.halves[2 * facet + 1] >= 0) continue;
+    for (let corner = 0; corner < dimension; corner++) onBoundary[facets.vertices[facet * dimension + corner]] = 1;
+  }
+  const outer = new Int32Array(mesh.vertexCount).map((_, vertex) => vertex).filter((vertex) => onBoundary[vertex]);
+  // Adding 0 gives -0 the bits of 0.
+  const places = new Float64Array(outer.length * dimension).map(
+    (_, slot) => mesh.coordinates[outer[Math.floor(slot / dimension)] * dimension + (slot % dimension)] + 0,
+  );
+  const { numbers, firsts } = numberTuples(new Int32Array(places.buffer), 2 * dimension);
+  const repeated = numbers.findIndex((number, index) => firsts[number] !== index);
+  return repeated < 0 ? undefined : [outer[firsts[numbers[repeated]]], outer[repeated]];
+}
