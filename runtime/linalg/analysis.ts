@@ -1,0 +1,93 @@
+import type { Patches } from "./solver.js";
+import { WORKSPACE_START, workspaceTooSmall, type Workspace } from "./workspace.js";
+
+/** The fronts, children before parents. A position is an index into the order of elimination. */
+export interface AssemblyTree {
+  /** The unknown at each position, and the position of each unknown. */
+  readonly order: Int32Array;
+  readonly positions: Int32Array;
+  /** Front k eliminates the positions from `pivotStarts[k]` to `pivotStarts[k + 1]`. */
+  readonly pivotStarts: Int32Array;
+  readonly childCounts: Int32Array;
+  /** The later positions that each front updates, in increasing order. */
+  readonly boundaryStarts: Int32Array;
+  readonly boundaries: Int32Array;
+}
+
+/** What LDL^T takes if no pivot is delayed. LU takes twice as much. */
+export interface Cost {
+  readonly flops: number;
+  readonly factorBytes: number;
+  readonly largestFront: number;
+  /** The peak of the contribution blocks that wait for their parents, with the front beside them. */
+  readonly activeBytes: number;
+}
+
+/** Orders the unknowns by nested dissection of the patches. */
+export function analyse(workspace: Workspace, size: number, patches: Patches): AssemblyTree {
+  const { kernels } = workspace;
+  const patchCount = patches.starts.length - 1;
+  const copyIn = (array: Int32Array | Float64Array): number => {
+    const address = kernels.allocate(array.byteLength) >>> 0;
+    workspace.refresh();
+    workspace.bytes.set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength), address);
+    return address;
+  };
+  let result: number;
+  try {
+    kernels.release(WORKSPACE_START);
+    const [starts, unknowns, centroids] = [patches.starts, patches.unknowns, patches.centroids].map(copyIn);
+    result = kernels.analyse(size, patchCount, patches.dimension, starts, unknowns, centroids) >>> 2;
+  } catch (error) {
+    // The allocator traps when the memory cannot grow.
+    throw error instanceof WebAssembly.RuntimeError && /unreachable/i.test(error.message) ? workspaceTooSmall() : error;
+  } finally {
+    workspace.refresh();
+  }
+  const { ints } = workspace;
+  const fronts = ints[result];
+  const copyOut = (index: number, length: number): Int32Array => {
+    const start = ints[result + index] >>> 2;
+    return ints.slice(start, start + length);
+  };
+  const order = copyOut(1, size);
+  const boundaryStarts = copyOut(4, fronts + 1);
+  return {
+    order,
+    positions: invert(order),
+    pivotStarts: copyOut(2, fronts + 1),
+    childCounts: copyOut(3, fronts),
+    boundaryStarts,
+    boundaries: copyOut(5, boundaryStarts[fronts]),
+  };
+}
+
+function invert(order: Int32Array): Int32Array {
+  const positions = new Int32Array(order.length);
+  for (let position = 0; position < order.length; position++) positions[order[position]] = position;
+  return positions;
+}
+
+export function frontFlops({ pivotStarts, boundaryStarts }: AssemblyTree, front: number): number {
+  const pivots = pivotStarts[front + 1] - pivotStarts[front];
+  const boundary = boundaryStarts[front + 1] - boundaryStarts[front];
+  return pivots * (boundary * (boundary + pivots) + (pivots * pivots) / 3 + 2 * boundary + pivots);
+}
+
+export function estimateCost(tree: AssemblyTree): Cost {
+  const { pivotStarts, boundaryStarts, childCounts } = tree;
+  const stackTops = [0];
+  let [flops, factorBytes, largestFront, activeBytes] = [0, 0, 0, 0];
+  for (let front = 0, top = 0; front < childCounts.length; front++) {
+    const pivots = pivotStarts[front + 1] - pivotStarts[front];
+    const boundary = boundaryStarts[front + 1] - boundaryStarts[front];
+    const size = pivots + boundary;
+    flops += frontFlops(tree, front);
+    factorBytes += 4 * pivots * (size + boundary + 3) + 4 * size * (1 + pivots / 64);
+    largestFront = Math.max(largestFront, size);
+    activeBytes = Math.max(activeBytes, stackTops[top] + 4 * size * size);
+    top -= childCounts[front];
+    stackTops[top + 1] = stackTops[top++] + 4 * boundary * boundary;
+  }
+  return { flops, factorBytes, largestFront, activeBytes };
+}

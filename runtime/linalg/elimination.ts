@@ -1,0 +1,242 @@
+// The multifrontal method. The workspace holds, from the bottom up: the index of each position in the current front,
+// records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
+import { frontFlops, type AssemblyTree } from "./analysis.js";
+import { FactorStore, type Slabs } from "./factor-store.js";
+import type { ScaledMatrix } from "./scaling.js";
+import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
+
+export interface EliminationJob {
+  readonly tree: AssemblyTree;
+  readonly matrix: ScaledMatrix;
+  /** A pivot must be at least this fraction of the largest entry in its column. */
+  readonly threshold: number;
+  /** A column with no larger entry is taken for rounding errors, and not delayed. */
+  readonly negligible: number;
+  /** Contribution blocks that would take the stack beyond this many bytes wait outside the workspace. */
+  readonly stackLimit: number;
+  readonly slabs: Slabs;
+}
+
+/** What a front hands to its parent. Its first `delayed` rows and columns are pivots that failed. */
+export interface ContributionBlock {
+  readonly size: number;
+  readonly delayed: number;
+  /** Where it lies on the stack; it takes no room there if it has `bytes`. */
+  readonly address: number;
+  readonly bytes?: Uint8Array;
+}
+
+/** Records are moved out in batches that stay in the second-level cache. */
+const BATCH_BYTES = 2 ** 18;
+/** Records of a front up to this size go straight into the batch. */
+const SMALL_RECORD_BYTES = 2 ** 17;
+
+const panelWidth = (size: number): number => (size > 600 ? 64 : size > 150 ? 32 : 16);
+
+export class Eliminator {
+  /** Called with the flops of each step. */
+  onProgress?: (flops: number) => void;
+  /** May carry out the update of a front after a panel, and says whether it did. */
+  shareUpdate?: (update: PanelUpdate) => boolean;
+
+  private readonly store: FactorStore;
+  private readonly symmetric: number;
+  private readonly batchStart: number;
+  private readonly stackStart: number;
+  private readonly stack: ContributionBlock[] = [];
+  private batches: Uint8Array[] = [];
+  private batchEnd: number;
+  private stackEnd: number;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly job: EliminationJob,
+  ) {
+    this.store = new FactorStore(job.slabs);
+    this.symmetric = Number(job.matrix.symmetric);
+    this.batchStart = this.batchEnd = align(WORKSPACE_START + 4 * job.matrix.size);
+    this.stackStart = this.stackEnd = this.batchStart + BATCH_BYTES + SMALL_RECORD_BYTES + 64;
+  }
+
+  /** Eliminates the fronts [first, end), whose other children must be on the stack. Returns their records in batches. */
+  eliminate(first: number, end: number): Uint8Array[] {
+    this.batches = [];
+    for (let front = first; front < end; front++) this.eliminateFront(front);
+    this.flush();
+    return this.batches;
+  }
+
+  /** Takes the top block off the stack, for another eliminator's `push`. */
+  pop(): ContributionBlock {
+    const block = this.stack.pop()!;
+    this.stackEnd = block.address;
+    return block.bytes ? block : this.copyOut(block);
+  }
+
+  push({ size, delayed, bytes }: ContributionBlock): void {
+    this.stack.push({ size, delayed, address: this.stackEnd, bytes });
+  }
+
+  private eliminateFront(front: number): void {
+    const { workspace, stack, job, symmetric } = this;
+    const { kernels } = workspace;
+    const { pivotStarts, boundaryStarts, childCounts } = job.tree;
+    const firstChild = stack.length - childCounts[front];
+    let delayed = 0;
+    for (let child = firstChild; child < stack.length; child++) delayed += stack[child].delayed;
+    const summed = delayed + pivotStarts[front + 1] - pivotStarts[front];
+    const size = summed + boundaryStarts[front + 1] - boundaryStarts[front];
+    const height = (size + 3) & ~3;
+    const width = Math.min(summed, panelWidth(size) + 1);
+
+    // The gap below the front lets its block be packed downwards over it.
+    const entries = align(this.stackEnd + 8 * height + 64);
+    const indices = entries + 8 * height * height;
+    const panels = align(indices + 12 * height + 16);
+    const spare = align(panels + 16 * (width + 1) * (height + 1));
+    workspace.reserve(spare + Math.max(BATCH_BYTES, recordBytes(width, height)) + 64);
+
+    kernels.openFront(symmetric, size, entries, indices, WORKSPACE_START);
+    this.listIndices(front, delayed, indices / 4, height);
+    if (symmetric) this.addSymmetricEntries(front, delayed, entries / 8, height);
+    else this.addEntries(front, delayed, entries / 8, height);
+    for (let child = firstChild, offset = 0; child < stack.length; offset += stack[child++].delayed) {
+      this.addBlock(stack[child], offset, spare);
+    }
+    if (firstChild < stack.length) this.stackEnd = stack[firstChild].address;
+    while (stack.length > firstChild) stack.pop();
+
+    kernels.startPivoting(summed, width, panels, job.threshold, job.negligible);
+    const upper = panels + 8 * width * height;
+    let done = 0;
+    for (let pivots; done < summed && (pivots = kernels.eliminatePanel(done)) > 0;) {
+      this.record(done, pivots, size, spare);
+      done += pivots;
+      const first = done & ~3;
+      if (done === size || this.shareUpdate?.([entries, height, panels, upper, width, pivots, symmetric, first]))
+        continue;
+      kernels.updateFront(entries, height, panels, upper, width, pivots, symmetric, first, first, height);
+    }
+
+    const block = { size: size - done, delayed: summed - done, address: this.stackEnd, bytes: undefined };
+    kernels.packBlock(block.address, done);
+    const blockEnd = block.address + this.blockBytes(block.size);
+    if (blockEnd - this.stackStart > job.stackLimit) stack.push(this.copyOut(block));
+    else {
+      stack.push(block);
+      this.stackEnd = blockEnd;
+    }
+    this.onProgress?.(frontFlops(job.tree, front));
+  }
+
+  /** The delayed pivots come first; `addBlock` lists those. */
+  private listIndices(front: number, delayed: number, rows: number, height: number): void {
+    const { ints } = this.workspace;
+    const { pivotStarts, boundaryStarts, boundaries } = this.job.tree;
+    let index = delayed;
+    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
+      ints[rows + index] = ints[rows + height + index] = position;
+      ints[WORKSPACE_START / 4 + position] = index++;
+    }
+    for (let k = boundaryStarts[front], end = boundaryStarts[front + 1]; k < end; k++) {
+      ints[rows + index] = ints[rows + height + index] = boundaries[k];
+      ints[WORKSPACE_START / 4 + boundaries[k]] = index++;
+    }
+  }
+
+  /** An entry of the matrix enters the front that eliminates the earlier of its row and column. */
+  private addSymmetricEntries(front: number, delayed: number, entries: number, height: number): void {
+    const { ints, doubles } = this.workspace;
+    const { pivotStarts, order, positions } = this.job.tree;
+    const { rowStarts, columns, values, rowScales, columnScales } = this.job.matrix;
+    let target = (entries + delayed * height) | 0;
+    for (
+      let position = pivotStarts[front], end = pivotStarts[front + 1];
+      position < end;
+      position++, target += height
+    ) {
+      const unknown = order[position];
+      const scale = rowScales[unknown];
+      for (let entry = rowStarts[unknown], last = rowStarts[unknown + 1]; entry < last; entry++) {
+        const other = columns[entry];
+        const later = positions[other];
+        if (later < position) continue;
+        doubles[target + ints[WORKSPACE_START / 4 + later]] = scale * values[entry] * columnScales[other];
+      }
+    }
+  }
+
+  private addEntries(front: number, delayed: number, entries: number, height: number): void {
+    const { ints, doubles } = this.workspace;
+    const { pivotStarts, order, positions } = this.job.tree;
+    const { rowStarts, columns, mirrors, values, rowScales, columnScales } = this.job.matrix;
+    let pivotRow = (entries + delayed) | 0;
+    let pivotColumn = (entries + delayed * height) | 0;
+    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
+      const unknown = order[position];
+      const rowScale = rowScales[unknown];
+      const columnScale = columnScales[unknown];
+      for (let entry = rowStarts[unknown], last = rowStarts[unknown + 1]; entry < last; entry++) {
+        const other = columns[entry];
+        const later = positions[other];
+        if (later < position) continue;
+        const index = ints[WORKSPACE_START / 4 + later];
+        doubles[pivotRow + index * height] = rowScale * values[entry] * columnScales[other];
+        doubles[pivotColumn + index] = rowScales[other] * values[mirrors[entry]] * columnScale;
+      }
+      pivotRow++;
+      pivotColumn += height;
+    }
+  }
+
+  private addBlock({ size, delayed, address, bytes }: ContributionBlock, offset: number, spare: number): void {
+    const { kernels, bytes: memory } = this.workspace;
+    if (!bytes) {
+      kernels.mapBlock(address, size, delayed, offset);
+      kernels.addColumns(address + 8 * size, size, 0, size);
+      return;
+    }
+    memory.set(bytes.subarray(0, 8 * size), spare);
+    kernels.mapBlock(spare, size, delayed, offset);
+    const step = Math.floor(BATCH_BYTES / (8 * size));
+    for (let first = 0; first < size; first += step) {
+      const end = Math.min(first + step, size);
+      memory.set(bytes.subarray(this.blockBytes(size, first), this.blockBytes(size, end)), spare);
+      kernels.addColumns(spare, size, first, end);
+    }
+  }
+
+  /** The length of a block up to a column. */
+  private blockBytes(size: number, column = size): number {
+    return 8 * (size + size * column) - this.symmetric * 4 * column * (column - 1);
+  }
+
+  private copyOut({ size, delayed, address }: ContributionBlock): ContributionBlock {
+    return { size, delayed, address, bytes: this.workspace.bytes.slice(address, address + this.blockBytes(size)) };
+  }
+
+  private record(first: number, pivots: number, size: number, spare: number): void {
+    const { kernels, bytes } = this.workspace;
+    if (recordBytes(pivots, size - first) <= SMALL_RECORD_BYTES) {
+      this.batchEnd = kernels.writeRecord(this.batchEnd, first, pivots);
+      if (this.batchEnd - this.batchStart > BATCH_BYTES) this.flush();
+    } else {
+      this.flush();
+      this.batches.push(this.store.keep(bytes.subarray(spare, kernels.writeRecord(spare, first, pivots) >>> 0)));
+    }
+  }
+
+  private flush(): void {
+    if (this.batchEnd === this.batchStart) return;
+    this.batches.push(this.store.keep(this.workspace.bytes.subarray(this.batchStart, this.batchEnd)));
+    this.batchEnd = this.batchStart;
+  }
+}
+
+/** An upper bound. */
+const recordBytes = (pivots: number, rows: number): number => 16 * (pivots + 1) * (rows + 2);
+
+/** The room that the largest front leaves for the stack, if it grows by a tenth through delayed pivots. */
+export function stackRoom(size: number, largestFront: number): number {
+  return WORKSPACE_LIMIT - 4 * size - 2 ** 26 - 8 * (1.1 * largestFront) ** 2;
+}

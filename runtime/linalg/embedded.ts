@@ -1,0 +1,20 @@
+import { plain } from "./binaries.generated.js";
+import { MultifrontalSolver } from "./multifrontal.js";
+import type { LinearSolver } from "./solver.js";
+import { decodeBinary, Workspace } from "./workspace.js";
+
+export interface EmbeddedSolverOptions {
+  /** A system whose factorisation needs more bytes is refused. No limit by default. */
+  readonly memoryLimit?: number;
+}
+
+let module: Promise<WebAssembly.Module> | undefined;
+
+/** The sparse direct solver on the calling thread. It runs in a browser too. */
+export function embeddedSolver({ memoryLimit = Infinity }: EmbeddedSolverOptions = {}): LinearSolver {
+  return new MultifrontalSolver({
+    createWorkspace: async () => Workspace.create(await (module ??= WebAssembly.compile(decodeBinary(plain))), false),
+    shared: false,
+    availableMemory: () => memoryLimit,
+  });
+}

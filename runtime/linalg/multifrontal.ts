@@ -1,0 +1,183 @@
+// The solver behind both entry points: analysis, scaling, elimination, and a checked solve with stricter retries.
+import { WeakformError } from "../errors.js";
+import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.js";
+import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
+import { SLAB_BYTES } from "./factor-store.js";
+import { Factors } from "./factors.js";
+import { mirrorPattern, mirrorValues, type MirroredPattern } from "./mirrored-pattern.js";
+import { refine, refinePrecisely } from "./refinement.js";
+import { emptyResidual, type Residual } from "./residual.js";
+import { scaleMatrix, type ScaledMatrix } from "./scaling.js";
+import { createProbe, diagnose, type Diagnosis } from "./singularity.js";
+import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "./solver.js";
+import { multiply } from "./vectors.js";
+import { gibibytes, workspaceTooSmall, type Workspace } from "./workspace.js";
+
+/** What differs between a browser and Node. */
+export interface Platform {
+  createWorkspace(): Promise<Workspace>;
+  /** Whether the factors are kept in shared memory. */
+  readonly shared: boolean;
+  /** The bytes that can still be allocated. */
+  availableMemory(): number;
+  /** Eliminates all fronts on several threads, unless the job is too small for that. */
+  eliminateInParallel?(
+    workspace: Workspace,
+    job: EliminationJob,
+    cost: Cost,
+    onProgress?: (flops: number) => void,
+  ): Promise<Uint8Array[]> | undefined;
+  close?(): Promise<void>;
+}
+
+/** Each is tried when the one before gives no acceptable solution. */
+const PIVOTING = [
+  { threshold: 0.01, negligible: 1e-13 },
+  { threshold: 0.4, negligible: 0 },
+];
+/** A workspace never shrinks, so a larger stack would stay with the process. */
+const STACK_LIMIT = 2 ** 30;
+/** Needs below this are not worth asking the system about. */
+const SMALL_BYTES = 2 ** 20;
+
+export class MultifrontalSolver implements LinearSolver {
+  private workspace?: Promise<Workspace>;
+  /** Slabs that have held factors. Writing to them again saves the page faults. */
+  private readonly spareSlabs: ArrayBufferLike[] = [];
+
+  constructor(private readonly platform: Platform) {}
+
+  async analyse(structure: SystemStructure): Promise<Factorisation> {
+    const workspace = await (this.workspace ??= this.platform.createWorkspace());
+    const tree = analyse(workspace, structure.pattern.size, structure.patches);
+    return new MultifrontalFactorisation(this.platform, workspace, this.spareSlabs, structure, tree);
+  }
+
+  async close(): Promise<void> {
+    this.workspace = undefined;
+    this.spareSlabs.length = 0;
+    await this.platform.close?.();
+  }
+}
+
+class MultifrontalFactorisation implements Factorisation {
+  private readonly fields: SystemStructure["fields"];
+  private readonly progress: SystemStructure["progress"];
+  private readonly cost: Cost;
+  private readonly pattern: MirroredPattern;
+  private readonly residual: Residual;
+  private slabs: ArrayBufferLike[] = [];
+  private factors?: Factors;
+  private diagnosis?: Diagnosis;
+  private attempt = 0;
+
+  constructor(
+    private readonly platform: Platform,
+    private readonly workspace: Workspace,
+    private readonly spareSlabs: ArrayBufferLike[],
+    { pattern, fields, progress }: SystemStructure,
+    private readonly tree: AssemblyTree,
+  ) {
+    this.fields = fields;
+    this.progress = progress;
+    this.cost = estimateCost(tree);
+    this.checkMemory(undefined);
+    this.pattern = mirrorPattern(pattern);
+    this.residual = emptyResidual(pattern.size);
+  }
+
+  async factorise(values: Float64Array): Promise<void> {
+    await this.dispose();
+    this.attempt = 0;
+    await this.eliminate(scaleMatrix(this.pattern, mirrorValues(this.pattern, values), this.fields));
+  }
+
+  async solve(rightHandSide: Float64Array): Promise<Float64Array> {
+    for (;;) {
+      const { factors, fields } = this;
+      if (!factors) throw new Error("solve needs a successful factorise first");
+      const { matrix } = factors;
+      const x = multiply(rightHandSide, matrix.rowScales);
+      const probe = this.diagnosis ? undefined : createProbe(matrix.size);
+      factors.solve(x, false, probe);
+      multiply(x, matrix.columnScales, x);
+      const { singular, weakest } = (this.diagnosis ??= diagnose(factors, fields, probe!));
+      if (singular) throw new SingularMatrixError(weakest);
+      const passed =
+        weakest === undefined
+          ? refine(factors, fields, x, rightHandSide, this.residual)
+          : refinePrecisely(factors, fields, x, rightHandSide);
+      if (passed) return x;
+      if (this.attempt === PIVOTING.length - 1) {
+        if (weakest !== undefined) throw new SingularMatrixError(weakest);
+        throw new WeakformError(
+          "the linear solve left a large residual; check the data for values near the limits of double precision",
+        );
+      }
+      this.attempt++;
+      await this.dispose();
+      await this.eliminate(matrix);
+    }
+  }
+
+  async dispose(): Promise<void> {
+    this.spareSlabs.unshift(...this.slabs);
+    this.slabs = [];
+    this.factors = this.diagnosis = undefined;
+  }
+
+  private async eliminate(matrix: ScaledMatrix): Promise<void> {
+    const { platform, workspace, tree, cost, progress } = this;
+    this.checkMemory(matrix.symmetric);
+    const buffers = this.spareSlabs.splice(0);
+    const claimed = new Int32Array(platform.shared ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
+    const stackLimit = Math.min(STACK_LIMIT, stackRoom(matrix.size, cost.largestFront));
+    const job = { tree, matrix, ...PIVOTING[this.attempt], stackLimit, slabs: { buffers, claimed } };
+    const onProgress = progress && throttle(cost.flops, progress);
+    const written = buffers.length;
+    try {
+      let batches = await platform.eliminateInParallel?.(workspace, job, cost, onProgress);
+      if (!batches) {
+        const eliminator = new Eliminator(workspace, job);
+        eliminator.onProgress = onProgress;
+        batches = eliminator.eliminate(0, tree.childCounts.length);
+      }
+      this.factors = new Factors(workspace, matrix, tree.positions, batches);
+    } finally {
+      this.slabs = buffers.slice(0, claimed[0]).filter(Boolean);
+      this.spareSlabs.push(...buffers.slice(claimed[0], written));
+    }
+  }
+
+  /** Before the values are known, the smaller need of a symmetric matrix is assumed. */
+  private checkMemory(symmetric: boolean | undefined): void {
+    const { factorBytes, activeBytes, largestFront } = this.cost;
+    const size = this.tree.order.length;
+    // The margins are for delayed pivots and for the vectors of a solve.
+    const needed = (symmetric === false ? 2 : 1) * (1.05 * factorBytes + 1.2 * activeBytes) + 80 * size;
+    if (needed < SMALL_BYTES) return;
+    const available =
+      this.platform.availableMemory() +
+      this.spareSlabs.length * SLAB_BYTES +
+      Math.min(this.workspace.bytes.length / 2, activeBytes);
+    if (needed > available) {
+      throw new WeakformError(
+        `factorising the system of ${size.toLocaleString("en")} unknowns needs ${symmetric === undefined ? "at least" : "about"} ` +
+          `${gibibytes(needed)} of memory, but ${gibibytes(available)} is available; use a coarser mesh or a lower degree`,
+      );
+    }
+    if (stackRoom(size, largestFront) < 0) throw workspaceTooSmall(8 * (1.1 * largestFront) ** 2);
+  }
+}
+
+/** Turns the flops of each step into a report for each hundredth of the whole. */
+function throttle(total: number, progress: (fraction: number) => void): (flops: number) => void {
+  let done = 0;
+  let reported = 0;
+  return (flops) => {
+    done += flops;
+    if (done - reported < total / 100) return;
+    reported = done;
+    progress(Math.min(1, done / total));
+  };
+}

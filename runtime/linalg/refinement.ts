@@ -1,0 +1,107 @@
+// Iterative refinement, and the check of the residual.
+import type { Factors } from "./factors.js";
+import { computePreciseResidual, computeResidual, emptyResidual, type Residual } from "./residual.js";
+import type { FieldRange } from "./solver.js";
+import { addMultiple, divide, dot, maxNorm, multiply } from "./vectors.js";
+
+/** Refinement stops at this backward error, row by row. */
+const TARGET_ERROR = 1e-12;
+/** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
+const ROW_FLOOR = 1e-3;
+/** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
+const ACCEPTED_ERROR = 1e-13;
+const MAX_STEPS = 6;
+const MAX_PRECISE_STEPS = 30;
+
+function backwardErrors(
+  { vector, terms }: Residual,
+  rowScales: Float64Array,
+  fields: readonly FieldRange[],
+): { byRow: number; overall: number } {
+  let byRow = 0;
+  let largestResidual = 0;
+  let largestRow = Number.MIN_VALUE;
+  for (const { start, end } of fields) {
+    let largest = 0;
+    for (let row = start; row < end; row++) largest = Math.max(largest, Math.abs(terms[row] * rowScales[row]));
+    const floor = ROW_FLOOR * largest + Number.MIN_VALUE;
+    for (let row = start; row < end; row++) {
+      const residual = Math.abs(vector[row] * rowScales[row]);
+      byRow = Math.max(byRow, residual / (Math.abs(terms[row] * rowScales[row]) + floor));
+      largestResidual = Math.max(largestResidual, residual);
+    }
+    largestRow = Math.max(largestRow, largest);
+  }
+  return { byRow, overall: largestResidual / largestRow };
+}
+
+/** Improves `x` while that is needed and helps. Returns whether its residual passes. */
+export function refine(
+  factors: Factors,
+  fields: readonly FieldRange[],
+  x: Float64Array,
+  b: Float64Array,
+  residual: Residual,
+): boolean {
+  const { matrix } = factors;
+  for (let step = 0, previous = Infinity; ; step++) {
+    computeResidual(matrix, x, b, residual);
+    const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
+    if (byRow <= TARGET_ERROR) return true;
+    if (step === MAX_STEPS || !(byRow < previous / 2)) return overall <= ACCEPTED_ERROR;
+    previous = byRow;
+    const correction = multiply(residual.vector, matrix.rowScales, residual.vector);
+    factors.solve(correction);
+    addMultiple(x, 1, multiply(correction, matrix.columnScales, correction));
+  }
+}
+
+/**
+ * For a nearly singular matrix, where a small residual proves little: refines until the corrections vanish.
+ * The factors may be quite wrong in a few directions, which Anderson's extrapolation finds from successive corrections.
+ */
+export function refinePrecisely(
+  factors: Factors,
+  fields: readonly FieldRange[],
+  x: Float64Array,
+  b: Float64Array,
+): boolean {
+  const { matrix } = factors;
+  const residual = emptyResidual(matrix.size);
+  // Orthonormal changes of the scaled correction, each with the scaled step that caused it.
+  const history: { change: Float64Array; cause: Float64Array }[] = [];
+  let last: { correction: Float64Array; step: Float64Array } | undefined;
+  let settled = 0;
+  for (let count = 0; count < MAX_PRECISE_STEPS; count++) {
+    computePreciseResidual(matrix, x, b, residual);
+    const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
+    if (settled > 0 && byRow <= TARGET_ERROR) return true;
+    if (settled > MAX_STEPS) return overall <= ACCEPTED_ERROR;
+    const correction = multiply(residual.vector, matrix.rowScales);
+    factors.solve(correction);
+    const step = correction.slice();
+    const scaled = x.map((value, unknown) => value / matrix.columnScales[unknown]);
+    if (!Number.isFinite(maxNorm(correction))) return false;
+    if (maxNorm(correction) <= 1e-12 * maxNorm(scaled)) settled++;
+    else if (last) {
+      const [change, cause] = [last.correction, last.step];
+      addMultiple(change, -1, correction);
+      for (const earlier of history) {
+        const overlap = dot(earlier.change, change);
+        addMultiple(change, -overlap, earlier.change);
+        addMultiple(cause, -overlap, earlier.cause);
+      }
+      const length = Math.sqrt(dot(change, change));
+      if (length > 0) history.push({ change: divide(change, length), cause: divide(cause, length) });
+      for (const earlier of history) {
+        const overlap = dot(earlier.change, correction);
+        addMultiple(step, overlap, earlier.cause);
+        addMultiple(step, -overlap, earlier.change);
+      }
+      if (history.length === 10) history.length = 0;
+    }
+    last = { correction, step };
+    addMultiple(x, 1, multiply(step, matrix.columnScales));
+  }
+  return false;
+}

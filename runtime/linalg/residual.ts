@@ -1,0 +1,65 @@
+import type { SparseMatrix } from "./sparse.js";
+
+export interface Residual {
+  /** b - A x */
+  readonly vector: Float64Array;
+  /** |b| + |A| |x|, the size of the terms that cancel in each row. */
+  readonly terms: Float64Array;
+}
+
+export const emptyResidual = (size: number): Residual => ({
+  vector: new Float64Array(size),
+  terms: new Float64Array(size),
+});
+
+export function computeResidual(
+  matrix: SparseMatrix,
+  x: Float64Array,
+  b: Float64Array,
+  { vector, terms }: Residual,
+): void {
+  const { size, rowStarts, columns, values } = matrix;
+  for (let row = 0; row < size; row++) {
+    let sum = b[row];
+    let magnitude = Math.abs(sum);
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+      const product = values[entry] * x[columns[entry]];
+      sum -= product;
+      magnitude += Math.abs(product);
+    }
+    vector[row] = sum;
+    terms[row] = magnitude;
+  }
+}
+
+const SPLITTER = 2 ** 27 + 1;
+
+/** As if in twice the precision: the rounding errors of products (Dekker) and sums (Knuth) are carried along. */
+export function computePreciseResidual(
+  matrix: SparseMatrix,
+  x: Float64Array,
+  b: Float64Array,
+  { vector, terms }: Residual,
+): void {
+  const { size, rowStarts, columns, values } = matrix;
+  for (let row = 0; row < size; row++) {
+    let sum = b[row];
+    let error = 0;
+    let magnitude = Math.abs(sum);
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+      const u = -values[entry];
+      const v = x[columns[entry]];
+      const uHigh = SPLITTER * u - (SPLITTER * u - u);
+      const vHigh = SPLITTER * v - (SPLITTER * v - v);
+      const product = u * v;
+      const next = sum + product;
+      const added = next - sum;
+      error += uHigh * vHigh - product + uHigh * (v - vHigh) + (u - uHigh) * vHigh + (u - uHigh) * (v - vHigh);
+      error += sum - (next - added) + (product - added);
+      sum = next;
+      magnitude += Math.abs(product);
+    }
+    vector[row] = sum + error;
+    terms[row] = magnitude;
+  }
+}

@@ -1,0 +1,34 @@
+/** The largest magnitude; NaN if there is one. */
+export function maxNorm(vector: Float64Array): number {
+  let largest = 0;
+  for (let k = 0; k < vector.length; k++) {
+    const magnitude = Math.abs(vector[k]);
+    if (magnitude > largest || magnitude !== magnitude) largest = magnitude;
+  }
+  return largest;
+}
+
+export function dot(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < first.length; k++) sum += first[k] * second[k];
+  return sum;
+}
+
+/** Entry by entry. */
+export function multiply(
+  first: Float64Array,
+  second: Float64Array,
+  product: Float64Array = new Float64Array(first.length),
+): Float64Array {
+  for (let k = 0; k < first.length; k++) product[k] = first[k] * second[k];
+  return product;
+}
+
+export function addMultiple(target: Float64Array, factor: number, vector: Float64Array): void {
+  for (let k = 0; k < target.length; k++) target[k] += factor * vector[k];
+}
+
+export function divide(target: Float64Array, divisor: number): Float64Array {
+  for (let k = 0; k < target.length; k++) target[k] /= divisor;
+  return target;
+}

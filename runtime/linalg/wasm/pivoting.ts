@@ -1,0 +1,233 @@
+// Eliminates a panel of pivots from the front. A candidate column is brought up to date in a scratch vector, so one that
+// fails the threshold test leaves no trace. The rest of the front is updated afterwards, by `updateFront`.
+import { Doubles } from "./arrays";
+import { columns, front, height, rows, size, symmetric } from "./front";
+import { panelRow, subtractColumns } from "./products";
+
+/** Stands in for a pivot whose whole column is zero, so that solving brings out the null vector. */
+const NULL_PIVOT = 1e-20;
+
+export let width: i32;
+/** The panel of L, and that of transpose(D U), which is L D for a symmetric front. */
+export let lower!: Doubles;
+export let upper!: Doubles;
+/** For each pivot, the diagonal entry of the inverse of D and the entry below it. */
+export let inverses!: Doubles;
+let candidate!: Doubles;
+let partner!: Doubles;
+let threshold: f64;
+let negligible: f64;
+/** The first `summed` rows and columns are fully summed. */
+let summed: i32;
+/** The next column to try, and the number of failures since the last success. */
+let cursor: i32;
+let failures: i32;
+
+/** `scratch` has room for (2 * panelWidth + 2) * (height + 1) numbers. */
+export function startPivoting(
+  fullySummed: i32,
+  panelWidth: i32,
+  scratch: Doubles,
+  pivotThreshold: f64,
+  noise: f64,
+): void {
+  summed = fullySummed;
+  width = panelWidth;
+  lower = scratch;
+  upper = lower.from(width * height);
+  candidate = upper.from(width * height);
+  partner = candidate.from(height);
+  inverses = partner.from(height);
+  threshold = pivotThreshold;
+  negligible = noise;
+  cursor = 0;
+  failures = 0;
+}
+
+/** Returns the number of pivots taken from `first` on. With 0, the remaining columns must be delayed. */
+export function eliminatePanel(first: i32): i32 {
+  let next = first;
+  // The last column of a panel is kept for the second half of a 2 x 2 pivot.
+  const limit = first + width >= summed ? summed : first + width - 1;
+  while (next < limit && failures <= summed - next) {
+    if (cursor < next || cursor >= summed) cursor = next;
+    // A front with no boundary has nowhere to delay to. Once all else has failed, it takes what there is.
+    const forced = failures == summed - next;
+    if (forced && summed < size) break;
+    const taken = symmetric ? trySymmetric(next, next - first, forced) : tryUnsymmetric(next, next - first, forced);
+    failures = taken ? 0 : failures + 1;
+    next += taken;
+    cursor++;
+  }
+  return next - first;
+}
+
+/** The largest magnitude in [start, end). */
+function largest(vector: Doubles, start: i32, end: i32): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  let k = start;
+  for (; k + 4 <= end; k += 4) {
+    even = f64x2.pmax(even, f64x2.abs(v128.load(vector.at(k))));
+    odd = f64x2.pmax(odd, f64x2.abs(v128.load(vector.at(k), 16)));
+  }
+  for (; k < end; k++) even = f64x2.pmax(even, f64x2.abs(v128.load64_zero(vector.at(k))));
+  even = f64x2.pmax(even, odd);
+  return f64x2.extract_lane(f64x2.pmax(even, v128.shuffle<f64>(even, even, 1, 0)), 0);
+}
+
+function indexOfLargest(vector: Doubles, start: i32, end: i32): i32 {
+  let index = start;
+  let best = 0.0;
+  for (let k = start; k < end; k++) {
+    if (abs(vector[k]) > best) {
+      best = abs(vector[k]);
+      index = k;
+    }
+  }
+  return index;
+}
+
+/** Column `column` after the panel's `depth` pivots, from row `next` on. */
+function currentColumn(target: Doubles, column: i32, next: i32, depth: i32): void {
+  let source = front.from(column * height);
+  if (symmetric && column != next) {
+    for (let row = next & ~3; row < next; row++) target[row] = 0;
+    for (let row = next; row < column; row++) target[row] = front[row * height + column];
+    for (let row = column; row < height; row++) target[row] = source[row];
+    source = target;
+  }
+  subtractColumns(target, source, lower, upper.at(panelRow(column, width)), width, depth, next & ~3, height);
+}
+
+/** Column `depth` of the panel becomes factor * vector. Rows above `next` take no further part, whatever they hold. */
+function storeColumn(panel: Doubles, depth: i32, next: i32, vector: Doubles, factor: f64): void {
+  const factors = f64x2.splat(factor);
+  const stride = width << 5;
+  const end = vector.at(height);
+  for (let from = vector.at(next & ~3), to = panel.at((next & ~3) * width + 4 * depth); from != end; from += 32) {
+    v128.store(to, f64x2.mul(v128.load(from), factors));
+    v128.store(to, f64x2.mul(v128.load(from, 16), factors), 16);
+    to += stride;
+  }
+}
+
+function swapPanelRows(panel: Doubles, first: i32, second: i32, depth: i32): void {
+  const a = panelRow(first, width);
+  const b = panelRow(second, width);
+  for (let k = 0; k < 4 * depth; k += 4) panel.swap(a + k, b + k);
+}
+
+/** Moves row and column `next` to `pivot`, whose own entries are already in the scratch vectors. */
+function exchangeSymmetric(next: i32, pivot: i32, depth: i32): void {
+  if (next == pivot) return;
+  const from = front.from(next * height);
+  const to = front.from(pivot * height);
+  to[pivot] = from[next];
+  for (let k = next + 1; k < pivot; k++) front[k * height + pivot] = from[k];
+  for (let k = pivot + 1; k < size; k++) to[k] = from[k];
+  swapPanelRows(lower, next, pivot, depth);
+  swapPanelRows(upper, next, pivot, depth);
+  candidate.swap(next, pivot);
+  partner.swap(next, pivot);
+  rows.swap(next, pivot);
+  columns.swap(next, pivot);
+}
+
+function takeSingle(vector: Doubles, column: i32, pivot: f64, next: i32, depth: i32): i32 {
+  exchangeSymmetric(next, column, depth);
+  storeColumn(upper, depth, next, vector, 1);
+  storeColumn(lower, depth, next, vector, 1 / pivot);
+  inverses[2 * depth] = 1 / pivot;
+  inverses[2 * depth + 1] = 0;
+  return 1;
+}
+
+function trySymmetric(next: i32, depth: i32, forced: bool): i32 {
+  const column = cursor;
+  currentColumn(candidate, column, next, depth);
+  const a = candidate[column];
+  const columnSize = largest(candidate, next, size);
+  if (abs(a) >= threshold * columnSize && abs(a) > NULL_PIVOT) return takeSingle(candidate, column, a, next, depth);
+  if (forced || columnSize <= negligible)
+    return takeSingle(candidate, column, max(columnSize, NULL_PIVOT), next, depth);
+
+  candidate[column] = 0;
+  const other = indexOfLargest(candidate, next, summed);
+  const b = candidate[other];
+  if (b == 0) return 0;
+  currentColumn(partner, other, next, depth);
+  const c = partner[other];
+  candidate[other] = 0;
+  partner[other] = 0;
+  partner[column] = 0;
+  const restA = largest(candidate, next, size);
+  const restC = largest(partner, next, size);
+  if (abs(c) >= 0.5 * max(restC, abs(b))) {
+    partner[column] = b;
+    // The candidate gains a diagonal from its partner, so it is tried again next.
+    cursor = (column == next ? other : column) - 1;
+    return takeSingle(partner, other, c, next, depth);
+  }
+  const determinant = a * c - b * b;
+  const growth = max(abs(c) * restA + abs(b) * restC, abs(b) * restA + abs(a) * restC);
+  if (!(abs(determinant) >= max(threshold * growth, 0.25 * b * b)) || determinant == 0) return 0;
+
+  exchangeSymmetric(next, column, depth);
+  exchangeSymmetric(next + 1, other == next ? column : other, depth);
+  storeColumn(upper, depth, next, candidate, 1);
+  storeColumn(upper, depth + 1, next, partner, 1);
+  const inverseA = c / determinant;
+  const inverseB = -b / determinant;
+  const inverseC = a / determinant;
+  for (let row = next & ~3; row < height; row++) {
+    const first = candidate[row];
+    candidate[row] = first * inverseA + partner[row] * inverseB;
+    partner[row] = first * inverseB + partner[row] * inverseC;
+  }
+  storeColumn(lower, depth, next, candidate, 1);
+  storeColumn(lower, depth + 1, next, partner, 1);
+  inverses[2 * depth] = inverseA;
+  inverses[2 * depth + 1] = inverseB;
+  inverses[2 * depth + 2] = inverseC;
+  inverses[2 * depth + 3] = 0;
+  return 2;
+}
+
+function tryUnsymmetric(next: i32, depth: i32, forced: bool): i32 {
+  const column = cursor;
+  currentColumn(candidate, column, next, depth);
+  const columnSize = largest(candidate, next, size);
+  const row = abs(candidate[column]) >= 0.5 * columnSize ? column : indexOfLargest(candidate, next, summed);
+  let pivot = candidate[row];
+  if (!(abs(pivot) >= threshold * columnSize && abs(pivot) > NULL_PIVOT)) {
+    if (!forced && !(columnSize <= negligible)) return 0;
+    pivot = max(columnSize, NULL_PIVOT);
+  }
+  const entries = front;
+  const step = height;
+  const pivotRow = partner;
+  if (column != next) {
+    memory.copy(entries.at(column * step + next), entries.at(next * step + next), (size - next) << 3);
+    swapPanelRows(upper, next, column, depth);
+    columns.swap(next, column);
+  }
+  for (let k = next & ~3; k <= next; k++) pivotRow[k] = 0;
+  if (row == next) {
+    for (let k = next + 1; k < step; k++) pivotRow[k] = entries[k * step + row];
+  } else {
+    for (let k = next + 1; k < step; k++) {
+      pivotRow[k] = entries[k * step + row];
+      entries[k * step + row] = entries[k * step + next];
+    }
+    swapPanelRows(lower, next, row, depth);
+    candidate.swap(next, row);
+    rows.swap(next, row);
+  }
+  subtractColumns(pivotRow, pivotRow, upper, lower.at(panelRow(next, width)), width, depth, next & ~3, step);
+  storeColumn(upper, depth, next, pivotRow, 1);
+  storeColumn(lower, depth, next, candidate, 1 / pivot);
+  inverses[2 * depth] = 1 / pivot;
+  inverses[2 * depth + 1] = 0;
+  return 1;
+}

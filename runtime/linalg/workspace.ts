@@ -1,0 +1,108 @@
+import { WeakformError } from "../errors.js";
+
+/** The functions of wasm/index.ts. Arrays are passed by their address in bytes, and flags as 0 or 1. */
+export interface Kernels {
+  allocate(bytes: number): number;
+  release(mark: number): void;
+  analyse(
+    size: number,
+    patches: number,
+    dimension: number,
+    starts: number,
+    unknowns: number,
+    centroids: number,
+  ): number;
+  openFront(symmetric: number, size: number, entries: number, indices: number, local: number): void;
+  mapBlock(indices: number, size: number, delayed: number, offset: number): void;
+  addColumns(values: number, size: number, first: number, end: number): void;
+  packBlock(block: number, pivots: number): void;
+  startPivoting(summed: number, width: number, scratch: number, threshold: number, negligible: number): void;
+  eliminatePanel(first: number): number;
+  updateFront(...panel: [...PanelUpdate, firstColumn: number, endColumn: number]): void;
+  writeRecord(record: number, first: number, pivots: number): number;
+  substituteForward(...run: [...Records, vector: number, work: number]): void;
+  substituteBack(...run: [...Records, vector: number, solution: number, work: number]): void;
+}
+
+export type PanelUpdate = [
+  front: number,
+  height: number,
+  lower: number,
+  upper: number,
+  width: number,
+  depth: number,
+  symmetric: number,
+  firstRow: number,
+];
+type Records = [start: number, end: number, triangles: number, transposed: number];
+
+const PAGE_BYTES = 65536;
+const MAX_PAGES = 65536;
+/** The first address that may be used. */
+export const WORKSPACE_START = 64;
+export const WORKSPACE_LIMIT = (MAX_PAGES - 1) * PAGE_BYTES;
+
+export function decodeBinary(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  return bytes;
+}
+
+export async function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Promise<Kernels> {
+  return (await WebAssembly.instantiate(module, { env: { memory } })).exports as unknown as Kernels;
+}
+
+/** The kernels and their memory. Nothing stays there between steps, so all factorisations of a solver share one. */
+export class Workspace {
+  bytes!: Uint8Array;
+  ints!: Int32Array;
+  doubles!: Float64Array;
+
+  private constructor(
+    readonly module: WebAssembly.Module,
+    readonly memory: WebAssembly.Memory,
+    readonly kernels: Kernels,
+  ) {
+    this.refresh();
+  }
+
+  static async create(module: WebAssembly.Module, shared: boolean): Promise<Workspace> {
+    const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared });
+    return new Workspace(module, memory, await instantiate(module, memory));
+  }
+
+  /** Makes the addresses below `end` valid. The views may change. */
+  reserve(end: number): void {
+    const length = this.bytes.length;
+    if (end <= length) return;
+    if (end > WORKSPACE_LIMIT) throw workspaceTooSmall(end);
+    const wanted = Math.min(WORKSPACE_LIMIT, Math.max(end, Math.min(2 * length, length + 2 ** 28)));
+    try {
+      this.memory.grow(Math.ceil((wanted - length) / PAGE_BYTES));
+    } catch {
+      throw new WeakformError(`the solver ran out of memory for a work area of ${gibibytes(end)}; use a coarser mesh`);
+    }
+    this.refresh();
+  }
+
+  /** Renews the views after the memory has grown. */
+  refresh(): void {
+    const { buffer } = this.memory;
+    this.bytes = new Uint8Array(buffer);
+    this.ints = new Int32Array(buffer);
+    this.doubles = new Float64Array(buffer);
+  }
+}
+
+export const gibibytes = (bytes: number): string => `${(bytes / 2 ** 30).toPrecision(3)} GiB`;
+
+export function workspaceTooSmall(bytes?: number): WeakformError {
+  const need = bytes === undefined ? "a work area" : `a work area of ${gibibytes(bytes)},`;
+  return new WeakformError(
+    `the system needs ${need} beyond the embedded solver's 4 GiB; use a coarser mesh or the PETSc solver`,
+  );
+}
+
+/** Rounds an address up to a cache line. */
+export const align = (address: number): number => Math.ceil(address / 64) * 64;
