@@ -135,3 +135,19 @@ export function facetMeasure(mesh: Mesh, facet: number): number {
   facetNormal(mesh, facet, scratchNormal);
   return Math.sqrt(scratchNormal[0] ** 2 + scratchNormal[1] ** 2 + scratchNormal[2] ** 2);
 }
+
+/** Whether edge (a, b) comes after edge (c, d) by length and then by midpoint: a total order that ignores numbering. */
+export function isLonger({ dimension, coordinates: x }: Cells, a: number, b: number, c: number, d: number): boolean {
+  let difference = squaredDistance(x, dimension, a, b) - squaredDistance(x, dimension, c, d);
+  for (let axis = 0; difference === 0 && axis < dimension; axis++) {
+    difference =
+      x[a * dimension + axis] + x[b * dimension + axis] - (x[c * dimension + axis] + x[d * dimension + axis]);
+  }
+  return difference > 0;
+}
+
+/** The vertex of a triangle that is opposite its longest edge. */
+export function peakOf(mesh: Cells, a: number, b: number, c: number): number {
+  if (isLonger(mesh, a, b, a, c)) return isLonger(mesh, a, b, b, c) ? c : a;
+  return isLonger(mesh, a, c, b, c) ? b : a;
+}

@@ -1,0 +1,42 @@
+import { WeakformError } from "../errors.js";
+import { bisect } from "./bisection.js";
+import { refineBlueGreen } from "./blue-green.js";
+import { cellDiameter, cellMagnitude } from "./geometry.js";
+import type { Mesh } from "./mesh.js";
+
+export type RefinementMethod = "blue_green" | "bisection";
+
+/** Cuts each marked triangle into at least four and each marked tetrahedron into at least eight, conformingly. */
+export function refineMarked(mesh: Mesh, marked: Uint8Array, method: RefinementMethod): Mesh {
+  return refineLocally(
+    mesh,
+    marked.map((mark) => (mark ? mesh.dimension : 0)),
+    method,
+  );
+}
+
+/**
+ * Halves the measure of each cell `generations[cell]` times or more, where that is at most the dimension. Blue-green
+ * refinement knows only none and two.
+ */
+export function refineLocally(mesh: Mesh, generations: Uint8Array, method: RefinementMethod): Mesh {
+  const { dimension, cellCount } = mesh;
+  if (method !== "blue_green" && method !== "bisection") {
+    throw new WeakformError(`the refinement is blue_green or bisection, not ${method}`);
+  }
+  if (method === "blue_green" && dimension === 3) {
+    throw new WeakformError("blue_green refinement is for triangles; use `refine=bisection` on tetrahedra");
+  }
+  if (generations.length !== cellCount) {
+    throw new WeakformError(`there are ${generations.length} marks for a mesh of ${cellCount} cells`);
+  }
+  for (let cell = 0; cell < cellCount; cell++) {
+    if (!generations[cell] || cellDiameter(mesh, cell) > Math.max(1e-12 * cellMagnitude(mesh, cell), 1e-70)) continue;
+    const start = mesh.cells[cell * (dimension + 1)] * dimension;
+    const place = [...mesh.coordinates.subarray(start, start + dimension)].map((value) => Number(value.toPrecision(6)));
+    throw new WeakformError(
+      `the cells near (${place.join(", ")}) are as small as their coordinates can resolve; stop the adaptation earlier, and check that the estimator is finite there`,
+    );
+  }
+  return method === "bisection" ? bisect(mesh, generations) : refineBlueGreen(mesh, generations);
+}
