@@ -5,7 +5,7 @@ import type { Source } from "./source.js";
 export function decodeSource(name: string, content: Uint8Array | string): Source {
   // No character takes more than four bytes, so what is kept of a huge file is still too large for the parser.
   const text = typeof content === "string" ? content : decodeBytes(content.subarray(0, 4 * (MAX_SOURCE_SIZE + 2)));
-  return { name, text: text.replace(/^\ufeff+/, "").replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n") };
+  return { name, text: text.replace(/^\ufeff/, "").replace(/\r\n?|[\u0085\u2028\u2029]/g, "\n") };
 }
 
 function decodeBytes(bytes: Uint8Array): string {
@@ -41,7 +41,11 @@ function detectUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
 
 // Bytes 0x80 to 0x9f. Some Node releases decode them as Latin-1 control characters, so TextDecoder cannot be used.
 const windowsCharacters = "€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
+const utf16Units = new TextDecoder("utf-16le");
 
 function decodeWindows1252(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte)).join("");
+  const units = new Uint16Array(bytes).map((byte) =>
+    byte >> 5 === 4 ? windowsCharacters.charCodeAt(byte - 0x80) : byte,
+  );
+  return utf16Units.decode(units);
 }

@@ -5,7 +5,8 @@ import { Test, type Token } from "./lexer.js";
 import { MAX_NESTING } from "./limits.js";
 import { positionOf } from "./source.js";
 import { Fault, quote } from "./syntax/fault.js";
-import { startsDefinition, startsStatement, startsWordStatement } from "./syntax/heads.js";
+import { mayStartWordStatement, startsDefinition, startsStatement } from "./syntax/heads.js";
+import { startsWordStatement, statementWord } from "./syntax/heads.js";
 
 /** The tokens of one statement, at least one. Without a fault, its brackets match and nest within the limit. */
 export interface LogicalLine {
@@ -25,17 +26,20 @@ function readStatement(tokens: readonly Token[], start: number): LogicalLine {
   const margin = tokens[start].indent ?? 0;
   let depth = 0;
   let unindented: Token | undefined;
-  // An unindented `name =` inside brackets is an option if they close, and the next statement if they do not.
+  // A line inside brackets that looks like a statement is an argument if they close, and a statement if they do not.
   let fallback: number | undefined;
   let end = start;
-  for (; end < tokens.length; end++) {
+  for (; end < tokens.length && (fallback === undefined || depth <= MAX_NESTING); end++) {
     const [previous, token] = [tokens[end - 1], tokens[end]];
     if (end > start && token.indent !== undefined && token.indent <= margin) {
-      if (startsWordStatement(tokens, end)) break;
-      if (startsDefinition(tokens, end)) {
-        if (!is(previous, Comma, LeftParenthesis)) break;
-        if (depth > 0) fallback ??= end;
-      } else if (depth === 0 && !is(previous, Infix, Prefix, Assign, Comma)) {
+      const defines = startsDefinition(tokens, end);
+      const isOption = is(previous, Comma, LeftParenthesis) && is(tokens[end + 1], Assign);
+      if (defines ? !isOption : startsWordStatement(tokens, end)) break;
+      if (depth > 0) {
+        if (defines || mayStartWordStatement(tokens, end)) fallback ??= end;
+      } else if (is(previous, Comma)) {
+        if (statementWord(tokens, end)) break;
+      } else if (!is(previous, Infix, Prefix, Assign)) {
         if (!needsLineAbove(tokens, end)) break;
         unindented ??= token;
       }
@@ -57,9 +61,7 @@ export function bracketFault(tokens: readonly Token[]): Fault | undefined {
     if (!opening || closerOf(opening) !== token.image) return mismatch(opening, token);
   }
   const bracket = open.pop();
-  return (
-    bracket && new Fault(`this \`${bracket.image}\` is never closed; add the \`${closerOf(bracket)}\``, bracket.span)
-  );
+  return bracket && new Fault(`this '${bracket.image}' is never closed; add the '${closerOf(bracket)}'`, bracket.span);
 }
 
 function notIndented({ image, span }: Token): Fault {
@@ -87,8 +89,8 @@ function tooDeep(bracket: Token): Fault {
 }
 
 function mismatch(opening: Token | undefined, closing: Token): Fault {
-  if (!opening) return new Fault(`this \`${closing.image}\` has no opening bracket`, closing.span);
+  if (!opening) return new Fault(`this '${closing.image}' has no opening bracket`, closing.span);
   const { line, column } = positionOf(opening.span);
-  const expected = `\`${closerOf(opening)}\` to close the \`${opening.image}\` at line ${line}, column ${column}`;
-  return new Fault(`expected ${expected}, but found \`${closing.image}\``, closing.span);
+  const expected = `'${closerOf(opening)}' to close the '${opening.image}' at line ${line}, column ${column}`;
+  return new Fault(`expected ${expected}, but found '${closing.image}'`, closing.span);
 }

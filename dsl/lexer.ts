@@ -23,7 +23,7 @@ function unicode(pattern: string): Pick<ITokenConfig, "pattern" | "line_breaks">
 const plainSpellings = new Map<TokenType, string>();
 
 function symbol(name: string, spelling: string, pattern: RegExp | string, ...categories: TokenType[]): TokenType {
-  const type = createToken({ name, label: `\`${spelling}\``, pattern, categories });
+  const type = createToken({ name, label: `'${spelling}'`, pattern, categories });
   plainSpellings.set(type, spelling);
   return type;
 }
@@ -46,7 +46,7 @@ export const Identifier = createToken({
   ...unicode(`${nameStart}(?:${namePart})*`),
 });
 const word = (spelling: string, kind: TokenType): TokenType =>
-  createToken({ name: spelling, label: `\`${spelling}\``, pattern: Lexer.NA, categories: kind });
+  createToken({ name: spelling, label: `'${spelling}'`, pattern: Lexer.NA, categories: kind });
 export const In = word("in", Identifier);
 export const On = word("on", Identifier);
 export const Test = word("test", Identifier);

@@ -15,5 +15,6 @@ export function spanning(first: { readonly span: Span }, last: { readonly span: 
 /** Source text for a message, cut short if it is long. */
 export function quote(text: string): string {
   const characters = [...text.slice(0, 100)];
-  return `\`${characters.length > 40 ? characters.slice(0, 37).join("") + "..." : text}\``;
+  const shown = characters.length > 40 ? characters.slice(0, 37).join("") + "..." : text;
+  return shown.includes("'") ? `"${shown}"` : `'${shown}'`;
 }

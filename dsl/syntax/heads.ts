@@ -1,8 +1,8 @@
 // What the first tokens of a statement say about it, before it is parsed or when it cannot be.
 
 import type { Name } from "../ast.js";
-import { Assign, Comma, Identifier, is, LeftParenthesis, On, Quoted, RightParenthesis, Test } from "../lexer.js";
-import type { Token } from "../lexer.js";
+import { Assign, Closing, Comma, Identifier, In, is, LeftParenthesis, Numeral, On, Opening } from "../lexer.js";
+import { Prefix, Quoted, RightParenthesis, Test, type Token } from "../lexer.js";
 import { nearest } from "../spelling.js";
 
 /** Each statement word, with the pattern that messages show for it. */
@@ -65,12 +65,14 @@ export function statementWord(tokens: readonly Token[], start = 0): StatementWor
 /** Whether a statement word starts here and is followed by something that cannot follow a name in an expression. */
 export function startsWordStatement(tokens: readonly Token[], start: number): boolean {
   const next = tokens[start + 1];
-  return (
-    statementWord(tokens, start) !== undefined &&
-    is(next, Identifier, Quoted) &&
-    !is(next, On, Test) &&
-    next.indent === undefined
-  );
+  if (!statementWord(tokens, start) || !is(next, Identifier, Quoted, Numeral) || next.indent !== undefined)
+    return false;
+  return !is(next, On, Test) || is(tokens[start + 2], Assign, In);
+}
+
+/** Whether a statement word starts here and is set off from a bracket or a sign, as in `equation -u*v*dx == 0`. */
+export function mayStartWordStatement(tokens: readonly Token[], start: number): boolean {
+  return statementWord(tokens, start) !== undefined && tokens[start + 1]?.span.start !== tokens[start].span.end;
 }
 
 export function startsStatement(tokens: readonly Token[], start: number): boolean {
@@ -79,31 +81,49 @@ export function startsStatement(tokens: readonly Token[], start: number): boolea
 
 /** The statement word that the first token may be a slip for. */
 export function misspeltWord(tokens: readonly Token[]): StatementWord | undefined {
-  if (!is(tokens[0], Identifier) || startsDefinition(tokens, 0) || statementWord(tokens)) return undefined;
-  const word = tokens[0].image;
+  const [first, second] = tokens;
+  if (!is(first, Identifier) || !is(second, Identifier, Quoted, Numeral, Opening, Prefix)) return undefined;
+  if (second.span.start === first.span.end || startsDefinition(tokens, 0)) return undefined;
+  const word = first.image;
   const words = Object.keys(patterns) as StatementWord[];
   // Longer and shorter forms too: "parameter", "constant", "eq".
-  const related = (other: string): boolean => word.startsWith(other) || (word.length > 1 && other.startsWith(word));
+  const related = (other: string): boolean =>
+    word.startsWith(other) || (word.length > 1 && !is(second, Prefix) && other.startsWith(word));
   return (nearest(word, words) as StatementWord | undefined) ?? words.find(related);
 }
 
 /** The names that a faulty statement, and any that it ran into, meant to define. */
 export function intendedNames(tokens: readonly Token[]): Name[] {
   const names: Token[] = [];
-  const collect = (start: number, word: StatementWord | undefined): void => {
-    const [first, second] = [tokens[start], tokens[start + 1]];
-    if (!is(first, Identifier)) return;
-    if (!word) names.push(is(second, Identifier) && is(tokens[start + 2], Assign) ? second : first);
-    else if (naming.has(word) && is(second, Identifier)) names.push(second);
-  };
-  let word = statementWord(tokens) ?? (is(tokens[1], Identifier, Quoted) ? misspeltWord(tokens) : undefined);
-  collect(0, word);
-  for (let index = 1; index < tokens.length; index++) {
-    const [previous, token] = [tokens[index - 1], tokens[index]];
-    const opensLine = token.indent !== undefined && !is(previous, Comma, LeftParenthesis);
-    if ((opensLine || previous.image === ";") && startsStatement(tokens, index)) {
-      collect(index, (word = statementWord(tokens, index)));
-    } else if (word === "unknown" && is(previous, Test) && is(token, Identifier)) names.push(token);
+  let start = 0;
+  for (let end = 1; end <= tokens.length; end++) {
+    const previous = tokens[end - 1];
+    const opensLine = tokens[end]?.indent !== undefined && !is(previous, Comma, LeftParenthesis);
+    if (end < tokens.length && !((opensLine || previous.image === ";") && startsStatement(tokens, end))) continue;
+    for (const name of namesOf(tokens.slice(start, end))) names.push(name);
+    start = end;
   }
-  return [...new Set(names)].map(nameOf);
+  return names.filter((token) => is(token, Identifier)).map(nameOf);
+}
+
+function namesOf(tokens: readonly Token[]): Token[] {
+  const word = statementWord(tokens) ?? misspeltWord(tokens);
+  if (word && !naming.has(word)) return [];
+  if (!word) {
+    // `f(a + 1) = ...` and `a == 1` are attempts at a definition; `a*dx` and `import ufl` are not.
+    if (!tokens.some((token) => is(token, Assign)) && !["==", ":=", undefined].includes(tokens[1]?.image)) return [];
+    if (!is(tokens[1], Identifier, Comma)) return [tokens[0]];
+  }
+  // The name after a word, more names after commas (`u, p in`, `a = 1, b = 2`), and an unknown's test function.
+  let depth = 0;
+  return tokens.filter((token, index) => {
+    depth += is(token, Opening) ? 1 : is(token, Closing) ? -1 : 0;
+    const [previous, next] = [tokens[index - 1], tokens[index + 1]];
+    if (index === 0) return !word && is(next, Comma);
+    if (index === 1) return !is(token, In) || is(next, In, Assign);
+    const listed = depth === 0 && is(previous, Comma);
+    if (word !== "unknown") return listed && is(next, Comma, Assign, In);
+    const afterTest = is(previous, Test) || (!next && nearest(previous.image, ["test"]) !== undefined);
+    return afterTest || (listed && !is(token, Test, On));
+  });
 }

@@ -47,7 +47,7 @@ export function combine(terms: readonly Term[]): Syntax {
       waiting.push({ token: infix, precedence, middle });
     }
     if (prefixes.length > MAX_NESTING) {
-      throw new Fault(`signs and \`not\` nest more than ${MAX_NESTING} deep`, prefixes[MAX_NESTING].span);
+      throw new Fault(`signs and 'not' nest more than ${MAX_NESTING} deep`, prefixes[MAX_NESTING].span);
     }
     for (const token of prefixes) waiting.push({ token, precedence: prefixPrecedence[token.image], unary: true });
     operands.push(operand);
@@ -114,7 +114,7 @@ export function callOf(callee: Call["callee"], items: readonly (Syntax | Option)
     else if (options.length === 0) operands.push(item);
     else {
       const { name, value } = options[options.length - 1];
-      const remedy = "put it after the other arguments, or write `==` to compare";
+      const remedy = "put it after the other arguments, or write '==' to compare";
       throw new Fault(`${quote(name.name + "=")} sets an option; ${remedy}`, spanning(name, value));
     }
   }
