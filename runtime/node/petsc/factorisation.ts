@@ -1,15 +1,17 @@
 import { WeakformError } from "../../errors.js";
+import { mirrorPattern } from "../../linalg/mirrored-pattern.js";
 import { type Factorisation, SingularMatrixError, type SystemStructure } from "../../linalg/solver.js";
 import { partition } from "./partition.js";
+import { prepareMatrix, type Scaling } from "./preparation.js";
 import type { Replies, RowBlock, SolveMode } from "./protocol.js";
 import type { Ranks } from "./ranks.js";
 import { type FactorisedSystem, solveAndRefine } from "./refinement.js";
-import { equilibrate, scaleByField, type Scaling } from "./scaling.js";
 import { checkRegular, undeterminedUnknown } from "./singularity.js";
 
 /** Deals a system out to the ranks, under the number `system`. */
 export async function analyseOnRanks(ranks: Ranks, system: number, structure: SystemStructure): Promise<Factorisation> {
-  const { size, rowStarts, columns } = structure.pattern;
+  const pattern = mirrorPattern(structure.pattern);
+  const { size, rowStarts, columns } = pattern;
   const fields = structure.fields.filter(({ start, end }) => end > start);
   const { order, starts } = partition(structure, ranks.count);
   const rowsOf = (rank: number): Int32Array => order.subarray(starts[rank], starts[rank + 1]);
@@ -64,22 +66,20 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     system,
     block: patternShare(rank, renumbered),
   }));
-  let factorised: FactorisedSystem | undefined;
+  let factorised: (FactorisedSystem & { illConditioned: boolean }) | undefined;
   let disposed = false;
 
   return {
     async factorise(values) {
       if (disposed) throw new Error("the factorisation has been disposed of");
       factorised = undefined;
-      const matrix = { size, rowStarts, columns, values };
-      const equilibration = equilibrate(matrix);
-      const scaling = direct ? equilibration : scaleByField(equilibration, fields);
+      const prepared = prepareMatrix(pattern, values, fields, direct);
+      const { matrix, scaling, symmetric } = prepared;
       const solve: FactorisedSystem["solve"] = (data, mode = {}) => solveScaled(scaling, data, mode);
-      const candidate = { matrix, fields, equilibration, direct, solve };
+      const candidate = { ...prepared, fields, direct, solve };
       const factoriseShifted = async (shift: number): Promise<Replies["factorise"]> => {
-        const { symmetric } = equilibration;
         const [reply] = await ranks.request((rank) => {
-          return { kind: "factorise", system, values: valueShare(rank, values, scaling), symmetric, shift };
+          return { kind: "factorise", system, values: valueShare(rank, matrix.values, scaling), symmetric, shift };
         });
         if (reply.failure) throw new WeakformError(reply.failure);
         return reply;
@@ -89,13 +89,12 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
         const located = direct && !(await factoriseShifted(1e-12)).singular;
         throw new SingularMatrixError(located ? await undeterminedUnknown(candidate) : undefined);
       }
-      await checkRegular(candidate);
-      factorised = candidate;
+      factorised = { ...candidate, ...(await checkRegular(candidate)) };
     },
 
     async solve(rightHandSide) {
       if (!factorised) throw new Error("solve needs a successful factorise first");
-      return solveAndRefine(factorised, rightHandSide);
+      return solveAndRefine(factorised, rightHandSide, factorised.illConditioned);
     },
 
     async dispose() {

@@ -77,7 +77,7 @@ function load(candidates: readonly string[]): ReturnType<typeof koffi.load> {
       // Open MPI's plugins look for its symbols in the global scope.
       return koffi.load(candidate, { global: true });
     } catch (error) {
-      failures.push((error as Error).message.replace(/^Failed to load shared library: /, ""));
+      failures.push(`${candidate}: ${(error as Error).message.replace(/^Failed to load shared library: /, "")}`);
     }
   }
   throw new Error(`cannot load the PETSc library (${failures.join("; ")}): ${remedy}`);
@@ -176,7 +176,8 @@ export class Petsc {
   /** In place of a traceback from every rank, keeps the message from where an error starts. */
   private keepErrorMessages(): void {
     const prototype = koffi.proto("int", ["uintptr_t", "int", "str", "str", "int", "int", "str", "void *"]);
-    const handler = (...[, , place, , code, , message]: [Handle, number, string, string, number, number, string]) => {
+    const handler = (...parameters: [Handle, number, string, string, number, number, string | null]): number => {
+      const [, , place, , code, , message] = parameters;
       this.firstError ??= message?.trim().replace(/\.$/, "") || `error code ${code} from ${place}`;
       return code;
     };

@@ -49,7 +49,7 @@ export interface Replies {
   close: { unusedOptions: string[] };
 }
 
-/** A piece of a reply; its end; a count of bytes read from standard input; the reason why a rank gives up. */
+/** A piece of a reply; its end, with its length; a count of bytes read from standard input; the reason why a rank gives up. */
 export type LineKind = "data" | "end" | "read" | "fatal";
 export const marker = "@weakform:";
 

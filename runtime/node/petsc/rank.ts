@@ -38,7 +38,7 @@ async function lead(petsc: Petsc, others: Communicator, output: number): Promise
     for (let start = 0; start < buffer.length; start += step) {
       writeLine(output, "data", buffer.toString("base64", start, start + step));
     }
-    writeLine(output, "end");
+    writeLine(output, "end", String(buffer.length));
   };
   const listener = new Worker(new URL("listener.js", import.meta.url), {
     workerData: output,

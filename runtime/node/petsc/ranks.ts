@@ -130,11 +130,9 @@ export class Ranks {
     } else if (kind === "fatal") {
       this.fail(Buffer.from(text, "base64").toString());
     } else {
-      try {
-        this.replies.push(deserialize(Buffer.concat(this.pieces)));
-      } catch {
-        this.fail("the launcher altered the output of rank 0: remove its options that label or reformat output");
-      }
+      const bytes = Buffer.concat(this.pieces);
+      if (bytes.length === Number(text)) this.replies.push(deserialize(bytes));
+      else this.fail("the launcher altered the output of rank 0: remove its options that label or reformat output");
       this.pieces = [];
     }
     this.wake();

@@ -1,15 +1,15 @@
 // PETSc's own test of convergence may use a preconditioned or a recurred residual, or none. This one uses the true one.
 import { WeakformError } from "../../errors.js";
+import { computePreciseResidual, computeResidual, emptyResidual } from "../../linalg/residual.js";
 import type { FieldRange } from "../../linalg/solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
+import { maxNorm } from "../../linalg/vectors.js";
+import type { PreparedMatrix } from "./preparation.js";
 import type { Replies, SolveMode } from "./protocol.js";
-import type { Equilibration } from "./scaling.js";
 
 /** A matrix, with PETSc's unchecked solver for it. */
-export interface FactorisedSystem {
-  readonly matrix: SparseMatrix;
+export interface FactorisedSystem extends PreparedMatrix {
   readonly fields: readonly FieldRange[];
-  readonly equilibration: Equilibration;
   readonly direct: boolean;
   solve(rightHandSide: Float64Array, mode?: SolveMode): Promise<Replies["solve"]>;
 }
@@ -17,33 +17,22 @@ export interface FactorisedSystem {
 /** Backward errors: the one that refinement aims at, and the largest that is returned when it stalls. */
 const goal = 1e-14;
 const acceptable = 1e-12;
+/** The relative change at which the solution of an ill-conditioned system has settled. */
+const settled = 1e-10;
 const mostPasses = 30;
 
-/** b - A x, with compensated sums so that a dense row is as accurate as the others. */
+/** b - A x */
 export function residual(matrix: SparseMatrix, solution: Float64Array, rightHandSide: Float64Array): Float64Array {
-  const { rowStarts, columns, values } = matrix;
-  return rightHandSide.map((sum, row) => {
-    let lost = 0;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      const term = -values[entry] * solution[columns[entry]];
-      const next = sum + term;
-      const added = next - sum;
-      lost += sum - (next - added) + (term - added);
-      sum = next;
-    }
-    return sum + lost;
-  });
+  const result = emptyResidual(matrix.size);
+  computePreciseResidual(matrix, solution, rightHandSide, result);
+  return result.vector;
 }
 
 /** |A| |x| */
-export function absoluteProduct({ rowStarts, columns, values }: SparseMatrix, vector: Float64Array): Float64Array {
-  return vector.map((_, row) => {
-    let sum = 0;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      sum += Math.abs(values[entry] * vector[columns[entry]]);
-    }
-    return sum;
-  });
+export function absoluteProduct(matrix: SparseMatrix, vector: Float64Array): Float64Array {
+  const result = emptyResidual(matrix.size);
+  computeResidual(matrix, vector, result.vector, result);
+  return result.terms;
 }
 
 export function notConverged(failure: string): WeakformError {
@@ -53,61 +42,65 @@ export function notConverged(failure: string): WeakformError {
   );
 }
 
+function scaledNorm({ equilibration: { columns } }: FactorisedSystem, vector: Float64Array): number {
+  return maxNorm(vector.map((value, unknown) => value / columns[unknown]));
+}
+
 /**
  * The largest residual of a row, relative to the size of that row's terms. An unknown is taken to be as large as the
  * largest one after equilibration; `byField` also bounds it by the largest in its field. That is stricter under high
  * contrast, but out of reach for a field whose solution is zero.
  */
-function backwardError(
-  { matrix, fields, equilibration: { columns } }: FactorisedSystem,
+export function backwardError(
+  system: FactorisedSystem,
   solution: Float64Array,
-  rightHandSide: Float64Array,
   remainder: Float64Array,
   byField: boolean,
 ): number {
-  const norm = solution.reduce((largest, value, unknown) => Math.max(largest, Math.abs(value) / columns[unknown]), 0);
-  const sizes = columns.map((scale) => scale * norm);
-  for (const { start, end } of byField ? fields : []) {
-    const bound = solution.subarray(start, end).reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+  const norm = scaledNorm(system, solution);
+  const sizes = system.equilibration.columns.map((scale) => scale * norm);
+  for (const { start, end } of byField ? system.fields : []) {
+    const bound = maxNorm(solution.subarray(start, end));
     for (let unknown = start; unknown < end; unknown++) sizes[unknown] = Math.min(sizes[unknown], bound);
   }
-  const terms = absoluteProduct(matrix, sizes);
-  return remainder.reduce(
-    (largest, value, row) =>
-      value === 0 ? largest : Math.max(largest, Math.abs(value) / (terms[row] + Math.abs(rightHandSide[row]))),
-    0,
+  return maxNorm(
+    absoluteProduct(system.matrix, sizes).map((terms, row) => (remainder[row] === 0 ? 0 : remainder[row] / terms)),
   );
 }
 
-export async function solveAndRefine(system: FactorisedSystem, data: Float64Array): Promise<Float64Array> {
-  const { isolated, diagonal } = system.equilibration;
+/** If `illConditioned`, a small residual proves little, and refinement goes on until the solution stops changing. */
+export async function solveAndRefine(
+  system: FactorisedSystem,
+  data: Float64Array,
+  illConditioned: boolean,
+): Promise<Float64Array> {
+  const { isolated, diagonal } = system;
   // Dirichlet values have other units than the equations, and would swamp them in any norm.
   const rightHandSide = data.map((value, unknown) => (isolated[unknown] ? 0 : value));
-  let solution = new Float64Array(data.length);
+  const solution = new Float64Array(data.length);
   let remainder: Float64Array = rightHandSide;
-  let error = rightHandSide.every((value) => value === 0) ? 0 : Infinity;
+  let error = maxNorm(rightHandSide) === 0 ? 0 : Infinity;
+  let change = 0;
   let failure: string | undefined;
-  for (let pass = 0; pass < mostPasses && error > goal && !failure; pass++) {
-    // The first correction usually lacks only a few digits.
-    const shortened = !system.direct && pass === 1 && error < 1e-6;
+  const isAcceptable = (): boolean => backwardError(system, solution, remainder, false) <= acceptable;
+  for (let pass = 0; pass < mostPasses && (error > goal || change > settled) && !failure; pass++) {
+    // An iteration's first correction usually lacks only a few digits.
+    const shortened = !system.direct && !illConditioned && pass === 1 && error < 1e-6;
     const step = await system.solve(remainder, shortened ? { tolerance: (0.01 * goal) / error } : {});
     failure = step.failure;
-    const next = solution.map((value, unknown) => (isolated[unknown] ? 0 : value + step.solution[unknown]));
-    const nextRemainder = residual(system.matrix, next, rightHandSide);
-    const nextError = backwardError(system, next, rightHandSide, nextRemainder, true);
-    const stalled = !(nextError < error / 2);
-    if (next.every(Number.isFinite)) [solution, remainder, error] = [next, nextRemainder, nextError];
-    if (stalled && !shortened && isAcceptable()) break;
+    if (!Number.isFinite(maxNorm(step.solution))) break;
+    step.solution.forEach((value, unknown) => (solution[unknown] += isolated[unknown] ? 0 : value));
+    remainder = residual(system.matrix, solution, rightHandSide);
+    const previousError = error;
+    error = backwardError(system, solution, remainder, true);
+    if (illConditioned) change = scaledNorm(system, step.solution) / scaledNorm(system, solution);
+    if (!shortened && !(error < previousError / 2) && change <= settled && isAcceptable()) break;
   }
-
-  function isAcceptable(): boolean {
-    return error <= acceptable || backwardError(system, solution, rightHandSide, remainder, false) <= acceptable;
-  }
-  if (!isAcceptable()) {
+  if (!(isAcceptable() && change <= settled)) {
     if (failure) throw notConverged(failure);
     throw new WeakformError(
-      `PETSc's solution does not satisfy the system (backward error ${error.toExponential(1)}): ` +
-        "the --petsc options do not suit it, or it is nearly singular",
+      `refinement of PETSc's solution does not converge (backward error ${error.toExponential(1)}): ` +
+        "the --petsc options do not suit this system, or it is nearly singular",
     );
   }
   return solution.map((value, unknown) => (isolated[unknown] ? data[unknown] / diagonal[unknown] : value));

@@ -1,13 +1,21 @@
 // A singular system with a consistent right-hand side has solutions with a perfect residual, and the size of a pivot
 // depends on the scaling. So each matrix is probed with right-hand sides of our own.
 import { SingularMatrixError } from "../../linalg/solver.js";
-import { absoluteProduct, type FactorisedSystem, notConverged, residual } from "./refinement.js";
+import { dot } from "../../linalg/vectors.js";
+import {
+  absoluteProduct,
+  backwardError,
+  type FactorisedSystem,
+  notConverged,
+  residual,
+  solveAndRefine,
+} from "./refinement.js";
 
-/** Beyond this condition number, the rounding of the entries alone can change a solution by a per cent. */
-const largestCondition = 1e14;
+/** Beyond this condition number, the rounding of the entries alone can change a solution by a tenth. */
+const largestCondition = 1e15;
 
 /** Reproducible numbers in [0.5, 1.5) times `sizes`, and zero for isolated unknowns. */
-function randomVector({ equilibration: { isolated } }: FactorisedSystem, sizes: Float64Array): Float64Array {
+function randomVector({ isolated }: FactorisedSystem, sizes: Float64Array): Float64Array {
   let state = 1;
   return sizes.map((size, unknown) => {
     state = (state * 48271) % 2147483647;
@@ -35,11 +43,10 @@ async function inverseIterate(system: FactorisedSystem, transposed: boolean): Pr
 /**
  * Given candidates for a left and a right null vector, w and v, solves for the load sign(w) |A| |v|: the worst that
  * rounding the entries could do to A v. The growth from v to the response, in the norm |w|^T |A| |v|, estimates a
- * condition number that no scaling of rows or columns changes. An iteration, for its part, cannot meet that load.
+ * condition number that no scaling of rows or columns changes. Throws if that is too large, or if the load cannot be met.
  */
-async function confirm(system: FactorisedSystem, left: Float64Array, right: Float64Array): Promise<void> {
+async function estimateCondition(system: FactorisedSystem, left: Float64Array, right: Float64Array): Promise<number> {
   const { matrix } = system;
-  const dot = (vector: Float64Array): number => vector.reduce((sum, value, row) => sum + value * left[row], 0);
   const loadFor = (vector: Float64Array): Float64Array =>
     absoluteProduct(matrix, vector).map((size, row) => size * Math.sign(left[row]));
   let candidate = right;
@@ -48,43 +55,62 @@ async function confirm(system: FactorisedSystem, left: Float64Array, right: Floa
     const load = loadFor(candidate);
     const { solution, failure } = await system.solve(load, { tolerance: 1e-6 });
     if (failure || !solution.every(Number.isFinite)) break;
-    const growth = dot(loadFor(solution)) / dot(load);
-    const unmet = Math.abs(dot(residual(matrix, solution, load)) / dot(load));
-    if (growth < largestCondition && unmet < 0.5) return;
+    const growth = dot(left, loadFor(solution)) / dot(left, load);
+    const unmet = Math.abs(dot(left, residual(matrix, solution, load)) / dot(left, load));
+    if (growth < largestCondition && unmet < 0.5) return growth;
     if (growth > 1) candidate = solution.map((value) => value / growth);
   }
   throw new SingularMatrixError(largestUnknown(system, candidate));
 }
 
+/** The usual null vectors, constant in one component of one field, on which an iteration may simply break down. */
+function checkConstants(system: FactorisedSystem): void {
+  const { isolated } = system;
+  const zeros = new Float64Array(isolated.length);
+  for (const { start, end, blockSize } of system.fields) {
+    for (let first = start; first < start + blockSize; first++) {
+      const constant = zeros.slice();
+      for (let unknown = first; unknown < end; unknown += blockSize) constant[unknown] = 1 - isolated[unknown];
+      if (!constant.includes(1)) continue;
+      const error = backwardError(system, constant, residual(system.matrix, constant, zeros), false);
+      if (error < 1e-14) throw new SingularMatrixError(constant.indexOf(1));
+    }
+  }
+}
+
 /** An iteration recovers a known solution except for its part in the null space. Returns that part, if any shows. */
 async function unrecoveredPart(system: FactorisedSystem): Promise<Float64Array | undefined> {
-  const { columns, isolated } = system.equilibration;
+  const { columns } = system.equilibration;
   const known = randomVector(system, columns);
-  const load = residual(system.matrix, known, new Float64Array(known.length));
+  const load = residual(system.matrix, known, new Float64Array(known.length)).map((value) => -value);
+  const missedBy = (solution: Float64Array): Float64Array | undefined => {
+    const part = known.map((value, unknown) => value - solution[unknown]);
+    return part.every((value, unknown) => Math.abs(value) < 1e-6 * columns[unknown]) ? undefined : part;
+  };
   const { solution, failure } = await system.solve(load, { tolerance: 1e-10 });
   if (failure) throw notConverged(failure);
-  // The load is -A times the known solution.
-  const part = known.map((value, unknown) => (isolated[unknown] ? 0 : value + solution[unknown]));
-  return part.every((value, unknown) => Math.abs(value) < 1e-6 * columns[unknown]) ? undefined : part;
+  // Only a checked solution tells a null space from a preconditioner that has fooled the iteration.
+  return missedBy(solution) && missedBy(await solveAndRefine(system, load, false));
 }
 
 /** Throws SingularMatrixError if the matrix is singular to working precision. */
-export async function checkRegular(system: FactorisedSystem): Promise<void> {
-  if (system.equilibration.isolated.every(Boolean)) return;
+export async function checkRegular(system: FactorisedSystem): Promise<{ illConditioned: boolean }> {
+  if (system.isolated.every(Boolean)) return { illConditioned: false };
+  checkConstants(system);
+  let right: Float64Array | undefined;
+  let left: Float64Array;
+  const { rows, columns } = system.equilibration;
+  const asLeft = (vector: Float64Array): Float64Array => vector.map((value, row) => (value / columns[row]) * rows[row]);
   if (system.direct) {
-    const right = await inverseIterate(system, false);
-    await confirm(system, system.equilibration.symmetric ? right : await inverseIterate(system, true), right);
+    right = await inverseIterate(system, false);
+    left = system.symmetric ? asLeft(right) : await inverseIterate(system, true);
   } else {
-    const part = await unrecoveredPart(system);
-    const { rows, columns } = system.equilibration;
-    // Not every method solves with the transpose, so the equilibrated right vector stands in for the left one.
-    if (part)
-      await confirm(
-        system,
-        part.map((value, row) => (value / columns[row]) * rows[row]),
-        part,
-      );
+    right = await unrecoveredPart(system);
+    if (!right) return { illConditioned: false };
+    // Not every method solves with the transpose, so the right vector stands in for the left one.
+    left = asLeft(right);
   }
+  return { illConditioned: (await estimateCondition(system, left, right)) > 1e7 };
 }
 
 /** For the factors of a slightly shifted singular matrix. */
