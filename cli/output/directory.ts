@@ -90,11 +90,11 @@ export class OutputDirectory {
     this.update();
   }
 
-  /** Gives the folder back, and returns the path of the report. */
+  /** Gives the folder back, and returns the path of the report. With no run, the folder stays as it was. */
   finish(): string {
     try {
       this.report.finish();
-      this.update();
+      if (this.runs.length > 0) this.update();
     } finally {
       this.unlock();
     }

@@ -36,6 +36,7 @@ export function derivedData({ data, symbols }: Description): Markup[] {
     symbols: names,
     functions: new Set(),
     parts: new Set(),
+    rankOf: () => 0,
     measure: () => undefined,
   });
   let remaining = timeForAll;
@@ -48,7 +49,14 @@ export function derivedData({ data, symbols }: Description): Markup[] {
       });
       const plain = /^exact[ (](.*?)\)?$/.exec(name)?.[1] ?? name;
       const left = texName(plain, ...indices);
-      const node = component.length > 0 && component.length <= longestRead ? mathjs().parse(component) : undefined;
+      const source = `${name} = ${component}`;
+      let node;
+      try {
+        if (component.length > 0 && component.length <= longestRead) node = mathjs().parse(component);
+      } catch (error) {
+        if (!(error instanceof SyntaxError)) throw error;
+        return markup`<code>${source}</code>`;
+      }
       if (node && !simplified.has(component) && remaining >= 1) {
         const start = performance.now();
         simplified.set(component, simplify(node, Math.ceil(Math.min(timeForOne, remaining))));
@@ -58,7 +66,6 @@ export function derivedData({ data, symbols }: Description): Markup[] {
       if (!shown || sizeOf(shown) > longestShown) {
         return markup`${mathmlOr(name, () => left)} <span class="note">is too long to show</span>`;
       }
-      const source = `${name} = ${component}`;
       return mathmlOr(source, () => `${left}${lineBreak}{}=${typesetter.formula(syntaxOf(shown)).tex}`);
     }),
   );

@@ -1,6 +1,7 @@
 // Expressions as TeX, in the notation of a paper.
 import type { Call, Syntax } from "../../dsl/ast.js";
 import { texName, texText } from "../table/symbols.js";
+import type { RankOf } from "./ranks.js";
 
 /** Marks where a long formula may go on to the next line. It never stands inside a TeX group. */
 export const lineBreak = "\n";
@@ -32,6 +33,7 @@ export interface Notation {
   readonly functions: ReadonlySet<string>;
   /** The names of regions and boundary parts. */
   readonly parts: ReadonlySet<string>;
+  readonly rankOf: RankOf;
   /** The measure that an expression is, if any. */
   measure(syntax: Syntax): { domain: string; differential: string } | undefined;
 }
@@ -41,7 +43,7 @@ const unbroken = (tex: string): string => tex.replaceAll(lineBreak, " ");
 const isTall = (tex: string): boolean => /\\(frac|begin|int)/.test(tex);
 
 function fenced(open: string, tex: string, close: string): Formula {
-  if (!isTall(tex)) return atom(`\\mathopen{${open}}${tex}\\mathclose{${close}}`);
+  if (!isTall(tex)) return atom(`${open} ${tex}${close} `);
   if (tex.includes("\\begin") || !tex.includes(lineBreak))
     return atom(`{\\left${open} ${unbroken(tex)}\\right${close}}`);
   return atom(`\\Bigl${open} ${tex}\\Bigr${close} `);
@@ -76,7 +78,7 @@ export class Typesetter {
     if (measure) return atom(`${measure.differential}|_{${measure.domain}}`);
     switch (syntax.kind) {
       case "name":
-        return atom(this.notation.symbols.get(syntax.name) ?? texName(syntax.name));
+        return atom(this.emphasised(syntax, this.notation.symbols.get(syntax.name) ?? texName(syntax.name)));
       case "number":
         return number(syntax.value);
       case "string":
@@ -84,8 +86,9 @@ export class Typesetter {
       case "list":
         return this.list(syntax.items);
       case "index": {
-        const indexed = scripted(this.formula(syntax.target), `_{${this.commas(syntax.indices)}}`);
-        return atom(indexed.tex);
+        const { target, indices } = syntax;
+        const coordinate = target.kind === "name" && target.name === "x";
+        return atom(scripted(coordinate ? atom("x") : this.formula(target), `_{${this.commas(indices)}}`).tex);
       }
       case "call":
         return this.call(syntax);
@@ -95,6 +98,11 @@ export class Typesetter {
       case "binary":
         return this.binary(syntax);
     }
+  }
+
+  /** The letter of a vector or tensor in bold, without its subscripts. */
+  emphasised(syntax: Syntax, tex: string): string {
+    return this.notation.rankOf(syntax) > 0 ? tex.replace(/^(\w|\{\\\w+\})/, "{\\boldsymbol{$1}}") : tex;
   }
 
   isPart(syntax: Syntax): boolean {
@@ -216,10 +224,11 @@ export class Typesetter {
 
   private builtIn(name: string, operands: readonly Syntax[]): Formula | undefined {
     const [first, second] = operands;
-    if (operands.length === 1 && name === "exact" && first.kind === "name") return atom(texName(first.name));
+    if (operands.length === 1 && name === "exact" && first.kind === "name")
+      return atom(this.emphasised(first, texName(first.name)));
     if (norms.has(name) && operands.length > 0) {
       const where = second ? `,\\,${this.notation.measure(second)?.domain ?? this.formula(second).tex}` : "";
-      const norm = fenced("\\Vert", this.formula(first).tex, "\\Vert");
+      const norm = fenced("\\lVert", this.formula(first).tex, "\\rVert");
       return atom(`${norm.tex}_{${norms.get(name)}${unbroken(where)}}`);
     }
     if (operands.length === 0 && (name === "region" || name === "boundary")) {
@@ -229,7 +238,7 @@ export class Typesetter {
       if (first.kind === "string") return this.formula(first);
       if (first.kind === "binary" && !this.isPart(first)) {
         const whole = this.builtIn(name, [])?.tex;
-        return fenced("\\{", `x \\in ${whole} : ${this.formula(first).tex}`, "\\}");
+        return fenced("\\{", `\\boldsymbol{x} \\in ${whole} : ${this.formula(first).tex}`, "\\}");
       }
     }
     if (operands.length === 1) return unary(name, () => this.formula(first));
@@ -240,13 +249,14 @@ export class Typesetter {
       return { tex: `\\begin{cases}${cases}\\end{cases}`, binding: Binding.Sum };
     }
     if (operands.length !== 2) return undefined;
-    const sign = new Map(Object.entries({ dot: "\\cdot", inner: ":", cross: "\\times", outer: "\\otimes" })).get(name);
+    const inner = name === "inner" && this.notation.rankOf(first) < 2 ? "\\cdot" : ":";
+    const sign = new Map(Object.entries({ dot: "\\cdot", inner, cross: "\\times", outer: "\\otimes" })).get(name);
     if (sign) {
       const sides = operands.map((operand) => atLeast(Binding.Applied, this.formula(operand)));
       return { tex: sides.join(` \\mathbin{${sign}} `), binding: Binding.Dotted };
     }
     if (name !== "jump") return undefined;
-    return scripted(fenced("⟦", this.formula(first).tex, "⟧"), `_{${this.formula(second).tex}}`);
+    return scripted(fenced("\\llbracket", this.formula(first).tex, "\\rrbracket"), `_{${this.formula(second).tex}}`);
   }
 }
 
@@ -264,9 +274,9 @@ function unary(name: string, operand: () => Formula): Formula | undefined {
       return { tex: `\\sqrt{${unbroken(operand().tex)}}`, binding: Binding.Power };
     case "abs":
     case "norm":
-      return fenced("\\vert", operand().tex, "\\vert");
+      return fenced("\\lvert", operand().tex, "\\rvert");
     case "jump":
-      return fenced("⟦", operand().tex, "⟧");
+      return fenced("\\llbracket", operand().tex, "\\rrbracket");
     case "avg":
       return fenced("\\{", operand().tex, "\\}");
     case "plus":

@@ -6,9 +6,9 @@ import { linearTicks, type Tick } from "./scales.js";
 import { border, oblique, type View } from "./views.js";
 
 /** Units of the drawing per pixel: two pixels to the unit are sharp in print and on dense screens. */
-const scale = 0.45;
+const scale = 0.42;
 const left = 46;
-const top = 18;
+const top = 22;
 
 export interface ColourBar {
   readonly low: number;
@@ -26,18 +26,19 @@ export interface Picture {
   readonly vectors?: Float64Array;
 }
 
-export function framed(view: View, { title, pixels, palette, bar, vectors }: Picture): Markup {
+export function framed(view: View, picture: Picture): Markup {
+  const { title, pixels, palette, bar } = picture;
   const width = view.canvas.width * scale;
   const height = view.canvas.height * scale;
   const barHeight = Math.max(90, height - 2 * border * scale);
   const content = [
     markup`<image x="${left}" y="${top}" width="${width}" height="${height}" href="${pngUrl(pixels, view.canvas.width, palette)}"/>`,
     view.axes ? axes(view) : triad(22, top + height - 8),
-    vectors && arrows(view, vectors),
+    arrows(view, picture),
     bar && colourBar(bar, left + width + 10, top + border * scale, barHeight),
   ];
   return svg(
-    left + width + (bar ? 80 : 14),
+    left + width + (bar ? 68 : 14),
     top + (bar ? Math.max(height, barHeight - 20) : height) + 34,
     title,
     content,
@@ -70,7 +71,7 @@ function axes({ canvas, axes }: View): Part {
           line(`M${left + inset} ${base}h${lengths[0]}`),
           text(left + inset + lengths[0] / 2, base + 29, "middle", name),
         ]
-      : [marks, line(`M${edge} ${top + inset}v${lengths[1]}`), text(edge - 20, top - 6, "start", name)];
+      : [marks, line(`M${edge} ${top + inset}v${lengths[1]}`), text(edge - 22, top - 9, "start", name)];
   });
 }
 
@@ -90,8 +91,8 @@ function triad(x: number, y: number): Part {
 }
 
 /** The part of a vector field in the plane of the picture. The longest tenth of the arrows are cut to one length. */
-function arrows({ canvas, axes }: View, vectors: Float64Array): Part {
-  if (!axes) return undefined;
+function arrows({ canvas, axes }: View, { vectors, pixels, palette }: Picture): Part {
+  if (!axes || !vectors) return undefined;
   const components = vectors.length / canvas.entities.length;
   const spacing = 38;
   const places = (pixels: number): number[] => {
@@ -121,7 +122,12 @@ function arrows({ canvas, axes }: View, vectors: Float64Array): Part {
     const tip = point(size / 2, 0);
     return `M${point(-size / 2, 0)}L${tip}M${point(size / 2 - head, head / 2)}L${tip}L${point(size / 2 - head, -head / 2)}`;
   });
-  return markup`<path class="arrows" d="${path.join("")}" fill="none" stroke="#fff" stroke-width="0.9" stroke-linecap="round" stroke-linejoin="round"/>`;
+  // White on the dark half of the colour map, black on the bright.
+  const bright = samples.map(({ row, column }) => palette[pixels[row * canvas.width + column]][1] > 160);
+  return [false, true].map((onBright) => {
+    const shapes = path.filter((_, index) => bright[index] === onBright).join("");
+    return markup`<path class="arrows" d="${shapes}" fill="none" stroke="${onBright ? "#222" : "#fff"}" stroke-width="0.8" stroke-linecap="round" stroke-linejoin="round"/>`;
+  });
 }
 
 const gradient = pngUrl(

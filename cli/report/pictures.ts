@@ -6,7 +6,7 @@ import { type ColourBar, framed } from "./frame.js";
 import { figure, type Markup, markup, minus, type Part, symbol } from "./markup.js";
 import { valuesAtPixels } from "./sampling.js";
 import { linearTicks, logarithmicTicks } from "./scales.js";
-import { cutView, edgesView, facesView, planeView, surfaceView, type View } from "./views.js";
+import { cutView, edgesView, facesView, over, planeView, surfaceView, type View } from "./views.js";
 
 const white: Colour = [255, 255, 255];
 const ink: Colour = [24, 28, 36];
@@ -41,7 +41,9 @@ export function drawLevel(snapshot: Snapshot, level: number): { mesh: MeshPictur
 function viewsOf({ on, entities }: SampledField, mesh: Mesh, whole: View[]): View[] {
   if (on === "facets") return [(mesh.dimension === 2 ? edgesView : facesView)(mesh, entities, whole[0])];
   if (mesh.dimension === 2 || entities.length === mesh.cellCount) return whole;
-  return [surfaceView(mesh, entities), cutView(mesh, entities)];
+  const cut = cutView(mesh, entities);
+  const coplanar = cut.cut?.position === whole[1].cut?.position;
+  return [over(surfaceView(mesh, entities), whole[0]), coplanar ? over(cut, whole[1]) : cut];
 }
 
 function placeOf({ cut }: View): Part {
@@ -159,7 +161,7 @@ function drawMesh({ mesh, regions }: Snapshot, level: number, view: View): { fig
       // A solid is lit from the upper left.
       const slopeX = slopes[2 * pixel];
       const slopeY = slopes[2 * pixel + 1];
-      const shadow = view.axes ? 0 : 0.3 * (1 - (0.6 + 0.4 * slopeX + 0.7 * slopeY) / Math.hypot(1, slopeX, slopeY));
+      const shadow = view.axes ? 0 : 0.15 * (1 - (0.6 + 0.4 * slopeX + 0.7 * slopeY) / Math.hypot(1, slopeX, slopeY));
       pixels[pixel] = 1 + tint * depths + Math.round((depths - 1) * Math.max(stroke, shadow + stroke * (1 - shadow)));
       covered++;
       inked += stroke;
@@ -172,5 +174,5 @@ function drawMesh({ mesh, regions }: Snapshot, level: number, view: View): { fig
   });
   const caption = `level ${level}: ${mesh.cellCount.toLocaleString("en")} cells`;
   const drawing = framed(view, { title: caption, pixels, palette: meshPalette });
-  return { figure: figure(drawing, [caption, placeOf(view), key]), legible: inked < 0.6 * covered };
+  return { figure: figure(drawing, [caption, placeOf(view), key]), legible: inked < 0.5 * covered };
 }

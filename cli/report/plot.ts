@@ -24,8 +24,8 @@ export interface Plot {
   readonly denominators: readonly number[];
 }
 
-const width = 480;
-const area = { left: 62, top: 10, width: 405, height: 300 };
+const width = 560;
+const area = { left: 62, top: 10, width: 480, height: 320 };
 const bottom = area.top + area.height;
 const markers = [
   "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0",

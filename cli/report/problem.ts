@@ -9,6 +9,7 @@ import type { Description } from "./description.js";
 import { lineBreak, type Notation, Typesetter } from "./formula.js";
 import { type Markup, markup } from "./markup.js";
 import { mathmlOr } from "./mathml.js";
+import { rankGuesser } from "./ranks.js";
 
 const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
   ["Find", ["unknown"]],
@@ -33,9 +34,10 @@ export class Problem {
   constructor(
     private readonly description: Description,
     private readonly settings: Run["settings"],
+    private readonly dimension: number,
   ) {
-    this.global = typesetterFor(description.statements, false);
-    this.local = typesetterFor(description.statements, true);
+    this.global = typesetterFor(description.statements, dimension, false);
+    this.local = typesetterFor(description.statements, dimension, true);
     const blocks = groups.map(([title, kinds]) => {
       const statements = kinds.flatMap((kind) => description.statements.filter((statement) => statement.kind === kind));
       return [title, statements.map((one) => mathmlOr(textOf(one.span), () => this.statement(one)))] as const;
@@ -83,7 +85,7 @@ export class Problem {
         return tex(statement.target) + equals + tex(statement.value) + on(statement.on);
       }
       case "function": {
-        const shadowed = typesetterFor(this.description.statements, false, statement.parameters);
+        const shadowed = typesetterFor(this.description.statements, this.dimension, false, statement.parameters);
         const parameters = statement.parameters.map(({ name }) => texName(name)).join(",");
         return `${texName(statement.name.name)}(${parameters})${equals}${shadowed.formula(statement.value).tex}`;
       }
@@ -93,7 +95,7 @@ export class Problem {
       case "exact":
       case "error":
       case "output":
-        return texName(statement.name.name) + equals + tex(statement.value);
+        return this.global.emphasised(statement.name, texName(statement.name.name)) + equals + tex(statement.value);
       default:
         throw new Error(`no notation for a ${statement.kind} statement`);
     }
@@ -130,11 +132,15 @@ function summands(syntax: Syntax): Syntax[] {
 
 function typesetterFor(
   statements: readonly Statement[],
+  dimension: number,
   local: boolean,
   parameters: readonly { name: string }[] = [],
 ): Typesetter {
-  // prettier-ignore
-  const symbols = new Map([["hT", "h_{T}"], ["hE", "h_{E}"], ["tangent", "{\\boldsymbol{t}}"], ["n", "{\\boldsymbol{n}}"]]);
+  const symbols = new Map([
+    ["hT", "h_{T}"],
+    ["hE", "h_{E}"],
+    ["tangent", "t"],
+  ]);
   const definitions = new Map<string, Syntax>();
   const functions = new Set<string>();
   const parts = new Set<string>();
@@ -142,7 +148,7 @@ function typesetterFor(
   for (const statement of statements) {
     if (statement.kind === "definition") definitions.set(statement.name.name, statement.value);
     if (statement.kind === "function") functions.add(statement.name.name);
-    if (statement.kind === "estimator") symbols.set(statement.name.name, `${texName(statement.name.name, "T")}^{2}`);
+    if (statement.kind === "estimator") symbols.set(statement.name.name, `{${texName(statement.name.name, "T")}^{2}}`);
     if (statement.kind === "unknown") {
       for (const { name } of [statement.name, statement.test]) symbols.set(name, texName(name, "h"));
     }
@@ -170,7 +176,15 @@ function typesetterFor(
       differential: `\\text{d}${name === "dx" ? "x" : "s"}`,
     };
   };
-  const typesetter: Typesetter = new Typesetter({ symbols, functions, parts, measure });
+  // The unit tangent is t, unless that letter is taken.
+  if (statements.some((statement) => "name" in statement && statement.name.name === "t"))
+    symbols.set("tangent", "{\\boldsymbol{n}^{\\perp}}");
+  const rankOf = rankGuesser(
+    statements,
+    dimension,
+    parameters.map(({ name }) => name),
+  );
+  const typesetter: Typesetter = new Typesetter({ symbols, functions, parts, rankOf, measure });
   // A part may be defined by parts that come later.
   for (let known = -1; known < parts.size;) {
     known = parts.size;

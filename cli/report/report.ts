@@ -110,7 +110,7 @@ ${failures}${body}${section(2, "Files", markup`<p>${links}</p>`)}
   private problem(index: number, run: Run, rank: number): Part {
     const gallery = this.galleries[index];
     if (!gallery.description) return undefined;
-    gallery.problem ??= new Problem(gallery.description, run.settings);
+    gallery.problem ??= new Problem(gallery.description, run.settings, this.dimension);
     // In a comparison the results come first, and each problem is folded away.
     return rank === 2
       ? section(rank, "Problem", gallery.problem.section)
@@ -125,7 +125,7 @@ ${failures}${body}${section(2, "Files", markup`<p>${links}</p>`)}
       figures(
         rank,
         "Meshes",
-        chooseMeshes(meshes, run).flatMap((mesh) => mesh.figures),
+        [0, 1].flatMap((view) => chooseMeshes(meshes, run).flatMap((mesh) => mesh.figures[view] ?? [])),
       ),
       figures(rank, `Fields on level ${meshes.length - 1}`, fields),
     ];

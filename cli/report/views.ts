@@ -109,7 +109,7 @@ export function edgesView(mesh: Mesh, facets: Int32Array, plane: View): View {
       canvas.triangle(facet, corners, reference);
     }
   }
-  return { canvas, outline: new Uint8Array(canvas.entities.length), axes: plane.axes, backdrop: plane.canvas };
+  return over({ canvas, outline: new Uint8Array(canvas.entities.length), axes: plane.axes }, plane);
 }
 
 /** The outside of some tetrahedra. */
@@ -140,10 +140,14 @@ export function facesView(mesh: Mesh, facets: Int32Array, surface: View): View {
     for (let corner = 0; corner < 3; corner++) setCorner(corner, screen, vertices[3 * facet + corner], corner);
     canvas.triangle(facet, corners, reference);
   }
-  const outline = canvas
-    .outline()
-    .map((own, pixel) => own || (canvas.entities[pixel] < 0 ? surface.outline[pixel] : 0));
-  return { canvas, outline, backdrop: surface.canvas };
+  return over({ canvas, outline: canvas.outline() }, surface);
+}
+
+/** A view of a part in front of the same view of the whole. */
+export function over(part: View, whole: View): View {
+  const { entities } = part.canvas;
+  const outline = part.outline.map((own, pixel) => (entities[pixel] < 0 ? own | whole.outline[pixel] : own));
+  return { ...part, outline, backdrop: whole.canvas };
 }
 
 /** A plane through the middle of some tetrahedra, across the axis along which the mesh is thinnest. */
