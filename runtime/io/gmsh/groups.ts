@@ -28,6 +28,13 @@ export function withGroups(
   };
 
   const regions = groupsOf(contents, dimension);
+  const borders = groupsOf(contents, dimension - 1);
+  const all = [...regions, ...borders];
+  if (all.length > 0 && all.every(({ ranges }) => ranges.length === 0)) {
+    warn(
+      "the mesh names physical groups, but no element is in one; in format 2.2, Gmsh drops them under `-save_all` or Mesh.SaveAll, so save without that or in format 4.1",
+    );
+  }
   if (regions.length * mesh.cellCount > maximumMemberships) {
     scanner.fail(
       `the mesh has ${regions.length} physical groups of cells, and the limit for ${mesh.cellCount} cells is ${Math.floor(maximumMemberships / mesh.cellCount)}; merge some of them`,
@@ -40,7 +47,7 @@ export function withGroups(
     labels.cells.set(addGroup("cells", tag, name), members);
   }
 
-  for (const { tag, name, ranges } of groupsOf(contents, dimension - 1)) {
+  for (const { tag, name, ranges } of borders) {
     const facets: number[] = [];
     const strays: number[] = [];
     forEachElement(ranges, (element) => {

@@ -27,7 +27,7 @@ export function readGmsh(bytes: Uint8Array | string, options: GmshOptions = {}):
       continue;
     }
     if (word.startsWith("$End"))
-      scanner.fail(`${word.slice(0, 40)} closes a section that was never opened; save the mesh again from Gmsh`);
+      scanner.fail(`${word} closes a section that was never opened; save the mesh again from Gmsh`);
     const section = (scanner.section = word.slice(1));
     if (section === "NOD" || section === "NOE")
       scanner.fail(`the file is in Gmsh format 1, which is not supported; ${saveAs}`);

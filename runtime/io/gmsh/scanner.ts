@@ -34,7 +34,9 @@ export class Scanner {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   }
 
-  fail(message: string, offset = this.mark): never {
+  fail(cause: string, offset = this.mark): never {
+    // Words quoted from a damaged file may be long or unprintable.
+    const message = cause.replace(/[^ -~]/g, "?").replace(/(\S{40})\S{4,}/g, "$1...");
     if (this.layout) throw new WeakformError(`${message} (${this.file}, byte ${offset})`);
     let line = 1;
     let lineStart = 0;
@@ -51,7 +53,7 @@ export class Scanner {
   unexpected(expected: string): never {
     const end = this.wordEnd(this.mark);
     if (end >= this.bytes.length && this.section) this.cutOff();
-    const word = this.text(this.mark, Math.min(end, this.mark + 40)).replace(/[^!-~]/g, "?");
+    const word = this.text(this.mark, end);
     const found = end === this.mark ? "the end of the line" : `\`${word}\``;
     let hint = "; save the mesh again from Gmsh";
     if (/^[+-]?\d+,\d/.test(word)) hint = "; write numbers with a decimal point, and separate them with spaces";
