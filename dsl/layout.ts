@@ -15,27 +15,29 @@ export interface LogicalLine {
 }
 
 export function* logicalLines(tokens: readonly Token[]): Generator<LogicalLine> {
+  // Remembered so that the search for a closing bracket crosses the same text only once.
+  const unclosed = new Set<Token>();
   for (let start = 0; start < tokens.length;) {
-    const line = readStatement(tokens, start);
+    const line = readStatement(tokens, start, unclosed);
     yield line;
     start += line.tokens.length;
   }
 }
 
-function readStatement(tokens: readonly Token[], start: number): LogicalLine {
+function readStatement(tokens: readonly Token[], start: number, unclosed: Set<Token>): LogicalLine {
   const margin = tokens[start].indent ?? 0;
-  let depth = 0;
+  const open: Token[] = [];
   let unindented: Token | undefined;
   // A line inside brackets that looks like a statement is an argument if they close, and a statement if they do not.
   let fallback: number | undefined;
   let end = start;
-  for (; end < tokens.length && (fallback === undefined || depth <= MAX_NESTING); end++) {
+  for (; end < tokens.length && (fallback === undefined || !unclosed.has(open[0])); end++) {
     const [previous, token] = [tokens[end - 1], tokens[end]];
     if (end > start && token.indent !== undefined && token.indent <= margin) {
       const defines = startsDefinition(tokens, end);
       const isOption = is(previous, Comma, LeftParenthesis) && is(tokens[end + 1], Assign);
       if (defines ? !isOption : startsWordStatement(tokens, end)) break;
-      if (depth > 0) {
+      if (open.length > 0) {
         if (defines || mayStartWordStatement(tokens, end)) fallback ??= end;
       } else if (is(previous, Comma)) {
         if (statementWord(tokens, end)) break;
@@ -44,9 +46,11 @@ function readStatement(tokens: readonly Token[], start: number): LogicalLine {
         unindented ??= token;
       }
     }
-    if (is(token, Opening)) depth++;
-    else if (is(token, Closing) && depth > 0 && --depth === 0) fallback = undefined;
+    if (is(token, Opening)) open.push(token);
+    else if (is(token, Closing)) open.pop();
+    if (open.length === 0) fallback = undefined;
   }
+  for (const bracket of open) unclosed.add(bracket);
   const line = tokens.slice(start, fallback ?? end);
   return { tokens: line, fault: bracketFault(line) ?? (unindented && notIndented(unindented)) };
 }

@@ -101,7 +101,8 @@ export const vocabulary: TokenType[] = [
 const lexer = new Lexer(vocabulary, { positionTracking: "onlyOffset", safeMode: true });
 
 export function is(token: IToken | undefined, ...types: TokenType[]): boolean {
-  return token !== undefined && types.some((type) => tokenMatcher(token, type));
+  if (token) for (const type of types) if (tokenMatcher(token, type)) return true;
+  return false;
 }
 
 /** Never fails: every character belongs to a token, a comment or white space. */
