@@ -57,10 +57,11 @@ export function constructElement(family: Family, degree: number, definition: Def
     return { points: facets[0].points, facets: facets.map(({ dofs, matrix }) => ({ dofs, matrix })) };
   };
 
-  // A derivative's counts are the digits of its key. Past the degree every derivative is zero, so counts stop there.
+  // A derivative's counts are the digits of its key. None exceeds the degree, past which every derivative is zero.
   const tabulators = new Map<number, (points: Float64Array) => Float64Array>();
   const tabulate = (points: Float64Array, derivative: readonly number[] = []): Float64Array => {
-    let [key, order] = [0, 0];
+    let key = 0;
+    let order = 0;
     for (let axis = 0; axis < dimension; axis++) {
       key = key * (space.degree + 1) + (derivative[axis] ?? 0);
       order += derivative[axis] ?? 0;

@@ -75,7 +75,7 @@ const families = {
   Nedelec: { define: nedelec, lowestDegree: 0, dimensions: [2, 3] },
 } satisfies Record<Family, unknown>;
 
-/** The highest degree of any family, by dimension. Beyond it equispaced nodes lose digits and set-up takes minutes. */
+/** The highest degree of any family, by dimension. Beyond it equispaced nodes lose digits, and set-up is slow. */
 export const MAX_ELEMENT_DEGREE: Readonly<Record<number, number>> = { 1: 20, 2: 20, 3: 12 };
 
 /** The element of a family with the textbook index `degree`, on the reference simplex of this dimension. */

@@ -18,26 +18,54 @@ export function tabulator(
 ): (points: Float64Array) => Float64Array {
   const { dimension, degree, valueSize, functions } = space;
   const basis = new OrthonormalBasis(dimension, degree, derivative);
-  const { size, values } = basis;
   const rows = functions.length * valueSize;
-  const coefficients = new Float64Array(rows * size);
-  functions.forEach((entries, index) => coefficients.set(entries, index * valueSize * size));
   // Members of lower degree than the derivative's order vanish.
-  const firstMember = polynomialCount(dimension, derivative.reduce((sum, count) => sum + count, 0) - 1);
+  const order = derivative.reduce((sum, count) => sum + count, 0);
+  const firstMember = polynomialCount(dimension, order - 1);
+  const values = basis.values.subarray(firstMember);
+  const packed = new Float64Array(4 * Math.ceil(rows / 4) * values.length);
+  for (let row = 0; row < rows; row++) {
+    const entries = functions[Math.floor(row / valueSize)];
+    const [from, to] = [(row % valueSize) * basis.size + firstMember, (row & ~3) * values.length + (row & 3)];
+    for (let member = 0; member < values.length; member++) packed[to + 4 * member] = entries[from + member];
+  }
   return (points) => {
     const count = points.length / dimension;
     const table = new Float64Array(count * rows);
     for (let point = 0; point < count; point++) {
       basis.evaluate(points, point);
-      for (let row = 0; row < rows; row++) {
-        let sum = 0;
-        for (let member = firstMember; member < size; member++)
-          sum += coefficients[row * size + member] * values[member];
-        table[point * rows + row] = sum;
-      }
+      multiplyPacked(packed, values, rows, table, point * rows);
     }
     return table;
   };
+}
+
+/** A matrix stored as `[row / 4][column][row % 4]` times a vector. Four sums at once hide the latency of each. */
+function multiplyPacked(
+  packed: Float64Array,
+  vector: Float64Array,
+  rows: number,
+  result: Float64Array,
+  offset: number,
+): void {
+  const columns = vector.length;
+  for (let row = 0, entry = 0; row < rows; row += 4) {
+    let first = 0;
+    let second = 0;
+    let third = 0;
+    let fourth = 0;
+    for (let column = 0; column < columns; column++, entry += 4) {
+      const value = vector[column];
+      first += packed[entry] * value;
+      second += packed[entry + 1] * value;
+      third += packed[entry + 2] * value;
+      fourth += packed[entry + 3] * value;
+    }
+    result[offset + row] = first;
+    if (row + 1 < rows) result[offset + row + 1] = second;
+    if (row + 2 < rows) result[offset + row + 2] = third;
+    if (row + 3 < rows) result[offset + row + 3] = fourth;
+  }
 }
 
 /** All polynomials up to `degree` in each component, written in the basis up to `basisDegree`. */
