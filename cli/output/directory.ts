@@ -90,15 +90,20 @@ export class OutputDirectory {
     this.update();
   }
 
-  /** Gives the folder back, and returns the path of the report. With no run, the folder stays as it was. */
+  /** Gives the folder back, and returns the path of the report. */
   finish(): string {
     try {
       this.report.finish();
-      if (this.runs.length > 0) this.update();
+      this.update();
     } finally {
       this.unlock();
     }
     return join(this.path, "report.html");
+  }
+
+  /** Gives the folder back without writing: if no level or failure was recorded, it keeps its earlier results. */
+  abandon(): undefined {
+    this.unlock();
   }
 
   private get current(): Run {

@@ -98,6 +98,14 @@ describe("an earlier study", () => {
     expect(read("old-1.vtu")).toBe("edited");
   });
 
+  test("outlives a run that is abandoned", () => {
+    study(["old"], 1);
+    const directory = OutputDirectory.open(folder);
+    directory.beginRun({ name: "old", settings: {} });
+    directory.abandon();
+    expect([others(), runs()[0].levels.length]).toEqual([["old-0.vtu"], 1]);
+  });
+
   test("with an edited table is not overwritten, until the table is moved", () => {
     study(["a"], 1);
     put("table.tex", "edited");
