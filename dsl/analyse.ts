@@ -1,0 +1,48 @@
+// From text to a checked model: load and parse, then check.
+import type { Name, Statement, Syntax } from "./ast.js";
+import { checkProgram } from "./check/program.js";
+import { type Host, load } from "./load.js";
+import type { Model } from "./model.js";
+import { parseExpression } from "./parser.js";
+import type { Diagnostic, Source } from "./source.js";
+
+export interface AnalysisOptions {
+  /** Further files, as if included. */
+  readonly with?: readonly Source[];
+  /** Expressions that replace the values of consts and params. */
+  readonly set?: ReadonlyMap<string, string>;
+  /** The dimension of a mesh that replaces the file's own. */
+  readonly dimension?: 2 | 3;
+}
+
+export interface Analysis {
+  /** Absent if there is an error. */
+  readonly model?: Model;
+  readonly statements: readonly Statement[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const sources = [...new Set(diagnostics.map(({ span }) => span.source))];
+  const rank = ({ span }: Diagnostic): number => sources.indexOf(span.source);
+  return [...diagnostics].sort((a, b) => rank(a) - rank(b) || a.span.start - b.span.start);
+}
+
+export function analyse(source: Source, host: Host, options: AnalysisOptions = {}): Analysis {
+  const { statements, diagnostics, complete } = load([source, ...(options.with ?? [])], host);
+  const overrides: { name: Name; value: Syntax }[] = [];
+  for (const [name, text] of options.set ?? []) {
+    const parsed = parseExpression({ name: `--set ${name}`, text });
+    diagnostics.push(...parsed.diagnostics);
+    const span = { source: { name: "--set", text: `${name}=${text}` }, start: 0, end: name.length };
+    if (parsed.expression) overrides.push({ name: { kind: "name", name, span }, value: parsed.expression });
+  }
+  // With a file missing, every name that it defines would be reported too.
+  if (!complete) return { statements, diagnostics: inReadingOrder(diagnostics) };
+
+  const start = { source, start: 0, end: 0 };
+  const checked = checkProgram(statements, { host, start, overrides, dimension: options.dimension });
+  diagnostics.push(...checked.diagnostics);
+  const failed = diagnostics.some(({ severity }) => severity === "error");
+  return { model: failed ? undefined : checked.model, statements, diagnostics: inReadingOrder(diagnostics) };
+}

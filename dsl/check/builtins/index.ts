@@ -1,0 +1,54 @@
+// Every built-in name.
+import type { Expression } from "../../model.js";
+import type { Span } from "../../source.js";
+import { index, list, negate } from "../algebra.js";
+import { build, constant, leaf, truth, use } from "../expression.js";
+import { fail } from "../failure.js";
+import { type Builtin, type Context, type Value, wrap } from "../value.js";
+import { calculusBuiltins } from "./calculus.js";
+import { formBuiltins } from "./forms.js";
+import { meshBuiltins } from "./meshes.js";
+import { realSpace, spaceBuiltins } from "./spaces.js";
+import { tensorBuiltins } from "./tensors.js";
+
+export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
+  Object.entries({ ...tensorBuiltins, ...calculusBuiltins, ...formBuiltins, ...spaceBuiltins, ...meshBuiltins }),
+);
+
+export const normal = (span: Span, dimension: number): Expression => leaf({ op: "n" }, [dimension], use("n", span));
+
+export function tangent(span: Span, dimension: number): Expression {
+  if (dimension === 3) fail(span, "tangent exists only in 2D; in 3D, cross(e, n) gives the tangential part");
+  return list([negate(index(normal(span, 2), 1, span), span), index(normal(span, 2), 0, span)], span);
+}
+
+type Maker = (span: Span, context: Context) => Value;
+
+const measure =
+  (type: "dx" | "ds" | "dS"): Maker =>
+  (span) => ({ kind: "measure", measures: [{ type, span }], span });
+
+/** The names that a file cannot redefine, with what each is. */
+export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make: Maker]> = new Map(
+  Object.entries<readonly [string, Maker]>({
+    x: ["the position", (span, context) => wrap(leaf({ op: "x" }, [context.dimension()], use("x", span)))],
+    n: ["the normal", (span, context) => wrap(normal(span, context.dimension()))],
+    tangent: ["the tangent", (span, context) => wrap(tangent(span, context.dimension()))],
+    hT: ["the cell diameter", (span) => wrap(leaf({ op: "hT" }, [], use("hT", span, true)))],
+    hE: ["the facet diameter", (span) => wrap(leaf({ op: "hE" }, [], use("hE", span)))],
+    dim: ["the dimension", (span, context) => wrap(constant(context.dimension(), span))],
+    pi: ["the number pi", (span) => wrap(constant(Math.PI, span))],
+    I: ["the identity", (span, { dimension }) => wrap(build({ op: "identity" }, [], [dimension(), dimension()], span))],
+    true: ["a condition", (span) => wrap(truth(true, span))],
+    false: ["a condition", (span) => wrap(truth(false, span))],
+    dx: ["a measure", measure("dx")],
+    ds: ["a measure", measure("ds")],
+    dS: ["a measure", measure("dS")],
+  }),
+);
+
+/** Built-in values that a file may shadow. */
+export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
+  ["Real", (span) => ({ kind: "space", space: realSpace, span })],
+  ["π", (span) => wrap(constant(Math.PI, span))],
+]);

@@ -1,0 +1,97 @@
+// The arithmetic operators on every kind of value: tensors, forms, measures and parts.
+import type { BinaryOperator } from "../ast.js";
+import type { Expression, Form } from "../model.js";
+import type { Span } from "../source.js";
+import { varyingUse } from "../uses.js";
+import { add, compare, divide, logic, multiply, negate, power, subtract } from "./algebra.js";
+import { quote, requireShape, truth, valueOf } from "./expression.js";
+import { fail } from "./failure.js";
+import { integrate } from "./integral.js";
+import { asCondition, asExpression, asForm, asPart, type Value, wrap } from "./value.js";
+
+const MAXIMUM_TERMS = 5000;
+
+const arithmetic = { "+": add, "-": subtract, "*": multiply, "/": divide, "^": power };
+type Arithmetic = keyof typeof arithmetic;
+
+export function mapForm(form: Form, change: (integrand: Expression) => Expression): Form {
+  return form.map((term) => ({ ...term, integrand: change(term.integrand) }));
+}
+
+export const negateForm = (form: Form): Form => mapForm(form, (integrand) => negate(integrand, integrand.span));
+
+const isIntegral = (value: Value): boolean => value.kind === "form" || value.kind === "measure";
+const isNumber = (value: Value): boolean => value.kind === "expression" || (value.kind === "form" && !!value.number);
+
+function combineForms(operator: Arithmetic, left: Value, right: Value, span: Span): Form {
+  if (operator === "+" || operator === "-") {
+    const form = [...asForm(left), ...(operator === "+" ? asForm(right) : negateForm(asForm(right)))];
+    return form.length > MAXIMUM_TERMS ? fail(span, `a form may have at most ${MAXIMUM_TERMS} terms`) : form;
+  }
+  if (operator === "^") fail(span, "a form has no powers; put the power inside the integrand, or use assemble(FORM)");
+  if (operator === "/" && isIntegral(right)) fail(span, "cannot divide by a form; assemble(FORM) gives its value");
+  if (isIntegral(left) && isIntegral(right)) {
+    fail(right.span, `this term has two measures: ${quote(left.span)} is already an integral; remove one`);
+  }
+  const [integral, factor] = isIntegral(left) ? [left, asExpression(right)] : [right, asExpression(left)];
+  if (integral.kind === "measure" && operator === "*") return integrate(factor, integral.measures, span);
+  requireShape(factor, [], "the factor of a form");
+  if (varyingUse(factor)) {
+    fail(factor.span, `${quote(factor.span)} varies in space, so it belongs inside the integrand, before the measure`);
+  }
+  return mapForm(asForm(integral), (integrand) => arithmetic[operator](integrand, factor, integrand.span));
+}
+
+function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: Span): Value {
+  if (left.kind === "part" && right.kind === "part" && (operator === "+" || operator === "-")) {
+    const { kind } = left.part;
+    const op = operator === "+" ? "union" : "difference";
+    return { kind: "part", part: { op, kind, left: left.part, right: asPart(right, kind), span }, span };
+  }
+  if (left.kind === "measure" && right.kind === "measure" && operator === "+") {
+    const measures = [...left.measures, ...right.measures];
+    if (measures.length <= MAXIMUM_TERMS) return { kind: "measure", measures, span };
+  }
+  if (!isNumber(left) || !isNumber(right)) {
+    if (isIntegral(left) || isIntegral(right))
+      return { kind: "form", form: combineForms(operator, left, right, span), span };
+  }
+  const number = arithmetic[operator](asExpression(left), asExpression(right), span);
+  const [first, second] = [isIntegral(left), isIntegral(right)];
+  const steady = [left, right].every((value) => !varyingUse(asExpression(value)));
+  const stillForm = {
+    "+": first && second,
+    "-": first && second,
+    "*": first !== second,
+    "/": first && !second,
+    "^": false,
+  };
+  if (!stillForm[operator] || !steady || number.shape.length > 0) return wrap(number);
+  return { kind: "form", form: combineForms(operator, left, right, span), number, span };
+}
+
+/** Strings, spaces and switches can be compared at compile time, to select a branch. */
+function compileTimeKey(value: Value): string | undefined {
+  if (value.kind === "string") return `"${value.text}`;
+  if (value.kind === "space") return JSON.stringify([value.space.family, value.space.degree, value.space.layout]);
+  return value.kind === "expression" && value.expression.logical ? valueOf(value.expression)?.toString() : undefined;
+}
+
+export function applyBinary(operator: BinaryOperator, left: Value, right: Value, span: Span): Value {
+  if (operator === "and" || operator === "or") return wrap(logic(operator, [left, right].map(asCondition), span));
+  if (operator === "+" || operator === "-" || operator === "*" || operator === "/" || operator === "^") {
+    return applyArithmetic(operator, left, right, span);
+  }
+  const keys = [left, right].map(compileTimeKey);
+  if ((operator === "==" || operator === "!=") && left.kind === right.kind && !keys.includes(undefined)) {
+    return wrap(truth((keys[0] === keys[1]) === (operator === "=="), span));
+  }
+  return wrap(compare(operator, asExpression(left), asExpression(right), span));
+}
+
+export function applyUnary(operator: "-" | "not", operand: Value, span: Span): Value {
+  if (operator === "not") return wrap(logic("not", [asCondition(operand)], span));
+  if (!isIntegral(operand)) return wrap(negate(asExpression(operand), span));
+  const number = isNumber(operand) ? negate(asExpression(operand), span) : undefined;
+  return { kind: "form", form: negateForm(asForm(operand)), number, span };
+}

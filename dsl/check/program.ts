@@ -1,0 +1,286 @@
+// Checks a whole program and gathers its model.
+import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
+import type { Host } from "../load.js";
+import type { Equation, Expression, Field, Model, Named } from "../model.js";
+import { type Diagnostic, type Span, textOf } from "../source.js";
+import { fieldUses, solutionUse } from "../uses.js";
+import { applyFunction, multiply, sum } from "./algebra.js";
+import { Declarations, type NamedStatement } from "./declarations.js";
+import { Domain } from "./dimension.js";
+import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSolution } from "./equations.js";
+import { requireShape, valueOf } from "./expression.js";
+import { fail, Failure, listWords } from "./failure.js";
+import { guardedNames } from "./mentions.js";
+import { suggest } from "./options.js";
+import { Scope } from "./scope.js";
+import { checkSolver, checkStudy } from "./settings.js";
+import { asExpression, asForm, type Value, wrap } from "./value.js";
+
+export interface Circumstances {
+  readonly host: Host;
+  /** The start of the main file, for faults that have no other place. */
+  readonly start: Span;
+  /** New values for consts and params. */
+  readonly overrides: readonly { readonly name: Name; readonly value: Syntax }[];
+  /** The dimension of a mesh that replaces the file's own. */
+  readonly dimension?: 2 | 3;
+}
+
+function settingOf(value: Value): number | boolean | string {
+  if (value.kind === "string") return value.text;
+  if (value.kind === "space" && value.space.layout === "plain" && value.space.family !== "Real") {
+    return `${value.space.family}(${value.space.degree})`;
+  }
+  const number = value.kind === "expression" ? valueOf(value.expression) : undefined;
+  if (number === undefined) return textOf(value.span);
+  return value.kind === "expression" && value.expression.logical ? number === 1 : number;
+}
+
+const isData = (expression: Expression): boolean =>
+  !expression.logical &&
+  !solutionUse(expression) &&
+  fieldUses(expression).length === 0 &&
+  expression.op !== "x" &&
+  expression.operands[0]?.op !== "x" &&
+  expression.uses.some((use) => use.subject === "x" && !use.nonlocal);
+
+class Program {
+  readonly scope: Scope;
+  private readonly domain: Domain;
+  private readonly declarations: Declarations;
+  private readonly solutions = new Map<string, (span: Span) => Expression>();
+
+  constructor(
+    private readonly statements: readonly Statement[],
+    private readonly circumstances: Circumstances,
+  ) {
+    const domain = (this.domain = new Domain(circumstances.host));
+    this.scope = new Scope({
+      dimension: () => domain.require(),
+      fixDimension: (dimension, span) => domain.fix(dimension, span),
+      meshFile: (path, span) => domain.meshFile(path, span),
+      exactSolution: (field, span) => this.exactSolution(field, span),
+    });
+    const overrides = new Map(circumstances.overrides.map(({ name, value }) => [name.name, value]));
+    this.declarations = new Declarations(this.scope, overrides, (name) =>
+      statements.some((entry) => entry.kind === "unknown" && entry.name.name === name),
+    );
+  }
+
+  check(): Model | undefined {
+    const { scope, statements, declarations, domain } = this;
+    const { context } = scope;
+    for (const statement of statements) declarations.declare(statement);
+    this.declareExactSolutions();
+    this.declareTotal();
+    domain.settle(statements, scope, this.circumstances.start, this.circumstances.dimension);
+    this.checkOverrides();
+
+    const constants = this.values("const").map((entry) => ({ ...entry, value: settingOf(entry.value) }));
+    this.values("param");
+    const declared = this.each([...declarations.fields.values()], (field) => field(this.circumstances.start));
+    const exact = this.each(this.named("exact"), ({ name }) => {
+      const field = this.unknownNamed(name);
+      return [field, this.exactSolution(field, name.span)] as const;
+    });
+    const equations = this.equations();
+    const dirichlet = this.each(statements, (entry) =>
+      entry.kind === "dirichlet" ? checkDirichlet(entry, context) : undefined,
+    );
+    const initial = this.each(this.named("initial"), ({ name, value, span }) =>
+      checkInitial(this.unknownNamed(name), context.evaluate(value), span),
+    );
+    const forms = (kind: NamedKind): Model["exports"] =>
+      this.values(kind).map((entry) => ({ ...entry, value: asForm(entry.value) }));
+    const [estimators, exports] = [forms("estimator"), forms("export")];
+    const errors = this.errors();
+    const outputs = this.expressions("output");
+    const [solver, study] = this.settings();
+    const definitions = this.definitions();
+    if (scope.diagnostics.length > 0 || scope.broken.size > 0 || statements.some(({ kind }) => kind === "broken"))
+      return undefined;
+    this.checkTestsAreUsed(declared, equations);
+    if (!solver || !study) return undefined;
+
+    return {
+      dimension: domain.require(),
+      mesh: domain.mesh,
+      constants,
+      parameters: declarations.parameters,
+      parts: definitions.flatMap(({ value, ...rest }) =>
+        value.kind === "part" ? [{ ...rest, value: value.part }] : [],
+      ),
+      fields: [...declared, ...equations.flatMap((equation) => equation.constraint?.multiplier ?? [])],
+      exact: new Map(exact),
+      data: definitions.flatMap(({ value, ...rest }) =>
+        value.kind === "expression" && isData(value.expression) ? [{ ...rest, value: value.expression }] : [],
+      ),
+      ...{ equations, dirichlet, initial, estimators, errors, outputs, exports, solver, study },
+    };
+  }
+
+  private each<Item, Result>(items: readonly Item[], check: (item: Item) => Result | undefined): Result[] {
+    return items.map((item) => this.scope.attempt(() => check(item))).filter((result) => result !== undefined);
+  }
+
+  private named(kind: NamedKind): NamedStatement[] {
+    return this.declarations.named.filter((statement) => statement.kind === kind);
+  }
+
+  private values(kind: NamedKind, statements = this.named(kind)): Named<Value>[] {
+    return this.each(statements, ({ name: { name, span } }) => {
+      const value = this.scope.values.get(name)?.(span);
+      return value && { name, value, span };
+    });
+  }
+
+  private expressions(kind: NamedKind): Named<Expression>[] {
+    return this.values(kind).map((entry) => ({ ...entry, value: asExpression(entry.value) }));
+  }
+
+  /** A definition that only an unchosen branch uses is not checked: it may hold in another dimension alone. */
+  private definitions(): Named<Value>[] {
+    const guarded = guardedNames(this.statements);
+    const [late, plain] = [true, false].map((wanted) =>
+      this.named("definition").filter(({ name }) => guarded.has(name.name) === wanted),
+    );
+    const checked = this.values("definition", plain);
+    const reported = this.scope.diagnostics.length;
+    checked.push(...this.values("definition", late));
+    this.scope.diagnostics.length = reported;
+    return checked.sort((a, b) => (a.span.source === b.span.source ? a.span.start - b.span.start : 0));
+  }
+
+  private unknownNamed({ name, span }: Name): Field {
+    const field = this.declarations.fields.get(name)?.(span);
+    if (field?.kind === "unknown") return field;
+    if (this.scope.broken.has(name)) throw new Failure();
+    return fail(span, `'${name}' is not an unknown${field ? "" : suggest(name, this.declarations.fields.keys())}`);
+  }
+
+  private declareExactSolutions(): void {
+    for (const { name, value } of this.named("exact")) {
+      const solution = this.scope.lazy(`exact(${name.name})`, () => {
+        const { shape } = this.unknownNamed(name).space;
+        const expression = requireShape(
+          asExpression(this.scope.context.evaluate(value)),
+          shape,
+          `the exact '${name.name}'`,
+        );
+        const use = solutionUse(expression);
+        if (use && typeof use.subject !== "string" && use.role === "value") {
+          fail(
+            use.span,
+            `an exact solution cannot use the discrete '${use.subject.name}'; write exact(${use.subject.name})`,
+          );
+        }
+        forbidSolution(expression, "an exact solution");
+        return expression;
+      });
+      this.solutions.set(name.name, solution);
+    }
+  }
+
+  private exactSolution({ name }: Field, span: Span): Expression {
+    const solution = this.solutions.get(name);
+    if (solution) return solution(span);
+    if (this.statements.some(({ kind }) => kind === "broken")) throw new Failure();
+    return fail(span, `'${name}' has no exact solution; add 'exact ${name} = ...', or compare with reference(${name})`);
+  }
+
+  private rootSumOfSquares(): Expression {
+    const errors = this.expressions("error");
+    if (errors.length < this.named("error").length) throw new Failure();
+    const { span } = errors[0];
+    return applyFunction(
+      "sqrt",
+      [
+        sum(
+          errors.map(({ value }) => multiply(value, value, span)),
+          span,
+        ),
+      ],
+      span,
+    );
+  }
+
+  private declareTotal(): void {
+    if (this.named("error").length === 0 || this.scope.values.has("total")) return;
+    this.scope.values.set(
+      "total",
+      this.scope.lazy("total", () => wrap(this.rootSumOfSquares())),
+    );
+  }
+
+  private errors(): Named<Expression>[] {
+    const errors = this.expressions("error");
+    if (errors.length === 0) return [];
+    const own = errors.find(({ name }) => name === "total");
+    const value = own?.value ?? this.scope.attempt(() => this.rootSumOfSquares());
+    const total = value ? [{ name: "total", value, span: (own ?? errors[0]).span }] : [];
+    return [...errors.filter((error) => error !== own), ...total];
+  }
+
+  private equations(): Equation[] {
+    const constraints = this.statements.filter(({ kind }) => kind === "constraint");
+    return this.each(this.statements, (statement) => {
+      if (statement.kind === "equation") return checkEquation(statement, this.scope.context);
+      if (statement.kind !== "constraint") return undefined;
+      return checkConstraint(statement, `constraint ${constraints.indexOf(statement) + 1}`, this.scope.context);
+    });
+  }
+
+  private settings(): [Model["solver"] | undefined, Model["study"] | undefined] {
+    const { scope } = this;
+    const [solver, study] = (["solver", "study"] as const).map((kind) => {
+      const found = this.statements.flatMap((statement) => (statement.kind === kind ? [statement] : []));
+      return { options: found.flatMap((statement) => statement.options), span: found[0]?.span };
+    });
+    const [constants, estimators] = (["const", "estimator"] as const).map((kind) =>
+      this.named(kind).map(({ name }) => name.name),
+    );
+    const names = { parameters: this.declarations.parameters, constants, estimators };
+    const incomplete = names.parameters.length < this.named("param").length || scope.broken.size > 0;
+    return [
+      scope.attempt(() => checkSolver(solver.options, solver.span, scope.context)),
+      incomplete ? undefined : scope.attempt(() => checkStudy(study.options, study.span, names, scope.context)),
+    ];
+  }
+
+  private checkOverrides(): void {
+    const settable = [...this.named("const"), ...this.named("param")].map(({ name }) => name.name);
+    for (const { name, span } of this.circumstances.overrides.map((override) => override.name)) {
+      if (settable.includes(name) || this.scope.broken.has(name)) continue;
+      const known = settable.length > 0 ? `it has ${listWords(settable, "and")}` : "it has none";
+      this.scope.report(span, `the file has no const or param '${name}' to set; ${known}${suggest(name, settable)}`);
+    }
+  }
+
+  private checkTestsAreUsed(fields: readonly Field[], equations: readonly Equation[]): void {
+    // A file without equations only hands forms to the API.
+    if (equations.length === 0 && this.named("export").length > 0) return;
+    const terms = equations.flatMap((equation) => (equation.constraint ? [] : equation.residual));
+    const tested = new Set(
+      terms.flatMap((term) =>
+        fieldUses(term.integrand)
+          .filter((use) => use.role === "test")
+          .map((use) => use.subject),
+      ),
+    );
+    for (const field of fields) {
+      if (field.test === undefined || tested.has(field)) continue;
+      const message = `the test function '${field.test.name}' is in no equation, so '${field.name}' is undetermined`;
+      this.scope.report(field.test.span, `${message}; add its equation`);
+    }
+  }
+}
+
+export function checkProgram(
+  statements: readonly Statement[],
+  circumstances: Circumstances,
+): { model?: Model; diagnostics: Diagnostic[] } {
+  const program = new Program(statements, circumstances);
+  const model = program.check();
+  const { diagnostics } = program.scope;
+  return { model: diagnostics.length > 0 ? undefined : model, diagnostics };
+}

@@ -1,0 +1,248 @@
+// Resolves names and expands functions. Definitions are evaluated on first use, so their order does not matter.
+import type { Call, Name, Statement, Syntax } from "../ast.js";
+import type { Expression, Field } from "../model.js";
+import { type Diagnostic, positionOf, type Span } from "../source.js";
+import { index, list } from "./algebra.js";
+import { measureFunction } from "./builtins/forms.js";
+import { builtinFunctions, defaultValues, reservedValues } from "./builtins/index.js";
+import { constant, MAXIMUM_DEPTH, quote, truth, valueOf } from "./expression.js";
+import { fail, Failure } from "./failure.js";
+import { habits } from "./habits.js";
+import { applyBinary, applyUnary } from "./operators.js";
+import { checkOptionNames, suggest } from "./options.js";
+import {
+  asCondition,
+  asExpression,
+  asInteger,
+  type Builtin,
+  type Context,
+  type Value,
+  withSpan,
+  wrap,
+} from "./value.js";
+
+const MAXIMUM_STEPS = 500_000;
+const MAXIMUM_COMPONENTS = 1000;
+
+export type FunctionStatement = Extract<Statement, { kind: "function" }>;
+
+/** What the scope asks of the program around it. */
+export interface Surroundings extends Pick<Context, "dimension" | "fixDimension" | "meshFile"> {
+  exactSolution(field: Field, span: Span): Expression;
+}
+
+export function placeOf(span: Span, seenFrom: Span): string {
+  return `line ${positionOf(span).line}${span.source === seenFrom.source ? "" : ` of ${span.source.name}`}`;
+}
+
+export class Scope {
+  readonly diagnostics: Diagnostic[] = [];
+  readonly values = new Map<string, (span: Span) => Value>();
+  readonly functions = new Map<string, FunctionStatement>();
+  /** Names whose statement has a syntax error. */
+  readonly broken = new Set<string>();
+  readonly context: Context;
+  private readonly pending: string[] = [];
+  private steps = 0;
+  private depth = 0;
+  private exhausted = false;
+
+  constructor(private readonly surroundings: Surroundings) {
+    this.context = this.contextFor(new Map());
+  }
+
+  report(span: Span, message: string): void {
+    const repeated = this.diagnostics.some(
+      (known) => known.span.source === span.source && known.span.start === span.start,
+    );
+    if (!repeated) this.diagnostics.push({ severity: "error", message, span });
+  }
+
+  /** Runs a check; if it fails, reports why and gives undefined. */
+  attempt<Result>(check: () => Result, note = ""): Result | undefined {
+    try {
+      return check();
+    } catch (failure) {
+      if (!(failure instanceof Failure)) throw failure;
+      if (failure.span) this.report(failure.span, failure.message + note);
+      return undefined;
+    }
+  }
+
+  /** Makes a computation run at most once, and fail quietly after its first report. */
+  lazy<Result>(label: string, compute: () => Result): (span: Span) => Result {
+    let state: "fresh" | "running" | "done" = "fresh";
+    let result: Result | undefined;
+    return (span) => {
+      if (state === "running") this.failCircle(label, span);
+      if (state === "fresh") {
+        state = "running";
+        result = this.within(label, () => this.attempt(compute));
+        state = "done";
+      }
+      if (result === undefined) throw new Failure();
+      return result;
+    };
+  }
+
+  private within<Result>(label: string, compute: () => Result): Result {
+    this.pending.push(label);
+    try {
+      return compute();
+    } finally {
+      this.pending.pop();
+    }
+  }
+
+  private failCircle(label: string, span: Span): never {
+    const circle = [...this.pending.slice(this.pending.lastIndexOf(label)), label];
+    return fail(span, `'${label}' is defined in a circle: ${circle.join(" -> ")}`);
+  }
+
+  private contextFor(locals: ReadonlyMap<string, Value>, note = ""): Context {
+    const context: Context = {
+      ...this.surroundings,
+      evaluate: (syntax) => {
+        this.countStep(syntax.span);
+        this.depth++;
+        try {
+          return this.evaluate(syntax, locals, context);
+        } finally {
+          this.depth--;
+        }
+      },
+      evaluateAll: (syntax) => {
+        const values: (Value | undefined)[] = [];
+        for (const item of syntax) values.push(this.attempt(() => context.evaluate(item), note));
+        if (values.includes(undefined)) throw new Failure();
+        return values as Value[];
+      },
+      stringOf: (syntax) => {
+        if (syntax.kind === "name" && !locals.has(syntax.name) && !this.values.has(syntax.name)) return undefined;
+        const value = syntax.kind === "name" || syntax.kind === "string" ? context.evaluate(syntax) : undefined;
+        return value?.kind === "string" ? value.text : undefined;
+      },
+    };
+    return context;
+  }
+
+  private countStep(span: Span): void {
+    if (this.exhausted) throw new Failure();
+    this.exhausted = ++this.steps > MAXIMUM_STEPS || this.depth > MAXIMUM_DEPTH;
+    if (!this.exhausted) return;
+    const limit = this.depth > MAXIMUM_DEPTH ? `a depth of ${MAXIMUM_DEPTH}` : `${MAXIMUM_STEPS} operations`;
+    fail(span, `definitions and functions expand past the limit of ${limit}`);
+  }
+
+  private evaluate(syntax: Syntax, locals: ReadonlyMap<string, Value>, context: Context): Value {
+    const { span } = syntax;
+    switch (syntax.kind) {
+      case "number":
+        return wrap(constant(syntax.value, span));
+      case "string":
+        return { kind: "string", text: syntax.value, span };
+      case "name":
+        return withSpan(locals.get(syntax.name) ?? this.lookUp(syntax, locals), span);
+      case "list":
+        return limitSize(wrap(list(context.evaluateAll(syntax.items).map(asExpression), span)));
+      case "index": {
+        const [target, ...indices] = context.evaluateAll([syntax.target, ...syntax.indices]);
+        const positions = indices.map((position) => asInteger(position, "an index", 0, Infinity));
+        return wrap(positions.reduce((outer, position) => index(outer, position, span), asExpression(target)));
+      }
+      case "unary":
+        return applyUnary(syntax.operator, context.evaluate(syntax.operand), span);
+      case "binary": {
+        const { operator } = syntax;
+        if (operator !== "and" && operator !== "or") {
+          const [left, right] = context.evaluateAll([syntax.left, syntax.right]);
+          return limitSize(applyBinary(operator, left, right, span));
+        }
+        // `dim == 3 and x[2] == 0` must hold in 2D too.
+        const left = context.evaluate(syntax.left);
+        if (valueOf(asCondition(left)) === Number(operator === "or")) return wrap(truth(operator === "or", span));
+        return applyBinary(operator, left, context.evaluate(syntax.right), span);
+      }
+      case "call":
+        return limitSize(this.call(syntax, locals, context));
+    }
+  }
+
+  private lookUp({ name, span }: Name, locals: ReadonlyMap<string, Value>): Value {
+    const make = reservedValues.get(name)?.[1] ?? this.values.get(name) ?? defaultValues.get(name);
+    if (make) return make(span, this.context);
+    if (this.broken.has(name)) throw new Failure();
+    const usage = this.functions.has(name) ? `${name}(...)` : builtinFunctions.get(name)?.usage;
+    if (usage) fail(span, `'${name}' is not defined as a value; the function is written ${usage}`);
+    const known = [...locals.keys(), ...this.values.keys(), ...reservedValues.keys(), ...defaultValues.keys()];
+    return fail(span, `unknown name '${name}'${habits.has(name) ? `; ${habits.get(name)}` : suggest(name, known)}`);
+  }
+
+  private call(call: Call, locals: ReadonlyMap<string, Value>, context: Context): Value {
+    const { name } = call.callee;
+    const own = this.functions.get(name);
+    if (!own && this.broken.has(name)) throw new Failure();
+    const builtin = own
+      ? this.userFunction(own)
+      : (builtinFunctions.get(name) ?? this.calledValue(call, locals, context));
+    if (call.options.length > 0 && ["region", "boundary", "conditional"].includes(name) && !own) {
+      fail(call.options[0].name.span, "a condition is written with '==', not '='");
+    }
+    checkOptionNames(call.options, builtin.options ?? [], name);
+    const count = call.operands.length;
+    if (count < builtin.arity[0] || count > builtin.arity[1]) {
+      fail(call.span, `${name} is given ${count} argument${count === 1 ? "" : "s"}; it is written ${builtin.usage}`);
+    }
+    return builtin.apply(call, context);
+  }
+
+  /** Of all values, only a measure can be called. */
+  private calledValue(call: Call, locals: ReadonlyMap<string, Value>, context: Context): Builtin {
+    const { name, span } = call.callee;
+    if (![locals, this.values, reservedValues, defaultValues].some((names) => names.has(name))) {
+      const known = [...this.functions.keys(), ...builtinFunctions.keys()];
+      fail(span, `unknown function '${name}'${habits.has(name) ? `; ${habits.get(name)}` : suggest(name, known)}`);
+    }
+    const value = context.evaluate(call.callee);
+    const [first] = call.operands;
+    if (value.kind === "measure") {
+      const isDerivative = name === "dx" && first?.kind === "name" && context.evaluate(first).kind === "expression";
+      if (isDerivative) fail(call.span, `dx(...) takes a region; the partial derivative is grad(${first.name})[0]`);
+      return measureFunction(value.measures);
+    }
+    if (first?.kind === "string" && ["+", "-"].includes(first.value)) {
+      fail(call.span, `${quote(call.span)} is written ${first.value === "+" ? "plus" : "minus"}(${name}) here`);
+    }
+    return fail(
+      span,
+      `'${name}' is a value, not a function; write ${name}*(...) for a product or ${name}[i] for a component`,
+    );
+  }
+
+  private userFunction({ name, parameters, value }: FunctionStatement): Builtin {
+    const label = `${name.name}()`;
+    return {
+      usage: `${name.name}(${parameters.map((parameter) => parameter.name).join(", ")})`,
+      arity: [parameters.length, parameters.length],
+      apply: (call, context) => {
+        const operands = context.evaluateAll(call.operands);
+        if (this.pending.includes(label)) this.failCircle(label, call.callee.span);
+        const locals = new Map(parameters.map((parameter, position) => [parameter.name, operands[position]]));
+        const note = ` (in the call of ${name.name} on ${placeOf(call.span, name.span)})`;
+        const result = this.within(label, () =>
+          this.attempt(() => this.contextFor(locals, note).evaluate(value), note),
+        );
+        if (result === undefined) throw new Failure();
+        return withSpan(result, call.span);
+      },
+    };
+  }
+}
+
+function limitSize(value: Value): Value {
+  if (value.kind !== "expression") return value;
+  const components = value.expression.shape.reduce((product, extent) => product * extent, 1);
+  return components > MAXIMUM_COMPONENTS
+    ? fail(value.span, `a tensor may have at most ${MAXIMUM_COMPONENTS} components`)
+    : value;
+}

@@ -1,0 +1,187 @@
+// The checked model: every name is resolved, every function is expanded and every shape is known.
+import type { Comparison } from "./ast.js";
+import type { Span } from "./source.js";
+
+export type Shape = readonly number[];
+
+export interface Space {
+  readonly family: "P" | "DG" | "RT" | "BDM" | "Nedelec" | "Real";
+  readonly degree: number;
+  readonly layout: "plain" | "vector" | "tensor" | "symmetric" | "skew" | "traceless";
+  readonly shape: Shape;
+}
+
+export type PartDefinition =
+  | { readonly op: "all" }
+  | { readonly op: "condition"; readonly condition: Expression }
+  | { readonly op: "group"; readonly group: string | number }
+  | { readonly op: "boundary" | "rim"; readonly of: Part }
+  | { readonly op: "interface" | "union" | "difference"; readonly left: Part; readonly right: Part };
+
+export type Part = PartDefinition & { readonly kind: "cells" | "facets" | "rim"; readonly span: Span };
+
+export interface Field {
+  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection";
+  readonly name: string;
+  readonly space: Space;
+  /** It lives where all of these meet; with none, on every cell. */
+  readonly homes: readonly Part[];
+  readonly onFacets: boolean;
+  readonly coarsened: boolean;
+  readonly span: Span;
+  readonly test?: { readonly name: string; readonly span: Span };
+  readonly projected?: Expression;
+}
+
+export interface Parameter {
+  readonly name: string;
+  readonly value: Expression;
+  readonly span: Span;
+}
+
+export type Role = "value" | "test" | "lagged" | "reference" | "exact";
+
+/** One way in which an expression depends on something. The checks read these instead of walking the tree. */
+export interface Use {
+  readonly subject: Field | "x" | "n" | "hT" | "hE" | "region" | "jump" | "parameter" | "mesh" | "estimator";
+  readonly role: Role;
+  /** Inside `plus`, `minus`, `jump` or `avg`. */
+  readonly restricted: boolean;
+  /** Differs between the two cells of a facet. */
+  readonly twoValued: boolean;
+  /** Inside `assemble` or `project`, so it does not decide where the expression lives. */
+  readonly nonlocal: boolean;
+  readonly span: Span;
+}
+
+// prettier-ignore
+export type ScalarFunction =
+  | "sqrt" | "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2"
+  | "sinh" | "cosh" | "tanh" | "abs" | "sign" | "min" | "max";
+
+// prettier-ignore
+export type Operator =
+  | "zero" | "identity" | "list" | "add" | "subtract" | "negate" | "scale" | "divide" | "power"
+  | "dot" | "inner" | "outer" | "cross" | "transpose" | "det" | "inv" | "norm"
+  | "and" | "or" | "not" | "conditional" | "plus" | "minus" | "lagged"
+  | "x" | "n" | "hT" | "hE";
+
+export type Operation =
+  | { readonly op: Operator }
+  | { readonly op: "constant"; readonly value: number }
+  | { readonly op: "parameter"; readonly parameter: Parameter }
+  | { readonly op: "field"; readonly field: Field; readonly role: "value" | "test" | "reference" }
+  | { readonly op: "member"; readonly part: Part }
+  | { readonly op: "index"; readonly index: number }
+  | { readonly op: "function"; readonly name: ScalarFunction }
+  | { readonly op: "compare"; readonly comparison: Comparison }
+  | { readonly op: "grad" | "div" | "curl"; readonly tangential: boolean }
+  | { readonly op: "variation"; readonly fields: readonly Field[] }
+  | { readonly op: "integral"; readonly form: Form }
+  | { readonly op: "estimator"; readonly name: string };
+
+export type Expression = Operation & {
+  readonly operands: readonly Expression[];
+  readonly shape: Shape;
+  /** A condition rather than a number. */
+  readonly logical: boolean;
+  readonly uses: readonly Use[];
+  readonly depth: number;
+  readonly span: Span;
+};
+
+export interface Measure {
+  readonly type: "dx" | "ds" | "dS";
+  readonly part?: Part;
+  readonly side?: Part;
+  readonly degree?: number;
+  readonly span: Span;
+}
+
+export interface Term {
+  readonly integrand: Expression;
+  readonly measure: Measure;
+  readonly span: Span;
+}
+
+export type Form = readonly Term[];
+
+export type MeshRecipe = { readonly span: Span } & (
+  | { readonly kind: "file"; readonly path: string }
+  | {
+      readonly kind: "rectangle" | "box" | "sector";
+      /** The corners, or the radius and the two angles. */
+      readonly geometry: readonly Expression[];
+      readonly cells: Expression;
+      readonly diagonal?: "right" | "left" | "crossed";
+      readonly remove?: Expression;
+    }
+);
+
+export interface Named<Value> {
+  readonly name: string;
+  readonly value: Value;
+  readonly span: Span;
+}
+
+export interface Equation {
+  /** Left side minus right side. */
+  readonly residual: Form;
+  /** For a constraint: the residual also holds this number, against the test function of its multiplier. */
+  readonly constraint?: { readonly multiplier: Field; readonly offset: Expression; readonly form: Form };
+  readonly span: Span;
+}
+
+/** Gives a field its values on a part: a Dirichlet condition or, without a part, the first iterate. */
+export interface Assignment {
+  readonly field: Field;
+  /** Has the field's whole shape; only the entries under `component` count. */
+  readonly value: Expression;
+  readonly component: readonly number[];
+  readonly part?: Part;
+  readonly span: Span;
+}
+
+export interface SolverOptions {
+  readonly tolerance?: Expression;
+  readonly maximumIterations?: Expression;
+  readonly monitor?: { readonly update: Expression; readonly size: Expression };
+  readonly span?: Span;
+}
+
+export interface StudyOptions {
+  readonly levels?: Expression;
+  readonly sweep?: { readonly parameter: Parameter; readonly values: Expression };
+  readonly adapt?: string;
+  readonly mark?: "maximum" | "bulk" | "equidistribute";
+  readonly fraction?: Expression;
+  readonly refine?: "blue_green" | "bisection";
+  readonly maximumUnknowns?: Expression;
+  readonly tolerance?: Expression;
+  readonly reference?: Expression;
+  readonly span?: Span;
+}
+
+export interface Model {
+  readonly dimension: 2 | 3;
+  readonly mesh?: MeshRecipe;
+  readonly constants: readonly Named<number | boolean | string>[];
+  /** Each after those that its default value uses. */
+  readonly parameters: readonly Parameter[];
+  readonly parts: readonly Named<Part>[];
+  /** Unknowns and coefficients in the order of the file, then the constraints' multipliers. */
+  readonly fields: readonly Field[];
+  readonly exact: ReadonlyMap<Field, Expression>;
+  /** The definitions that are functions of position alone. */
+  readonly data: readonly Named<Expression>[];
+  readonly equations: readonly Equation[];
+  readonly dirichlet: readonly Assignment[];
+  readonly initial: readonly Assignment[];
+  readonly estimators: readonly Named<Form>[];
+  /** With `total` last. */
+  readonly errors: readonly Named<Expression>[];
+  readonly outputs: readonly Named<Expression>[];
+  readonly exports: readonly Named<Form>[];
+  readonly solver: SolverOptions;
+  readonly study: StudyOptions;
+}

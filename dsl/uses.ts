@@ -1,0 +1,61 @@
+// Questions about what an expression depends on.
+import type { Expression, Field, Part, Use } from "./model.js";
+
+export type FieldUse = Use & { readonly subject: Field };
+
+export const isFieldUse = (use: Use): use is FieldUse => typeof use.subject !== "string";
+
+export const isUnknown = (field: Field): boolean => field.kind === "unknown" || field.kind === "multiplier";
+
+/** The discrete fields that are read at the point itself. */
+export function fieldUses(expression: Expression): FieldUse[] {
+  return expression.uses.filter(isFieldUse).filter((use) => !use.nonlocal && use.role !== "exact");
+}
+
+export function testUse(expression: Expression): FieldUse | undefined {
+  return fieldUses(expression).find((use) => use.role === "test");
+}
+
+/** A use of the solution, even inside `assemble`: an unknown, its reference or an estimator's value. */
+export function solutionUse(expression: Expression): Use | undefined {
+  return expression.uses.find((use) =>
+    isFieldUse(use) ? isUnknown(use.subject) && use.role !== "exact" : use.subject === "estimator",
+  );
+}
+
+/** What makes the expression a function of position, if anything does. */
+export function varyingUse(expression: Expression): Use | undefined {
+  return expression.uses.find((use) => {
+    if (use.nonlocal || use.role === "exact") return false;
+    return isFieldUse(use) ? use.subject.space.family !== "Real" || use.role === "test" : use.subject !== "parameter";
+  });
+}
+
+/** What exists on facets alone, if the expression has any such thing. */
+export function facetUse(expression: Expression): Use | undefined {
+  return expression.uses.find((use) => {
+    if (use.nonlocal || use.role === "exact") return false;
+    return isFieldUse(use) ? livesOnFacets(use.subject) : ["n", "hE", "jump"].includes(use.subject as string);
+  });
+}
+
+/** A `Real` on a facet part is still one number, which can be read anywhere. */
+export const livesOnFacets = (field: Field): boolean => field.onFacets && field.space.family !== "Real";
+
+/**
+ * The fields that decide where an expression lives. `exact(u)` lives with u, but gives way to discrete fields, so that
+ * data derived from one region's solution can be used in another.
+ */
+export function residentFields(expression: Expression): Field[] {
+  const local = expression.uses.filter(isFieldUse).filter((use) => !use.nonlocal);
+  const discrete = local.filter((use) => use.role !== "exact");
+  return [...new Set((discrete.length > 0 ? discrete : local).map((use) => use.subject))];
+}
+
+export function isFacetExpression(expression: Expression): boolean {
+  return facetUse(expression) !== undefined || residentFields(expression).some((field) => field.onFacets);
+}
+
+export function homesOf(expression: Expression): Part[] {
+  return [...new Set(residentFields(expression).flatMap((field) => field.homes))];
+}
