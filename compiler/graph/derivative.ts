@@ -1,0 +1,82 @@
+// The chain rule. What a terminal's derivative is, in space or with respect to an unknown, is the caller's choice.
+import type { Graph } from "./graph.js";
+import { constantOf, dependsOn, type GraphFunction, isZero, type Node, pass } from "./node.js";
+
+function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
+  const [argument] = node.operands;
+  const square = graph.multiply(argument, argument);
+  const inverseRoot = (): Node => graph.power(graph.subtract(graph.one, square), graph.constant(-0.5));
+  switch (name) {
+    case "exp":
+      return node;
+    case "log":
+      return graph.reciprocal(argument);
+    case "sin":
+      return graph.apply("cos", argument);
+    case "cos":
+      return graph.negate(graph.apply("sin", argument));
+    case "tan":
+      return graph.add(graph.one, graph.multiply(node, node));
+    case "asin":
+      return inverseRoot();
+    case "acos":
+      return graph.negate(inverseRoot());
+    case "atan":
+      return graph.reciprocal(graph.add(graph.one, square));
+    case "sinh":
+      return graph.apply("cosh", argument);
+    case "cosh":
+      return graph.apply("sinh", argument);
+    case "tanh":
+      return graph.subtract(graph.one, graph.multiply(node, node));
+    case "abs":
+      return graph.apply("sign", argument);
+    default:
+      return graph.zero;
+  }
+}
+
+function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[]): Node {
+  const [a, b] = node.operands;
+  if (name === "min") return graph.select(graph.compare("<=", a, b), da, db);
+  if (name === "max") return graph.select(graph.compare("<=", b, a), da, db);
+  if (name !== "atan2") return graph.multiply(slopeOf(graph, name, node), da);
+  return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
+}
+
+function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChange]: Node[]): Node {
+  const [base, exponent] = node.operands;
+  if (node.op === "power" && constantOf(exponent) === -1)
+    return graph.negate(graph.multiply(graph.multiply(node, node), baseChange));
+  // Where a sum of squares vanishes so does its derivative, and the guard keeps 0 times infinity out.
+  const guarded = base.square || node.op === "guardedPower";
+  const lowered = graph.multiply(exponent, graph.power(base, graph.subtract(exponent, graph.one), guarded));
+  const fromBase = graph.multiply(lowered, baseChange);
+  if (isZero(exponentChange)) return fromBase;
+  return graph.add(fromBase, graph.multiply(graph.multiply(node, graph.apply("log", base)), exponentChange));
+}
+
+/** Nodes without any of the `relevant` bits are constants. */
+export function derivative(graph: Graph, relevant: number, ofTerminal: (node: Node) => Node): (node: Node) => Node {
+  return pass<Node>(
+    (node) => {
+      if (!dependsOn(node, relevant) || ["<", "<=", "and", "or", "not"].includes(node.op)) return graph.zero;
+      return node.op === "terminal" ? ofTerminal(node) : undefined;
+    },
+    (node, changes) => {
+      const [first, second] = node.operands;
+      switch (node.op) {
+        case "add":
+          return graph.add(changes[0], changes[1]);
+        case "multiply":
+          return graph.add(graph.multiply(changes[0], second), graph.multiply(first, changes[1]));
+        case "select":
+          return graph.select(first, changes[1], changes[2]);
+        case "function":
+          return differentiateFunction(graph, node.name, node, changes);
+        default:
+          return differentiatePower(graph, node, changes);
+      }
+    },
+  );
+}

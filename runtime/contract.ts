@@ -1,0 +1,325 @@
+// What a generated module holds, and what its kernels are called with. Indices refer to the module's own lists.
+import type { Family } from "./element/element.js";
+import type { Layout } from "./element/layout.js";
+import type { Operator } from "./element/tables.js";
+import type { Location } from "./errors.js";
+
+/** A piece of the `.form` file, for messages. */
+export interface Quotation {
+  readonly text: string;
+  readonly location: Location;
+}
+
+/** Numbers computed from entries of the module's `numbers`. */
+export interface Formula {
+  readonly numbers: readonly number[];
+  readonly compute: (numbers: Float64Array) => number[];
+}
+
+export type NumberSlot =
+  | { readonly kind: "parameter"; readonly name: string; readonly initial: Formula; readonly location: Location }
+  /** The distance below which two coordinates count as equal. */
+  | { readonly kind: "tolerance" }
+  /** The sum of the functional kernels' outputs that name this slot. */
+  | { readonly kind: "integral" }
+  | { readonly kind: "estimator"; readonly estimator: number }
+  | { readonly kind: "real"; readonly field: number; readonly block: number; readonly lagged: boolean };
+
+export type PartDescriptor = {
+  readonly kind: "cells" | "facets" | "rim";
+  readonly source: Quotation;
+} & (
+  | { readonly op: "all" | "none" }
+  | { readonly op: "condition"; readonly kernel: PointKernel }
+  | { readonly op: "group"; readonly group: string | number }
+  | { readonly op: "boundary" | "rim"; readonly of: number }
+  | { readonly op: "interface" | "union" | "difference"; readonly left: number; readonly right: number }
+);
+
+export interface SpaceDescriptor {
+  readonly family: Family | "Real";
+  readonly degree: number;
+  readonly layout: Layout;
+  readonly shape: readonly number[];
+}
+
+export interface FieldDescriptor {
+  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference";
+  readonly name: string;
+  readonly space: SpaceDescriptor;
+  /** It lives where all of these parts meet. */
+  readonly homes: readonly number[];
+  readonly onFacets: boolean;
+  readonly coarsened: boolean;
+  readonly location: Location;
+  /** For a reference, its unknown. */
+  readonly unknown?: number;
+  readonly projection?: { readonly mass: readonly MatrixKernel[]; readonly load: readonly VectorKernel[] };
+}
+
+/** The cells, outer facets or interior facets where all of `parts` meet. A facet part keeps its own facets. */
+export interface Domain {
+  readonly type: "dx" | "ds" | "dS";
+  readonly parts: readonly number[];
+  readonly side?: number;
+  readonly source: Quotation;
+}
+
+/** Where a kernel reads a field, relative to the cell or facet that it is on. */
+export type Side =
+  | { readonly kind: "cell" | "plus" | "minus" | "global" }
+  /** The facet's cell inside `homes`. If both are, and `twoValued` is set, the domain's `side` must decide. */
+  | { readonly kind: "within"; readonly homes: readonly number[]; readonly twoValued?: Quotation }
+  /** The facet itself, as an entity of this field. */
+  | { readonly kind: "facet"; readonly field: number };
+
+export interface Access {
+  readonly field: number;
+  readonly side: number;
+  /** An argument is a test or trial function, and has no values. */
+  readonly role: "value" | "lagged" | "argument";
+  readonly location: Location;
+}
+
+/** An operator applied to the basis of an access, as `[variant][point][basis]`. */
+export interface Table {
+  readonly access: number;
+  readonly operator: Operator;
+}
+
+/** Reference integrals of products of tables, as `[test variant][trial variant][test][trial][term]`. */
+export interface Tensor {
+  readonly degree: number;
+  readonly terms: readonly (readonly (readonly [test: number, trial: number, weight: number])[])[];
+}
+
+/** An estimated degree is a minimum: the runtime raises it on coarse meshes, and `--quadrature` replaces it. */
+export interface Quadrature {
+  readonly kind: "fixed" | "data" | "nonlinear";
+  readonly degree: number;
+}
+
+export interface KernelInput {
+  readonly coordinates: Float64Array;
+  readonly cellVertices: Int32Array;
+  readonly facetVertices: Int32Array;
+  /** The cells or facets to visit; `start` and `end` index this list. */
+  readonly entities: Int32Array;
+  /** The sign that turns the normal of a facet's increasing vertices into `n`. */
+  readonly orientations: Int8Array;
+  /** By side and entity: the cell to read, and the variant of its tables. */
+  readonly cells: readonly Int32Array[];
+  readonly variants: readonly Int32Array[];
+  /** By access: the nodes of each cell, and the field's values as `[node][block]`. */
+  readonly nodes: readonly Int32Array[];
+  readonly values: readonly Float64Array[];
+  readonly tables: readonly Float64Array[];
+  readonly tensors: readonly Float64Array[];
+  readonly regions: readonly Uint8Array[];
+  readonly numbers: Float64Array;
+  readonly pointCount: number;
+  readonly points: Float64Array;
+  readonly weights: Float64Array;
+  readonly work: Float64Array;
+  readonly factors: Float64Array;
+  /** The output of the kernel's `data`, from entity `start` on. */
+  store: Float64Array;
+  target: Float64Array;
+  /** Matrix kernels: the place in `target` of each entry, as `[entity][block][test][trial]`. */
+  positions: Int32Array;
+  /** Vector kernels: by access, where its field starts in `target`. */
+  offsets: Int32Array;
+  /** When set, the kernel adds into `probes` the values by which each suspect could be not finite. */
+  probing: boolean;
+  readonly probes: Float64Array;
+}
+
+export interface Kernel {
+  readonly run: (input: KernelInput, start: number, end: number) => void;
+  readonly domain: Domain;
+  readonly sides: readonly Side[];
+  readonly accesses: readonly Access[];
+  readonly tables: readonly Table[];
+  readonly tensors?: readonly Tensor[];
+  readonly regions: readonly number[];
+  readonly numbers: readonly number[];
+  readonly workSize: number;
+  readonly factorsPerPoint?: number;
+}
+
+/** Writes `[entity - start][point][output]`, at points that the caller chooses. */
+export interface PointKernel extends Kernel {
+  readonly outputCount: number;
+}
+
+export interface IntegralKernel extends Kernel {
+  readonly quadrature: Quadrature;
+}
+
+export interface VectorKernel extends IntegralKernel {
+  /** The terms that could give a value that is not finite. */
+  readonly suspects: readonly Quotation[];
+  /** Costly data that stay the same from one iteration to the next. */
+  readonly data?: PointKernel;
+}
+
+export interface MatrixKernel extends VectorKernel {
+  readonly blocks: readonly (readonly [
+    testAccess: number,
+    testBlock: number,
+    trialAccess: number,
+    trialBlock: number,
+  ])[];
+}
+
+export type FunctionalOutput = { readonly source: Quotation } & (
+  | { readonly number: number }
+  /** `homes` are the regions of the term's fields, which decide the cell that a facet credits. */
+  | { readonly estimator: number; readonly term: number; readonly homes: readonly number[] }
+);
+
+/** Writes one integral per output, as `[entity - start][output]`. */
+export interface FunctionalKernel extends IntegralKernel {
+  readonly outputs: readonly FunctionalOutput[];
+}
+
+/** The residual is `load + linear * u + rest(u)`, and `jacobian` is the derivative of `rest`. */
+export interface Residual {
+  readonly load: readonly VectorKernel[];
+  readonly linear: readonly MatrixKernel[];
+  readonly rest: readonly VectorKernel[];
+  readonly jacobian: readonly MatrixKernel[];
+  /** Whether the Jacobian depends on the unknowns themselves, rather than on lagged ones alone. */
+  readonly nonlinear: boolean;
+  readonly constraints: readonly { readonly field: number; readonly offset: Formula }[];
+}
+
+/** The kernel gives each of `blocks` its physical value. */
+export interface Assignment {
+  readonly field: number;
+  readonly blocks: readonly number[];
+  readonly part?: number;
+  readonly kernel: PointKernel;
+  readonly source: Quotation;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly value: Formula;
+  readonly location: Location;
+}
+
+export interface FieldOutput {
+  readonly name: string;
+  readonly shape: readonly number[];
+  readonly degree: number;
+  readonly continuous: boolean;
+  readonly kernel: PointKernel;
+}
+
+export interface Estimator {
+  readonly name: string;
+  readonly terms: readonly Quotation[];
+  readonly location: Location;
+}
+
+export type Export = { readonly name: string } & (
+  | { readonly kind: "number"; readonly value: Formula }
+  | { readonly kind: "vector"; readonly kernels: readonly VectorKernel[] }
+  | { readonly kind: "matrix"; readonly kernels: readonly MatrixKernel[] }
+);
+
+export type MeshRecipe = { readonly location: Location } & (
+  | { readonly kind: "file"; readonly path: string }
+  | {
+      readonly kind: "rectangle" | "box" | "sector";
+      readonly geometry: Formula;
+      readonly cells: Formula;
+      readonly diagonal?: "right" | "left" | "crossed";
+      readonly remove?: number;
+    }
+);
+
+export interface SolverSettings {
+  readonly tolerance?: Formula;
+  readonly maximumIterations?: Formula;
+  /** The L2 norms of a field's last update and of the field. */
+  readonly monitor?: { readonly update: Formula; readonly size: Formula };
+  readonly location?: Location;
+}
+
+export interface StudySettings {
+  readonly levels?: Formula;
+  readonly sweep?: { readonly parameter: string; readonly values: Formula };
+  readonly adapt?: string;
+  readonly mark?: "maximum" | "bulk" | "equidistribute";
+  readonly fraction?: Formula;
+  readonly refine?: "blue_green" | "bisection";
+  readonly maximumUnknowns?: Formula;
+  readonly tolerance?: Formula;
+  readonly reference?: Formula;
+  readonly location?: Location;
+}
+
+/** The file's statements with the exact solution in place of the unknowns. */
+export interface Verification {
+  readonly equations: readonly {
+    readonly source: Quotation;
+    /** The fields whose test functions it holds. */
+    readonly tests: readonly number[];
+    /** Its unknowns that have no exact solution. */
+    readonly missing: readonly string[];
+    readonly residual: readonly VectorKernel[];
+    /** The same terms by their absolute values, as a scale. */
+    readonly scale: readonly VectorKernel[];
+  }[];
+  readonly constraints: readonly {
+    readonly source: Quotation;
+    readonly missing: readonly string[];
+    /** The defect, and its scale. */
+    readonly value: Formula;
+  }[];
+  /** The exact solution for each Dirichlet condition, in order; absent where the field has none. */
+  readonly dirichlet: readonly (PointKernel | undefined)[];
+}
+
+/** The names in a `.form` file, as unions of string literals. */
+export interface Names {
+  readonly parameters: string;
+  readonly coefficients: string;
+  readonly fields: string;
+  readonly fieldOutputs: string;
+  readonly parts: string;
+  readonly numbers: string;
+  readonly vectors: string;
+  readonly matrices: string;
+}
+
+/** A compiled `.form` file. Hand it to `link` or `study`; its members are the business of generated code. */
+export interface FormModule<N extends Names = Names> {
+  /** The version of this contract. */
+  readonly format: 1;
+  readonly name: string;
+  readonly dimension: 2 | 3;
+  /** Carries the type alone. */
+  readonly names?: N;
+  readonly constants: readonly (readonly [name: string, value: number | boolean | string])[];
+  readonly numbers: readonly NumberSlot[];
+  readonly mesh?: MeshRecipe;
+  /** Each after those that it is made of. */
+  readonly parts: readonly PartDescriptor[];
+  readonly partNames: readonly (readonly [name: string, part: number])[];
+  readonly fields: readonly FieldDescriptor[];
+  readonly residual: Residual;
+  readonly dirichlet: readonly Assignment[];
+  readonly initial: readonly Assignment[];
+  readonly functionals: readonly FunctionalKernel[];
+  readonly estimators: readonly Estimator[];
+  readonly errors: readonly Column[];
+  readonly outputs: readonly Column[];
+  readonly fieldOutputs: readonly FieldOutput[];
+  readonly exports: readonly Export[];
+  readonly solver: SolverSettings;
+  readonly study: StudySettings;
+  readonly verification?: Verification;
+}
