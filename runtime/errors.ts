@@ -17,4 +17,13 @@ export class WeakformError extends Error {
   ) {
     super(message);
   }
+
+  /** @internal Runs some work, and gives its errors a place if they have none. */
+  static at<Result>(location: Location, work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof WeakformError && !error.location ? new WeakformError(error.message, location) : error;
+    }
+  }
 }

@@ -1,0 +1,103 @@
+// `weakform run` and `weakform compare`.
+import { basename, dirname, resolve } from "node:path";
+import type { LinearSolver } from "../../runtime/linalg/solver.js";
+import type { Level, Results, Run } from "../../runtime/study/results.js";
+import { takeSnapshot } from "../../runtime/study/snapshot.js";
+import { settingsOf, study } from "../../runtime/study/study.js";
+import { moduleName } from "../compilation/host.js";
+import type { OutputDirectory } from "../output/directory.js";
+import { comparisonTable, RowPrinter } from "../table/terminal.js";
+import { print, printError } from "../terminal.js";
+import { chooseSolver, Job } from "./job.js";
+import { type Options, type Setting, UsageError } from "./options.js";
+
+/** A run that fails keeps its finished levels. */
+async function runJob(
+  job: Job,
+  solver: LinearSolver,
+  directory?: OutputDirectory,
+  onRow?: (level: Level) => void,
+): Promise<Run> {
+  const { name } = job;
+  const levels: Level[] = [];
+  let settings: Run["settings"] = Object.fromEntries(
+    job.varied.map(([key, text]) => [key, Number.isFinite(Number(text)) ? Number(text) : text]),
+  );
+  let begun = false;
+  try {
+    const program = await job.load();
+    const options = job.studyOptions(program, solver);
+    settings = settingsOf(program.module, options);
+    if (directory) {
+      const description = (await import("../compilation/description.js")).describeProblem(await program.checked());
+      begun = true;
+      directory.beginRun({ name, settings, description });
+    }
+    await study(program.module, {
+      ...options,
+      async onLevel(level, solution) {
+        levels.push(level);
+        // The files come first, so that a row on the screen is a row on the disk.
+        try {
+          options.progress?.("writing");
+          directory?.addLevel(level, await takeSnapshot(solution.state));
+        } finally {
+          onRow?.(level);
+        }
+      },
+    });
+    return { name, settings, levels };
+  } catch (failure) {
+    const error = job.report(failure);
+    // A single run that never started leaves the folder's earlier results as they are.
+    if (onRow === undefined || levels.length > 0) {
+      if (!begun) directory?.beginRun({ name, settings });
+      directory?.failRun(error);
+    }
+    return { name, settings, levels, error };
+  }
+}
+
+async function runJobs(jobs: readonly Job[], options: Options, single: boolean): Promise<number> {
+  const solver = await chooseSolver(options);
+  const directory =
+    options.out === undefined ? undefined : (await import("../output/directory.js")).OutputDirectory.open(options.out);
+  const printer = new RowPrinter(options.json ? () => {} : print);
+  const runs: Run[] = [];
+  try {
+    for (const job of jobs)
+      runs.push(await runJob(job, solver, directory, single ? (level) => printer.add(level) : undefined));
+  } finally {
+    await solver.close();
+  }
+  const results: Results = { format: 1, runs };
+  const hasResults = !single || runs[0].levels.length > 0;
+  if (hasResults && options.json) print(`${JSON.stringify(results, null, 2)}\n`);
+  else if (!single) print(comparisonTable(results));
+  const report = directory?.finish();
+  if (report && hasResults) (options.json ? printError : print)(`Report: ${report}\n`);
+  return runs.some((run) => run.error !== undefined) ? 1 : 0;
+}
+
+export function run(path: string, options: Options): Promise<number> {
+  return runJobs([new Job(path, options)], options, true);
+}
+
+export function compare(paths: readonly string[], options: Options): Promise<number> {
+  const { vary = [] } = options;
+  const twice = vary.find(([[name]], position) => vary.findIndex(([[other]]) => other === name) < position);
+  if (twice) throw new UsageError(`--vary names '${twice[0][0]}' twice; list all its values in one option`);
+  const combinations = vary.reduce<Setting[][]>(
+    (heads, values) => heads.flatMap((head) => values.map((value) => [...head, value])),
+    [[]],
+  );
+  const nameOf = (path: string): string => {
+    const shared = paths.some((other) => resolve(other) !== resolve(path) && moduleName(other) === moduleName(path));
+    return (shared ? `${basename(dirname(resolve(path)))}/` : "") + moduleName(path);
+  };
+  return runJobs(
+    paths.flatMap((path) => combinations.map((varied) => new Job(path, options, varied, nameOf(path)))),
+    options,
+    false,
+  );
+}

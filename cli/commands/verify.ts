@@ -1,0 +1,3 @@
+export async function verify(..._: unknown[]): Promise<number> {
+  return 1;
+}

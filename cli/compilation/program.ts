@@ -1,0 +1,129 @@
+// A .form file with its command-line settings, compiled or taken from the cache, and ready to run.
+import type { AnalysisOptions } from "../../dsl/analyse.js";
+import type { Source } from "../../dsl/source.js";
+import type { FormModule } from "../../runtime/contract.js";
+import { WeakformError } from "../../runtime/errors.js";
+import type { Mesh } from "../../runtime/mesh/mesh.js";
+import { readEntry, writeEntry } from "./cache.js";
+import { digest, type FileHost } from "./host.js";
+import type { Checked } from "./translate.js";
+
+export interface Request {
+  readonly with: readonly string[];
+  readonly set: ReadonlyMap<string, string>;
+  /** Replaces the file's own mesh. */
+  readonly mesh?: Mesh;
+  readonly verification?: boolean;
+}
+
+export interface Program {
+  readonly module: FormModule;
+  /** The settings that need no compilation. */
+  readonly parameters: Readonly<Record<string, number>>;
+  /** The mesh, if it comes from a file. */
+  readonly mesh?: Mesh;
+  /** Parses and checks the source again, which a cached run has not done. */
+  readonly checked: () => Promise<Checked>;
+}
+
+interface Entry {
+  readonly javascript: string;
+  readonly includes: readonly (readonly [path: string, digest: string])[];
+}
+
+const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*$/i;
+
+/** A generated module imports types alone, so it loads from anywhere. */
+export async function importModule(javascript: string): Promise<FormModule> {
+  const text = `${javascript}\n//# sourceURL=generated.form.js`;
+  return (await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(text).toString("base64")}`))
+    .default;
+}
+
+export function ownMesh(module: FormModule, host: FileHost): Mesh | undefined {
+  return module.mesh?.kind === "file" ? host.mesh(host.canonical(host.local(module.mesh.path))) : undefined;
+}
+
+class Loader {
+  private readonly source: Source;
+  private readonly options: AnalysisOptions;
+  private readonly identity: unknown;
+
+  constructor(
+    private readonly host: FileHost,
+    private readonly request: Request,
+  ) {
+    const sources = [host.main, ...request.with].map((path) => host.read(host.canonical(path)));
+    this.source = sources[0];
+    this.options = { with: sources.slice(1), set: request.set, dimension: request.mesh?.dimension };
+    this.identity = [
+      sources.map(({ name, text }) => [host.portable(name), text]),
+      request.mesh?.dimension,
+      request.verification,
+    ];
+  }
+
+  private async check(set = this.request.set): Promise<Checked> {
+    return (await import("./translate.js")).check(this.source, this.host, { ...this.options, set });
+  }
+
+  private compileTime(parameters: ReadonlyMap<string, number>): Map<string, string> {
+    return new Map([...this.request.set].filter(([name]) => !parameters.has(name)));
+  }
+
+  private program(module: FormModule, parameters: ReadonlyMap<string, number>): Program {
+    const mesh = this.request.mesh ?? ownMesh(module, this.host);
+    return { module, mesh, parameters: Object.fromEntries(parameters), checked: () => this.check() };
+  }
+
+  private async cached(parameters: ReadonlyMap<string, number>): Promise<Program | undefined> {
+    const { host } = this;
+    const entry = readEntry<Entry>([this.identity, [...this.compileTime(parameters)]]);
+    try {
+      if (!entry?.includes.every(([path, sum]) => digest(host.read(host.canonical(host.local(path))).text) === sum))
+        return undefined;
+      const program = this.program(await importModule(entry.javascript), parameters);
+      const { numbers, dimension } = program.module;
+      const known = [...parameters.keys()].every((name) =>
+        numbers.some((slot) => slot.kind === "parameter" && slot.name === name),
+      );
+      return known && (program.mesh?.dimension ?? dimension) === dimension ? program : undefined;
+    } catch (error) {
+      // The checker says what is wrong with a file, and where it is named.
+      if (error instanceof WeakformError) return undefined;
+      throw error;
+    }
+  }
+
+  async load(): Promise<Program> {
+    const { host, request } = this;
+    const names = readEntry<string[]>([this.identity]) ?? [];
+    const literal = [...request.set].filter(([name, text]) => names.includes(name) && NUMBER.test(text));
+    const quick = await this.cached(new Map(literal.map(([name, text]) => [name, Number(text)])));
+    if (quick) return quick;
+
+    const whole = await this.check();
+    const parameters = new Map<string, number>();
+    for (const { name, value } of whole.model.parameters) {
+      if (request.set.has(name) && value.op === "constant") parameters.set(name, value.value);
+    }
+    writeEntry(
+      [this.identity],
+      whole.model.parameters.map(({ name }) => name),
+    );
+    const known = parameters.size > 0 ? await this.cached(parameters) : undefined;
+    if (known) return known;
+
+    const set = this.compileTime(parameters);
+    const { lower, toJavaScript, toTypeScript } = await import("./translate.js");
+    const checked = parameters.size > 0 ? await this.check(set) : whole;
+    const javascript = await toJavaScript(await toTypeScript(lower(checked, host, request.verification)));
+    const includes = host.sources.map(({ name, text }) => [host.portable(name), digest(text)] as const);
+    writeEntry([this.identity, [...set]], { javascript, includes } satisfies Entry);
+    return this.program(await importModule(javascript), parameters);
+  }
+}
+
+export async function loadProgram(host: FileHost, request: Request): Promise<Program> {
+  return new Loader(host, request).load();
+}

@@ -1,0 +1,43 @@
+// From a source to TypeScript, and from TypeScript to JavaScript. This loads the parser and the compiler, so a cached
+// run does not import it.
+import { generate, type Generated } from "../../compiler/compile.js";
+import { analyse, type AnalysisOptions } from "../../dsl/analyse.js";
+import type { Statement } from "../../dsl/ast.js";
+import type { Model } from "../../dsl/model.js";
+import type { Source } from "../../dsl/source.js";
+import { CompileError, messageOf } from "./errors.js";
+import { type FileHost, moduleName } from "./host.js";
+
+export interface Checked {
+  readonly source: Source;
+  readonly model: Model;
+  readonly statements: readonly Statement[];
+}
+
+export function check(source: Source, host: FileHost, options: AnalysisOptions): Checked {
+  const { model, statements, diagnostics } = analyse(source, host, options);
+  if (model === undefined) throw new CompileError(diagnostics.map(messageOf));
+  return { source, model, statements };
+}
+
+export function lower({ source, model }: Checked, host: FileHost, verification = false): Generated {
+  const start = { source, start: 0, end: 0 };
+  const generated = generate(model, {
+    name: moduleName(source.name),
+    fileName: (name) => host.portable(name),
+    verification,
+    start,
+  });
+  if ("severity" in generated) throw new CompileError([messageOf(generated)]);
+  return generated;
+}
+
+export async function toTypeScript({ module, declarations }: Generated): Promise<string> {
+  const { printModule } = await import("../../compiler/emit/module.js");
+  return printModule(module, declarations);
+}
+
+export async function toJavaScript(typescript: string): Promise<string> {
+  const { transform } = await import("sucrase");
+  return transform(typescript, { transforms: ["typescript"], disableESTransforms: true }).code;
+}

@@ -1,0 +1,54 @@
+// `weakform/vite`: lets an application import a .form file.
+import { readMeshFile } from "../runtime/node/read-mesh.js";
+import { CompileError } from "./compilation/errors.js";
+import { writeGenerated } from "./compilation/files.js";
+import { FileHost } from "./compilation/host.js";
+
+export interface PluginOptions {
+  /** Writes `NAME.form.d.ts` beside each file, so that TypeScript knows its names. True by default. */
+  readonly declarations?: boolean;
+}
+
+/** The little of Vite's interface that is used, so that this module's types do not need Vite. */
+interface PluginContext {
+  addWatchFile(path: string): void;
+  error(error: {
+    message: string;
+    id?: string;
+    loc?: { file: string; line: number; column: number };
+    frame?: string;
+  }): never;
+}
+
+export interface Plugin {
+  readonly name: string;
+  readonly enforce: "pre";
+  load(this: PluginContext, id: string): Promise<{ code: string; map: null; moduleType: "js" } | null>;
+}
+
+export default function weakform({ declarations = true }: PluginOptions = {}): Plugin {
+  return {
+    name: "weakform",
+    enforce: "pre",
+    async load(id) {
+      const [path, query = ""] = id.split("?");
+      if (!path.endsWith(".form") || path.startsWith("\0") || /(^|&)(raw|url)(&|$)/.test(query)) return null;
+      const { check, lower, toJavaScript, toTypeScript } = await import("./compilation/translate.js");
+      const host = new FileHost(path, readMeshFile);
+      try {
+        const generated = lower(check(host.read(path), host, {}), host);
+        if (declarations && !path.includes("/node_modules/")) {
+          const { printDeclaration } = await import("../compiler/emit/module.js");
+          writeGenerated(`${path}.d.ts`, printDeclaration(generated.module));
+        }
+        return { code: await toJavaScript(await toTypeScript(generated)), map: null, moduleType: "js" };
+      } catch (error) {
+        if (!(error instanceof CompileError) || !error.location) throw error;
+        const { file, line, column } = error.location;
+        return this.error({ message: error.message, id: file, loc: { file, line, column: column - 1 } });
+      } finally {
+        for (const dependency of host.dependencies) this.addWatchFile(dependency);
+      }
+    },
+  };
+}

@@ -1,0 +1,125 @@
+// Dirichlet conditions and first iterates: an expression, interpolated on a part.
+import type { Assignment, PointKernel } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { indicesWhere } from "../mesh/indices.js";
+import { describeEntity } from "../mesh/mapping.js";
+import { ridgeKey } from "../mesh/parts.js";
+import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
+import { entitiesOf, type Space } from "../space/space.js";
+import { NotFiniteError } from "./assembler.js";
+import { Binding, evaluatePoints, type Sources } from "./binding.js";
+import type { Discretisation } from "./discretisation.js";
+import { cellSet, type EntitySet, facetSet, halfWithin } from "./domain.js";
+import { quadratureDegree } from "./quadrature-degree.js";
+
+/** The degree up to which moments of data are exact, on `count` entities of that dimension. */
+export function momentDegree(
+  { options }: Discretisation,
+  { element }: Space,
+  dimension: number,
+  count: number,
+): number {
+  const degree = element.polynomialDegree + 4;
+  return Math.max(
+    element.polynomialDegree,
+    quadratureDegree({ kind: "data", degree }, dimension, count, options.quadrature),
+  );
+}
+
+/** Keeps the nodes that lie on one of the ridges. A node's place is what its functional makes of the coordinates. */
+function onRidges(space: Space, scheme: Scheme, facets: Int32Array, ridges: ReadonlySet<number>): Scheme {
+  const { mesh } = space;
+  const { points, pointCount } = scheme;
+  const axes = mesh.dimension - 1;
+  const functionals = (position: number): Functionals => {
+    const { row, dofs, matrix } = scheme.functionals(position);
+    const weightsOf = (dof: number): Float64Array => matrix.subarray(dof * pointCount, (dof + 1) * pointCount);
+    const kept = [...dofs.keys()].filter((dof) => {
+      const place = Array.from({ length: axes }, (_, axis) =>
+        weightsOf(dof).reduce((sum, weight, point) => sum + weight * points[point * axes + axis], 0),
+      );
+      const barycentric = [place.reduce((rest, value) => rest - value, 1), ...place];
+      return barycentric.some(
+        (weight, corner) => Math.abs(weight) < 1e-9 && ridges.has(ridgeKey(mesh, facets[position], corner)),
+      );
+    });
+    return {
+      row,
+      dofs: Int32Array.from(kept, (dof) => dofs[dof]),
+      matrix: Float64Array.from(kept.flatMap((dof) => [...weightsOf(dof)])),
+    };
+  };
+  return { ...scheme, functionals };
+}
+
+function plan(discretisation: Discretisation, { field, part, source }: Assignment): { set: EntitySet; scheme: Scheme } {
+  const { mesh, parts } = discretisation;
+  const space = discretisation.space(field);
+  const descriptor = part === undefined ? undefined : parts.descriptors[part];
+  const refuse = (where: string): never => {
+    throw new WeakformError(
+      `'${space.descriptor.name}' does not live on all of '${descriptor?.source.text}'${where}; restrict the part to where it does`,
+      source.location,
+    );
+  };
+  if (!space.facets && (descriptor?.kind ?? "cells") === "cells") {
+    const mask = part === undefined ? undefined : parts.cells(part);
+    const cells = mask ? indicesWhere(mesh.cellCount, (cell) => mask[cell] === 1) : entitiesOf(space);
+    const outside = cells.find((cell) => space.region?.[cell] === 0);
+    if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, outside, false)}`);
+    return {
+      set: cellSet(cells),
+      scheme: ownScheme(space, cells, momentDegree(discretisation, space, mesh.dimension, cells.length)),
+    };
+  }
+
+  const { ofCells } = mesh.facets;
+  const lives = (half: number): boolean =>
+    (space.facets ? space.facets.rows[ofCells[half]] : halfWithin(mesh, half, space.region)) >= 0;
+  const rim = part !== undefined && descriptor?.kind === "rim" ? parts.rim(part) : undefined;
+  let halves = part === undefined || rim ? (space.facets?.halves ?? (rim?.carriers as Int32Array)) : parts.halves(part);
+  if (rim) {
+    const corners = Array.from({ length: mesh.dimension }, (_, corner) => corner);
+    halves = halves.filter(
+      (half) => lives(half) && corners.some((corner) => rim.ridges.has(ridgeKey(mesh, ofCells[half], corner))),
+    );
+    if (halves.length === 0 && rim.ridges.size > 0) refuse("");
+  }
+  const outside = halves.find((half) => !lives(half));
+  if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, ofCells[outside], true)}`);
+  const set = facetSet(mesh, halves);
+  const degree = momentDegree(discretisation, space, mesh.dimension - 1, halves.length);
+  const scheme = space.facets
+    ? ownScheme(space, set.entities, degree)
+    : traceScheme(
+        space,
+        halves.map((half) => halfWithin(mesh, half, space.region)),
+        degree,
+      );
+  return { set, scheme: rim ? onRidges(space, scheme, set.entities, rim.ridges) : scheme };
+}
+
+export class BoundAssignment {
+  private readonly binding: Binding<PointKernel>;
+  private readonly scheme: Scheme;
+
+  constructor(
+    sources: Sources,
+    readonly assignment: Assignment,
+  ) {
+    const { set, scheme } = plan(sources.discretisation, assignment);
+    this.scheme = scheme;
+    this.binding = new Binding(sources, assignment.kernel, set, scheme.points);
+  }
+
+  /** `write` receives indices into the field's own values. The kernel's sources must be up to date. */
+  apply(write: (index: number, value: number) => void): void {
+    const { binding } = this;
+    const { field, blocks, source } = this.assignment;
+    const sample = (start: number, end: number): Float64Array => evaluatePoints(binding, start, end);
+    interpolate(binding.sources.discretisation.space(field), this.scheme, blocks, sample, (index, value, position) => {
+      if (!Number.isFinite(value)) throw new NotFiniteError(source, value, binding.describe(position));
+      write(index, value);
+    });
+  }
+}

@@ -1,0 +1,86 @@
+// A module on one mesh: its parts, spaces and integration domains, each built on first use.
+import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
+import type { Location } from "../errors.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { Parts } from "../mesh/parts.js";
+import { cellSpace, facetSpace, type Space } from "../space/space.js";
+import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
+
+export interface DiscretisationOptions {
+  /** The degree for every integrand that is no polynomial and has no degree of its own. */
+  readonly quadrature?: number;
+  /** Told what a long step is doing, and the fraction of it that is done. */
+  readonly progress?: (step: string, fraction?: number) => void;
+  readonly warn?: (message: string, location: Location) => void;
+  /** In bytes. */
+  readonly availableMemory?: () => number;
+}
+
+export class Discretisation {
+  readonly parts: Parts;
+  /** The fields that a solve determines, in the order of the global vector. */
+  readonly unknowns: readonly number[];
+  private readonly spaces = new Map<number, Space>();
+  private readonly domains = new Map<string, EntitySet>();
+
+  constructor(
+    readonly module: FormModule,
+    readonly mesh: Mesh,
+    readonly options: DiscretisationOptions = {},
+    private readonly fields: readonly FieldDescriptor[] = module.fields,
+  ) {
+    this.parts = new Parts(mesh, module.parts, options.warn);
+    this.unknowns = fields.flatMap(({ kind }, index) => (kind === "unknown" || kind === "multiplier" ? [index] : []));
+  }
+
+  space(field: number): Space {
+    let space = this.spaces.get(field);
+    if (space === undefined) {
+      const descriptor = this.fields[field];
+      const { homes, name, location } = descriptor;
+      space = descriptor.onFacets
+        ? facetSpace(
+            descriptor,
+            this.mesh,
+            this.domain({ type: "ds", parts: homes, source: { text: name, location } }).halves as Int32Array,
+          )
+        : cellSpace(descriptor, this.mesh, this.parts.commonCells(homes));
+      this.spaces.set(field, space);
+    }
+    return space;
+  }
+
+  /** Where each of these fields starts in a vector that holds them all, and that vector's length. */
+  offsets(fields = this.unknowns): { starts: ReadonlyMap<number, number>; size: number } {
+    const starts = new Map<number, number>();
+    let size = 0;
+    for (const field of fields) {
+      starts.set(field, size);
+      size += this.space(field).size;
+    }
+    return { starts, size };
+  }
+
+  domain(domain: Domain): EntitySet {
+    const key = `${domain.type} ${domain.parts.join()}`;
+    let set = this.domains.get(key);
+    if (set === undefined) this.domains.set(key, (set = resolveDomain(this.parts, domain)));
+    return set;
+  }
+
+  side(domain: Domain, set: EntitySet, side: Side): SideIndices {
+    const key = JSON.stringify(side.kind === "within" ? [side.homes, domain.side, !side.twoValued] : side);
+    let indices = set.sides.get(key);
+    if (indices === undefined) {
+      indices = side.kind === "facet" ? this.facetSide(set, side.field) : resolveSide(this.parts, domain, set, side);
+      set.sides.set(key, indices);
+    }
+    return indices;
+  }
+
+  private facetSide(set: EntitySet, field: number): SideIndices {
+    const { facets, coarse } = this.space(field);
+    const cells = set.entities.map((facet) => facets?.rows[facet] ?? -1);
+    return { cells, variants: coarse ? cells : new Int32Array(cells.length) };
+  }
+}

@@ -1,0 +1,65 @@
+// Runs a functional kernel: totals for its integrals, and indicators for its estimator terms.
+import type { FunctionalKernel } from "../contract.js";
+import { cellOf } from "../mesh/parts.js";
+import { oppositeHalf } from "../mesh/topology.js";
+import { NotFiniteError } from "./assembler.js";
+import type { Binding } from "./binding.js";
+
+export interface Integrals {
+  /** By output. A term on dS counts for both of its cells. */
+  readonly totals: Float64Array;
+  /** By estimator, this kernel's share of each cell's squared indicator. */
+  readonly indicators: ReadonlyMap<number, Float64Array>;
+}
+
+/** Gives a facet's value to its cells, and returns how much it gave in all. */
+type Credit = (indicators: Float64Array, position: number, value: number) => number;
+
+function creditRule({ sources, kernel, set }: Binding, homes: readonly number[]): Credit {
+  const { mesh, parts } = sources.discretisation;
+  const { halves, entities } = set;
+  if (halves === undefined) return (indicators, position, value) => ((indicators[entities[position]] += value), value);
+  const { type, side } = kernel.domain;
+  const preferred = side === undefined ? parts.commonCells(homes) : parts.cells(side);
+  const { facets } = mesh;
+  return (indicators, position, value) => {
+    const opposite = oppositeHalf(facets, halves[position]);
+    const [plus, minus] = [cellOf(mesh, halves[position]), cellOf(mesh, opposite)];
+    if (opposite < 0 || (preferred && preferred[plus] !== preferred[minus] && (type === "ds" || side !== undefined))) {
+      indicators[opposite < 0 || preferred?.[plus] ? plus : minus] += value;
+      return value;
+    }
+    const share = type === "dS" ? value : value / 2;
+    indicators[plus] += share;
+    indicators[minus] += share;
+    return 2 * share;
+  };
+}
+
+export function integrate(binding: Binding<FunctionalKernel>): Integrals {
+  const { kernel, input, sources } = binding;
+  const { outputs } = kernel;
+  const values = (input.target = new Float64Array(binding.batch * outputs.length));
+  const totals = new Float64Array(outputs.length);
+  const indicators = new Map<number, Float64Array>();
+  const collectors = outputs.map((output) => {
+    if (!("estimator" in output)) return undefined;
+    if (!indicators.has(output.estimator))
+      indicators.set(output.estimator, new Float64Array(sources.discretisation.mesh.cellCount));
+    return { credit: creditRule(binding, output.homes), cells: indicators.get(output.estimator) as Float64Array };
+  });
+  binding.inBatches("integrating", (start, end) => {
+    kernel.run(input, start, end);
+    for (let output = 0; output < outputs.length; output++) {
+      const collector = collectors[output];
+      let sum = 0;
+      for (let position = start; position < end; position++) {
+        const value = values[(position - start) * outputs.length + output];
+        if (value - value !== 0) throw new NotFiniteError(outputs[output].source, value, binding.describe(position));
+        sum += collector ? collector.credit(collector.cells, position, value) : value;
+      }
+      totals[output] += sum;
+    }
+  });
+  return { totals, indicators };
+}

@@ -1,0 +1,43 @@
+// Decides the parts that are given by a condition, once, on the first mesh. Refinement then inherits them.
+import type { FormModule } from "../contract.js";
+import { extent } from "../mesh/geometry.js";
+import { referenceCentroid } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { conditionLabel } from "../mesh/parts.js";
+import { Binding, evaluatePoints } from "./binding.js";
+import { Discretisation } from "./discretisation.js";
+
+/** Far above the rounding of coordinates, in files too, and far below any cell's size. */
+export function coordinateTolerance(mesh: Mesh): number {
+  const { diameter, magnitude } = extent(mesh);
+  return 1e-9 * diameter + 8 * Number.EPSILON * magnitude;
+}
+
+/** A copy of the params' values, with the slot that depends on the mesh filled in. */
+export function numbersOn(module: FormModule, mesh: Mesh, parameters: Float64Array): Float64Array {
+  return parameters.map((value, slot) =>
+    module.numbers[slot].kind === "tolerance" ? coordinateTolerance(mesh) : value,
+  );
+}
+
+/** Labels the conditions among the module's parts, up to and including `last`. */
+export function labelMesh(module: FormModule, unlabelled: Mesh, parameters: Float64Array, last = Infinity): Mesh {
+  if (!module.parts.some((part) => part.op === "condition")) return unlabelled;
+  const labels = { cells: new Map(unlabelled.labels.cells), facets: new Map(unlabelled.labels.facets) };
+  const mesh = unlabelled.with({ labels });
+  const discretisation = new Discretisation(module, mesh);
+  const sources = { discretisation, numbers: numbersOn(module, mesh, parameters), values: () => new Float64Array(0) };
+  module.parts.forEach((part, index) => {
+    if (part.op !== "condition" || index > last) return;
+    const set = discretisation.domain(part.kernel.domain);
+    const centroid = referenceCentroid(mesh.dimension - Number(set.halves !== undefined));
+    const meets = evaluatePoints(new Binding(sources, part.kernel, set, centroid));
+    if (set.halves)
+      labels.facets.set(
+        conditionLabel(index),
+        set.halves.filter((_, position) => meets[position]),
+      );
+    else labels.cells.set(conditionLabel(index), new Uint8Array(meets));
+  });
+  return mesh;
+}

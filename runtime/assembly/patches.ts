@@ -1,0 +1,114 @@
+// Tells the solver where the unknowns are, so that it can dissect the mesh.
+import type { MatrixKernel } from "../contract.js";
+import type { FieldRange, Patches } from "../linalg/solver.js";
+import { cellCentroids } from "../mesh/geometry.js";
+import { allIndices } from "../mesh/indices.js";
+import { AffineMap, referenceCentroid } from "../mesh/mapping.js";
+import { entitiesOf } from "../space/space.js";
+import type { Binding } from "./binding.js";
+import type { Discretisation } from "./discretisation.js";
+
+/** A patch for each cell or facet, with the unknowns of one row of nodes from each member. */
+interface Family {
+  readonly centroids: Float64Array;
+  readonly members: readonly { readonly field: number; readonly rows: Int32Array }[];
+}
+
+function facetCentroids({ mesh }: Discretisation, facets: Int32Array): Float64Array {
+  const map = new AffineMap(mesh, true);
+  const middle = referenceCentroid(mesh.dimension - 1);
+  const centroids = new Float64Array(facets.length * mesh.dimension);
+  facets.forEach((facet, place) => map.moveTo(facet).toPhysical(middle, 0, centroids, place));
+  return centroids;
+}
+
+function familiesOf(
+  discretisation: Discretisation,
+  fields: readonly number[],
+  bindings: readonly Binding<MatrixKernel>[],
+): Family[] {
+  const { mesh } = discretisation;
+  const rows = allIndices(mesh.cellCount);
+  const onCells = fields.filter((field) => !discretisation.space(field).facets);
+  const families: Family[] = [{ centroids: cellCentroids(mesh), members: onCells.map((field) => ({ field, rows })) }];
+  for (const field of fields.filter((field) => !onCells.includes(field))) {
+    const facets = entitiesOf(discretisation.space(field));
+    families.push({
+      centroids: facetCentroids(discretisation, facets),
+      members: [{ field, rows: allIndices(facets.length) }],
+    });
+  }
+  for (const set of new Set(bindings.map((binding) => binding.set))) {
+    const members: { field: number; rows: Int32Array }[] = [];
+    const sides = new Set<Int32Array>();
+    for (const { kernel, input } of bindings.filter((binding) => binding.set === set)) {
+      for (const { field, side } of kernel.accesses.filter((access) => access.role === "argument")) {
+        const rows = input.cells[side];
+        if (!members.some((member) => member.field === field && member.rows === rows)) members.push({ field, rows });
+        if (kernel.sides[side].kind !== "global") sides.add(rows);
+      }
+    }
+    // What a facet couples within one cell is in that cell's patch already.
+    if (set.halves && (sides.size > 1 || members.some(({ field }) => !onCells.includes(field)))) {
+      families.push({ centroids: facetCentroids(discretisation, set.entities), members });
+    }
+  }
+  return families;
+}
+
+export function buildPatches(
+  discretisation: Discretisation,
+  fields: readonly number[],
+  bindings: readonly Binding<MatrixKernel>[],
+): Patches {
+  const { dimension } = discretisation.mesh;
+  const { starts: fieldStarts, size } = discretisation.offsets(fields);
+  const families = familiesOf(discretisation, fields, bindings).map(({ centroids, members }) => ({
+    centroids,
+    members: members.map(({ field, rows }) => {
+      const { nodes, blocks, element } = discretisation.space(field);
+      return { rows, nodes, blocks, width: element.size, first: fieldStarts.get(field) as number };
+    }),
+  }));
+  const bound = families.reduce((sum, { centroids }) => sum + centroids.length / dimension, 0);
+  const starts = new Int32Array(bound + 1);
+  const centroids = new Float64Array(bound * dimension);
+  const unknowns = new Int32Array(
+    families
+      .flatMap(({ members }) => members)
+      .reduce((sum, { rows, blocks, width }) => sum + rows.length * blocks * width, 0),
+  );
+  const lastPatch = new Int32Array(size).fill(-1);
+  let count = 0;
+  for (const family of families) {
+    for (let entity = 0; entity < family.centroids.length / dimension; entity++) {
+      let end = starts[count];
+      for (let member = 0; member < family.members.length; member++) {
+        const { rows, nodes, blocks, width, first } = family.members[member];
+        for (let at = rows[entity] * width, last = at + width; at < last; at++) {
+          const unknown = first + nodes[at] * blocks;
+          if (nodes[at] < 0 || lastPatch[unknown] === count) continue;
+          lastPatch[unknown] = count;
+          for (let block = 0; block < blocks; block++) unknowns[end++] = unknown + block;
+        }
+      }
+      if (end === starts[count]) continue;
+      for (let axis = 0; axis < dimension; axis++)
+        centroids[count * dimension + axis] = family.centroids[entity * dimension + axis];
+      starts[++count] = end;
+    }
+  }
+  return {
+    dimension,
+    starts: starts.subarray(0, count + 1),
+    unknowns: unknowns.subarray(0, starts[count]),
+    centroids: centroids.subarray(0, count * dimension),
+  };
+}
+
+export function fieldRanges(discretisation: Discretisation, fields: readonly number[]): FieldRange[] {
+  return [...discretisation.offsets(fields).starts].map(([field, start]) => {
+    const { descriptor, size, blocks } = discretisation.space(field);
+    return { name: descriptor.name, start, end: start + size, blockSize: blocks };
+  });
+}

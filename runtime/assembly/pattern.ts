@@ -1,0 +1,175 @@
+// The sparsity pattern of a set of matrix kernels, and the place of each of their entries in it. The work is done on
+// nodes and then expanded to blocks; blocks that no kernel couples are left out.
+import type { MatrixKernel } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import type { SparsityPattern } from "../linalg/sparse.js";
+import type { Space } from "../space/space.js";
+import { type Adjacency, buildAdjacency, type Link } from "./adjacency.js";
+import type { Binding } from "./binding.js";
+import type { Discretisation } from "./discretisation.js";
+
+const MOST_ENTRIES = 2 ** 31 - 1;
+
+/** The entries between two fields. */
+interface Coupling {
+  readonly test: number;
+  readonly trial: number;
+  readonly links: Link[];
+  /** For each test block, its trial blocks. */
+  readonly blocks: number[][];
+  /** Where a kernel's positions take one block of this coupling. */
+  readonly uses: {
+    binding: Binding<MatrixKernel>;
+    link: number;
+    testBlock: number;
+    trialBlock: number;
+    offset: number;
+    stride: number;
+  }[];
+  diagonal: boolean;
+}
+
+/** Checked before each large allocation, since an operating system that runs out of memory gives no error. */
+function checkEntryCount({ options }: Discretisation, count: number, bytesPerEntry: number): void {
+  const needed = count * bytesPerEntry;
+  const available = needed > 2 ** 28 ? (options.availableMemory?.() ?? Infinity) : Infinity;
+  if (needed > available) {
+    const [need, have] = [needed, available].map((bytes) => `${(bytes / 2 ** 30).toFixed(1)} GiB`);
+    throw new WeakformError(
+      `assembling this matrix needs ${need} of memory, and ${have} is available; use a coarser mesh`,
+    );
+  }
+  if (count > MOST_ENTRIES)
+    throw new WeakformError(
+      `the matrix would need ${count.toExponential(1)} entries, past the limit of 2.1e+9; use a coarser mesh`,
+    );
+}
+
+function collectCouplings(
+  discretisation: Discretisation,
+  bindings: readonly Binding<MatrixKernel>[],
+  withDiagonal: readonly number[],
+): Coupling[] {
+  const couplings: Coupling[] = [];
+  const couple = (test: number, testBlock: number, trial: number, trialBlock: number): Coupling => {
+    let coupling = couplings.find((known) => known.test === test && known.trial === trial);
+    if (coupling === undefined) {
+      const blocks = Array.from({ length: discretisation.space(test).blocks }, () => []);
+      couplings.push((coupling = { test, trial, links: [], blocks, uses: [], diagonal: false }));
+    }
+    coupling.blocks[testBlock] = [...new Set([...coupling.blocks[testBlock], trialBlock])].sort((a, b) => a - b);
+    return coupling;
+  };
+  for (const binding of bindings) {
+    const { kernel, input, count } = binding;
+    const sizeOf = (access: number): number => discretisation.space(kernel.accesses[access].field).element.size;
+    const stride = kernel.blocks.reduce((sum, [test, , trial]) => sum + sizeOf(test) * sizeOf(trial), 0);
+    checkEntryCount(discretisation, stride * count, 16);
+    input.positions = new Int32Array(stride * count);
+    let offset = 0;
+    for (const [testAccess, testBlock, trialAccess, trialBlock] of kernel.blocks) {
+      const [test, trial] = [kernel.accesses[testAccess], kernel.accesses[trialAccess]];
+      const { links, uses } = couple(test.field, testBlock, trial.field, trialBlock);
+      const [testRows, trialRows] = [input.cells[test.side], input.cells[trial.side]];
+      const known = links.findIndex((link) => link.testRows === testRows && link.trialRows === trialRows);
+      uses.push({
+        binding,
+        link: known >= 0 ? known : links.push({ testRows, trialRows }) - 1,
+        testBlock,
+        trialBlock,
+        offset,
+        stride,
+      });
+      offset += sizeOf(testAccess) * sizeOf(trialAccess);
+    }
+  }
+  for (const field of withDiagonal) {
+    for (let block = 0; block < discretisation.space(field).blocks; block++)
+      couple(field, block, field, block).diagonal = true;
+  }
+  return couplings.sort((a, b) => a.trial - b.trial);
+}
+
+function fillPositions(test: Space, trial: Space, coupling: Coupling, { slots }: Adjacency, cursors: Int32Array): void {
+  const { nodes, blocks } = test;
+  const [rows, columns] = [test.element.size, trial.element.size];
+  for (const { binding, link, testBlock, trialBlock, offset, stride } of coupling.uses) {
+    const { positions } = binding.input;
+    const { testRows } = coupling.links[link];
+    const list = slots[link];
+    const width = coupling.blocks[testBlock].length;
+    const rank = coupling.blocks[testBlock].indexOf(trialBlock);
+    for (let entity = 0, source = 0; entity < testRows.length; entity++) {
+      for (let row = 0, at = entity * stride + offset; row < rows; row++) {
+        const first = cursors[nodes[testRows[entity] * rows + row] * blocks + testBlock] + rank;
+        for (let column = 0; column < columns; column++) positions[at++] = first + list[source++] * width;
+      }
+    }
+  }
+}
+
+/** Writes a coupling's columns at each row's cursor, and moves the cursors on. */
+function fillColumns(
+  { starts, neighbours }: Adjacency,
+  blocks: readonly number[][],
+  trialStart: number,
+  trialBlocks: number,
+  cursors: Int32Array,
+  columns: Int32Array,
+): void {
+  blocks.forEach((list, block) => {
+    const chosen = Int32Array.from(list);
+    for (let node = 0; node < starts.length - 1; node++) {
+      let at = cursors[node * blocks.length + block];
+      for (let entry = starts[node]; entry < starts[node + 1]; entry++) {
+        const first = trialStart + neighbours[entry] * trialBlocks;
+        for (let rank = 0; rank < chosen.length; rank++) columns[at++] = first + chosen[rank];
+      }
+      cursors[node * blocks.length + block] = at;
+    }
+  });
+}
+
+/** `fields` increase. Sets each binding's positions. The fields in `withDiagonal` get a whole diagonal. */
+export function buildPattern(
+  discretisation: Discretisation,
+  fields: readonly number[],
+  bindings: readonly Binding<MatrixKernel>[],
+  withDiagonal: readonly number[] = [],
+): SparsityPattern {
+  const { starts, size } = discretisation.offsets(fields);
+  const startOf = (field: number): number => starts.get(field) as number;
+  const couplings = collectCouplings(discretisation, bindings, withDiagonal);
+  const adjacencies = couplings.map(({ test, trial, links, diagonal }) =>
+    buildAdjacency(discretisation.space(test), discretisation.space(trial), links, diagonal),
+  );
+  checkEntryCount(
+    discretisation,
+    couplings.reduce(
+      (count, { blocks }, index) => count + blocks.flat().length * adjacencies[index].neighbours.length,
+      0,
+    ),
+    24,
+  );
+
+  const rowStarts = new Int32Array(size + 1);
+  couplings.forEach(({ test, blocks }, index) => {
+    const nodeStarts = adjacencies[index].starts;
+    blocks.forEach(({ length }, block) => {
+      for (let node = 0, row = startOf(test) + block + 1; node < nodeStarts.length - 1; node++, row += blocks.length) {
+        rowStarts[row] += length * (nodeStarts[node + 1] - nodeStarts[node]);
+      }
+    });
+  });
+  for (let row = 0; row < size; row++) rowStarts[row + 1] += rowStarts[row];
+
+  const columns = new Int32Array(rowStarts[size]);
+  const allCursors = rowStarts.slice();
+  couplings.forEach((coupling, index) => {
+    const [test, trial] = [discretisation.space(coupling.test), discretisation.space(coupling.trial)];
+    const cursors = allCursors.subarray(startOf(coupling.test));
+    fillPositions(test, trial, coupling, adjacencies[index], cursors);
+    fillColumns(adjacencies[index], coupling.blocks, startOf(coupling.trial), trial.blocks, cursors, columns);
+  });
+  return { size, rowStarts, columns };
+}

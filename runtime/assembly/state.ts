@@ -1,0 +1,174 @@
+// The values of a problem's numbers and fields on one mesh. Derived ones (integrals, estimators, projections) are
+// computed when a kernel or formula needs them, and again only after something that they read has changed.
+import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { describeEntity } from "../mesh/mapping.js";
+import type { DiscreteField } from "../space/evaluate.js";
+import type { LiveSources } from "./assembler.js";
+import { bindIntegral } from "./binding.js";
+import type { Discretisation } from "./discretisation.js";
+import { type Integrals, integrate } from "./functionals.js";
+import { numbersOn } from "./labels.js";
+import { Projection } from "./projection.js";
+
+export interface Estimate {
+  /** The square of each term's share, and of each cell's indicator. */
+  readonly terms: readonly number[];
+  readonly indicators: Float64Array;
+}
+
+export class State implements LiveSources {
+  readonly numbers: Float64Array;
+  /** All unknowns, field by field, and the iterate before. */
+  readonly solution: Float64Array;
+  readonly previous: Float64Array;
+  readonly starts: ReadonlyMap<number, number>;
+  /** Integrates a kernel that reads a reference solution, on that solution's mesh. */
+  integrateWithReference?: (kernel: FunctionalKernel) => Integrals;
+  private readonly arrays = new Map<number, Float64Array>();
+  private readonly versions = new Map<string, number>();
+  private readonly integrals = new Map<FunctionalKernel, Integrals & { readonly signature: string }>();
+  private readonly projections = new Map<number, Projection>();
+  /** What has been brought up to date since the last change. */
+  private readonly current = new Set<number | string>();
+
+  constructor(
+    readonly discretisation: Discretisation,
+    parameters: Float64Array,
+  ) {
+    this.numbers = numbersOn(discretisation.module, discretisation.mesh, parameters);
+    const { starts, size } = discretisation.offsets();
+    this.starts = starts;
+    this.solution = new Float64Array(size);
+    this.previous = new Float64Array(size);
+  }
+
+  values(field: number, lagged = false): Float64Array {
+    const { size } = this.discretisation.space(field);
+    const start = this.starts.get(field);
+    if (start !== undefined) return (lagged ? this.previous : this.solution).subarray(start, start + size);
+    if (!this.arrays.has(field)) this.arrays.set(field, new Float64Array(size));
+    return this.arrays.get(field) as Float64Array;
+  }
+
+  field(field: number): DiscreteField {
+    return { space: this.discretisation.space(field), values: this.values(field) };
+  }
+
+  /** To be called after writing into a coefficient, the solution, the previous iterate or the params. */
+  changed(what: number | "solution" | "previous" | "parameters"): void {
+    this.bump(String(what));
+    this.current.clear();
+  }
+
+  /** Makes the current solution the previous iterate. */
+  lag(): void {
+    this.previous.set(this.solution);
+    this.changed("previous");
+  }
+
+  requireCoefficient(field: number): void {
+    if (this.versions.has(String(field))) return;
+    const { name, location } = this.discretisation.module.fields[field];
+    throw new WeakformError(
+      `the coefficient '${name}' has no value; a program gives it one with setCoefficient`,
+      location,
+    );
+  }
+
+  private bump(key: string): void {
+    this.versions.set(key, (this.versions.get(key) ?? 0) + 1);
+  }
+
+  async prepare({ numbers, accesses }: Kernel): Promise<string> {
+    const signature: number[] = [];
+    for (const slot of numbers) signature.push(await this.number(slot));
+    for (const { field, role } of accesses)
+      if (role !== "argument") signature.push(await this.prepareField(field, role === "lagged"));
+    return `${signature.join()};`;
+  }
+
+  async formula({ numbers, compute }: Formula): Promise<number[]> {
+    for (const slot of numbers) await this.number(slot);
+    return compute(this.numbers);
+  }
+
+  /** Returns the field's version. */
+  private async prepareField(field: number, lagged: boolean): Promise<number> {
+    const { kind, projection } = this.discretisation.module.fields[field];
+    if (kind === "coefficient") this.requireCoefficient(field);
+    if (projection && !this.current.has(`field ${field}`)) {
+      if (!this.projections.has(field)) this.projections.set(field, new Projection(this, field, projection));
+      if (await this.projections.get(field)?.update()) this.bump(String(field));
+      this.current.add(`field ${field}`);
+    }
+    return this.versions.get(this.starts.has(field) ? (lagged ? "previous" : "solution") : String(field)) ?? 0;
+  }
+
+  private async number(index: number): Promise<number> {
+    const slot = this.discretisation.module.numbers[index];
+    if (this.current.has(index)) return this.numbers[index];
+    if (slot.kind === "real") {
+      await this.prepareField(slot.field, slot.lagged);
+      this.numbers[index] = this.values(slot.field, slot.lagged)[slot.block];
+    } else if (slot.kind === "estimator") {
+      this.numbers[index] = Math.sqrt(
+        (await this.estimate(slot.estimator)).indicators.reduce((sum, value) => sum + value, 0),
+      );
+    } else if (slot.kind === "integral") {
+      let sum = 0;
+      for (const kernel of this.discretisation.module.functionals) {
+        for (const [position, output] of kernel.outputs.entries()) {
+          if ("number" in output && output.number === index) sum += (await this.integrate(kernel)).totals[position];
+        }
+      }
+      this.numbers[index] = sum;
+    }
+    this.current.add(index);
+    return this.numbers[index];
+  }
+
+  private async integrate(kernel: FunctionalKernel): Promise<Integrals> {
+    const signature = await this.prepare(kernel);
+    let integrals = this.integrals.get(kernel);
+    if (integrals?.signature !== signature) {
+      const reference = kernel.accesses.find(
+        ({ field }) => this.discretisation.module.fields[field].kind === "reference",
+      );
+      if (reference && !this.integrateWithReference)
+        throw new WeakformError("reference() has a value only in a study", reference.location);
+      const fresh = (reference && this.integrateWithReference?.(kernel)) ?? integrate(bindIntegral(this, kernel));
+      this.integrals.set(kernel, (integrals = { ...fresh, signature }));
+    }
+    return integrals;
+  }
+
+  async estimate(estimator: number): Promise<Estimate> {
+    const { module, mesh } = this.discretisation;
+    const { name, location } = module.estimators[estimator];
+    const terms = module.estimators[estimator].terms.map(() => 0);
+    const indicators = new Float64Array(mesh.cellCount);
+    for (const kernel of module.functionals) {
+      const own = [...kernel.outputs.entries()].flatMap(([position, output]) =>
+        "estimator" in output && output.estimator === estimator ? [[position, output.term]] : [],
+      );
+      if (own.length === 0) continue;
+      const integrals = await this.integrate(kernel);
+      for (const [position, term] of own) terms[term] = integrals.totals[position];
+      const share = integrals.indicators.get(estimator) as Float64Array;
+      for (let cell = 0; cell < indicators.length; cell++) indicators[cell] += share[cell];
+    }
+    const rounding = 1e-12 * indicators.reduce((largest, value) => Math.max(largest, value), 0);
+    for (let cell = 0; cell < indicators.length; cell++) {
+      if (indicators[cell] < -rounding) {
+        const where = describeEntity(mesh, cell, false);
+        throw new WeakformError(
+          `the estimator '${name}' is negative on ${where}; its form is the squared indicator, so square each term`,
+          location,
+        );
+      }
+      if (indicators[cell] < 0) indicators[cell] = 0;
+    }
+    return { terms, indicators };
+  }
+}

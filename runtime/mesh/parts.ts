@@ -1,0 +1,216 @@
+// The regions, facet parts and rims of a module, on one mesh.
+import type { PartDescriptor } from "../contract.js";
+import { type Location, WeakformError } from "../errors.js";
+import { indicesWhere } from "./indices.js";
+import type { Mesh } from "./mesh.js";
+import { oppositeHalf } from "./topology.js";
+
+/** A ridge is a facet of a facet. `carriers` are half-facets that hold all the ridges between them. */
+export interface Rim {
+  readonly ridges: ReadonlySet<number>;
+  readonly carriers: Int32Array;
+}
+
+/** The label under which a part given by a condition is kept in the mesh, so that refinement inherits it. */
+export const conditionLabel = (part: number): string => `condition ${part}`;
+
+/** Identifies the ridge opposite one vertex of a facet. */
+export function ridgeKey(mesh: Mesh, facet: number, opposite: number): number {
+  let key = 0;
+  for (let corner = 0; corner < mesh.dimension; corner++) {
+    if (corner !== opposite) key = key * mesh.vertexCount + mesh.facets.vertices[facet * mesh.dimension + corner];
+  }
+  return key;
+}
+
+export const cellOf = (mesh: Mesh, half: number): number => (half / (mesh.dimension + 1)) | 0;
+
+const uniteCells = (left: Uint8Array, right: Uint8Array): Uint8Array =>
+  left.map((inside, cell) => inside | right[cell]);
+
+export class Parts {
+  private readonly resolved = new Map<number, Uint8Array | Int32Array | Rim>();
+  private outer?: Int32Array;
+
+  constructor(
+    readonly mesh: Mesh,
+    readonly descriptors: readonly PartDescriptor[],
+    private readonly warn?: (message: string, location: Location) => void,
+  ) {}
+
+  /** 1 for each cell of a region. */
+  cells(part: number): Uint8Array {
+    return this.once(part, () => this.resolveCells(part));
+  }
+
+  /** The half-facets of a facet part, in the order of their facets. */
+  halves(part: number): Int32Array {
+    const { ofCells } = this.mesh.facets;
+    return this.once(part, () => this.resolveHalves(part).toSorted((a, b) => ofCells[a] - ofCells[b]));
+  }
+
+  rim(part: number): Rim {
+    return this.once(part, () => this.resolveRim(part));
+  }
+
+  outerHalves(): Int32Array {
+    const { halves, count } = this.mesh.facets;
+    return (this.outer ??= indicesWhere(count, (facet) => halves[2 * facet + 1] < 0).map((facet) => halves[2 * facet]));
+  }
+
+  /** Where all the regions among these parts meet; undefined if there is no region among them. */
+  commonCells(parts: readonly number[]): Uint8Array | undefined {
+    const masks = parts.filter((part) => this.descriptors[part].kind === "cells").map((part) => this.cells(part));
+    return masks.length === 0
+      ? undefined
+      : masks.reduce((common, mask) => common.map((inside, cell) => inside & mask[cell]));
+  }
+
+  facetMask(halves: Int32Array): Uint8Array {
+    const { count, ofCells } = this.mesh.facets;
+    const mask = new Uint8Array(count);
+    for (const half of halves) mask[ofCells[half]] = 1;
+    return mask;
+  }
+
+  private once<Result extends Uint8Array | Int32Array | Rim>(part: number, resolve: () => Result): Result {
+    let result = this.resolved.get(part) as Result | undefined;
+    if (result !== undefined) return result;
+    this.resolved.set(part, (result = resolve()));
+    // A formulation may serve problems that leave nothing over, so an empty remainder is no error.
+    const { op, source } = this.descriptors[part];
+    const isEmpty =
+      result instanceof Uint8Array ? !result.includes(1) : result instanceof Int32Array && result.length === 0;
+    if (isEmpty && (op === "difference" || op === "boundary")) {
+      this.warn?.(`'${source.text}' is empty, so its terms and conditions have no effect`, source.location);
+    }
+    return result;
+  }
+
+  private refuse(part: number, reason: string): never {
+    const { text, location } = this.descriptors[part].source;
+    throw new WeakformError(`'${text}' is empty: ${reason}`, location);
+  }
+
+  /** Several groups may share a name. */
+  private labelsOf(part: number): string[] {
+    const descriptor = this.descriptors[part];
+    if (descriptor.op !== "group") return [conditionLabel(part)];
+    const { kind, source, group } = descriptor;
+    const groups = this.mesh.data.groups ?? [];
+    const matches = groups.filter(
+      ({ name, tag }) => (typeof group === "number" ? tag : name?.normalize("NFC")) === group,
+    );
+    const labels = matches.filter((candidate) => candidate.kind === kind).map(({ label }) => label);
+    if (labels.length > 0) return labels;
+    const [own, other] = kind === "cells" ? ["region", "boundary"] : ["boundary", "region"];
+    const wanted = JSON.stringify(group);
+    const listed = groups.map(
+      ({ kind, name, tag }) => `${kind === "cells" ? "region" : "boundary"}(${JSON.stringify(name ?? tag)})`,
+    );
+    const message =
+      matches.length > 0
+        ? `the group ${wanted} is no ${own} in this mesh; write ${other}(${wanted})`
+        : `the mesh has no group ${wanted}; ${listed.length > 0 ? `it has ${listed.join(", ")}` : `it has no groups at all, so write ${own}(CONDITION)`}`;
+    throw new WeakformError(message, source.location);
+  }
+
+  private resolveCells(part: number): Uint8Array {
+    const { mesh } = this;
+    const descriptor = this.descriptors[part];
+    if (descriptor.op === "union" || descriptor.op === "difference") {
+      const [left, right] = [this.cells(descriptor.left), this.cells(descriptor.right)];
+      return descriptor.op === "union" ? uniteCells(left, right) : left.map((inside, cell) => inside & ~right[cell]);
+    }
+    if (descriptor.op === "all" || descriptor.op === "none")
+      return new Uint8Array(mesh.cellCount).fill(Number(descriptor.op === "all"));
+    const mask = this.labelsOf(part)
+      .map((label) => mesh.labels.cells.get(label) as Uint8Array)
+      .reduce(uniteCells);
+    if (mask.includes(1)) return mask;
+    return this.refuse(
+      part,
+      descriptor.op === "group" ? "the group has no cells" : "no cell's centroid meets its condition",
+    );
+  }
+
+  private resolveHalves(part: number): Int32Array {
+    const { mesh } = this;
+    const descriptor = this.descriptors[part];
+    switch (descriptor.op) {
+      case "all":
+        return this.outerHalves();
+      case "none":
+        return new Int32Array(0);
+      case "boundary": {
+        const region = this.cells(descriptor.of);
+        return this.outerHalves().filter((half) => region[cellOf(mesh, half)]);
+      }
+      case "interface":
+        return this.between(part, this.cells(descriptor.left), this.cells(descriptor.right));
+      case "union":
+        return this.unite(this.halves(descriptor.left), this.halves(descriptor.right));
+      case "difference":
+        return this.without(this.halves(descriptor.left), this.halves(descriptor.right));
+      default: {
+        const halves = this.labelsOf(part)
+          .map((label) => mesh.labels.facets.get(label) as Int32Array)
+          .reduce((left, right) => this.unite(left, right));
+        if (halves.length > 0) return halves;
+        const inner =
+          "the centroid of no outer facet meets its condition (facets between regions are an interface(A, B))";
+        return this.refuse(part, descriptor.op === "group" ? "the group has no facets" : inner);
+      }
+    }
+  }
+
+  private without(halves: Int32Array, removed: Int32Array): Int32Array {
+    const mask = this.facetMask(removed);
+    return halves.filter((half) => !mask[this.mesh.facets.ofCells[half]]);
+  }
+
+  /** A facet in both keeps the first one's orientation. */
+  private unite(left: Int32Array, right: Int32Array): Int32Array {
+    return Int32Array.from([...left, ...this.without(right, left)]);
+  }
+
+  private between(part: number, from: Uint8Array, into: Uint8Array): Int32Array {
+    const { mesh } = this;
+    const { facets } = mesh;
+    if (from.some((inside, cell) => inside && into[cell])) {
+      const { text, location } = this.descriptors[part].source;
+      throw new WeakformError(
+        `the two regions of '${text}' overlap; subtract one from the other, as in A - B`,
+        location,
+      );
+    }
+    const halves = indicesWhere(facets.ofCells.length, (half) => {
+      const opposite = from[cellOf(mesh, half)] ? oppositeHalf(facets, half) : -1;
+      return opposite >= 0 && into[cellOf(mesh, opposite)] === 1;
+    });
+    return halves.length > 0 ? halves : this.refuse(part, "its two regions share no facet");
+  }
+
+  private resolveRim(part: number): Rim {
+    const { mesh } = this;
+    const descriptor = this.descriptors[part];
+    if (descriptor.op === "union" || descriptor.op === "difference") {
+      const [left, right] = [this.rim(descriptor.left), this.rim(descriptor.right)];
+      if (descriptor.op === "difference")
+        return { ...left, ridges: new Set([...left.ridges].filter((ridge) => !right.ridges.has(ridge))) };
+      return {
+        ridges: new Set([...left.ridges, ...right.ridges]),
+        carriers: Int32Array.from([...left.carriers, ...right.carriers]),
+      };
+    }
+    const carriers = this.halves((descriptor as { of: number }).of);
+    const counts = new Map<number, number>();
+    for (const half of carriers) {
+      for (let corner = 0; corner < mesh.dimension; corner++) {
+        const ridge = ridgeKey(mesh, mesh.facets.ofCells[half], corner);
+        counts.set(ridge, (counts.get(ridge) ?? 0) + 1);
+      }
+    }
+    return { ridges: new Set([...counts].filter(([, count]) => count === 1).map(([ridge]) => ridge)), carriers };
+  }
+}

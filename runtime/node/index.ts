@@ -1,0 +1,4 @@
+// `weakform/node`: the parts of the runtime that need Node.
+export { petscSolver } from "./petsc/solver.js";
+export { readMeshFile } from "./read-mesh.js";
+export { threadedSolver } from "./threaded-solver.js";

@@ -1,0 +1,121 @@
+// The values of a field at points.
+import { AffineMap } from "../mesh/mapping.js";
+import type { Space } from "./space.js";
+
+export interface DiscreteField {
+  readonly space: Space;
+  readonly values: Float64Array;
+}
+
+const BATCH = 8192;
+
+/** How many numbers the blocks of a space hold at one point. */
+export const blockWidth = (space: Space): number => space.blocks * space.element.valueSize;
+
+/** Gives the physical value of each block, from a table of the reference basis. */
+function evaluator({
+  space,
+  values,
+}: DiscreteField): (entity: number, table: Float64Array, point: number, result: Float64Array, place: number) => void {
+  const { element, blocks, nodes, facets, coarse } = space;
+  const { size, valueSize, mapping } = element;
+  const map = new AffineMap(space.mesh);
+  const local = new Float64Array(blocks * size);
+  let loaded = -1;
+  const load = (entity: number): void => {
+    const row = facets ? facets.rows[entity] : entity;
+    const prolongation = coarse?.prolongation(row);
+    for (let block = 0; block < blocks; block++) {
+      for (let basis = 0; basis < size; basis++) {
+        let value = prolongation ? 0 : values[nodes[row * size + basis] * blocks + block];
+        for (let other = 0; prolongation && other < size; other++) {
+          value += prolongation[basis * size + other] * values[nodes[row * size + other] * blocks + block];
+        }
+        local[block * size + basis] = value;
+      }
+    }
+    if (mapping !== "identity") map.moveTo(entity);
+    loaded = entity;
+  };
+  return (entity, table, point, result, place) => {
+    if (entity !== loaded) load(entity);
+    for (let block = 0; block < blocks; block++) {
+      const at = (place * blocks + block) * valueSize;
+      for (let component = 0; component < valueSize; component++) {
+        let sum = 0;
+        for (let basis = 0; basis < size; basis++)
+          sum += local[block * size + basis] * table[(point * size + basis) * valueSize + component];
+        result[at + component] = sum;
+      }
+      map.pushForward(mapping, result, at);
+    }
+  };
+}
+
+/** Block values `[entity][point][block][component]`, at the same reference points on each entity. */
+export function evaluateOnEntities(field: DiscreteField, entities: Int32Array, points: Float64Array): Float64Array {
+  const { element } = field.space;
+  const count = points.length / element.dimension;
+  const table = element.tabulate(points);
+  const evaluate = evaluator(field);
+  const result = new Float64Array(entities.length * count * blockWidth(field.space));
+  for (let position = 0; position < entities.length; position++) {
+    for (let point = 0; point < count; point++)
+      evaluate(entities[position], table, point, result, position * count + point);
+  }
+  return result;
+}
+
+/** Block values `[point][block][component]`, each point in an entity of its own. */
+export function evaluateScattered(field: DiscreteField, entities: Int32Array, points: Float64Array): Float64Array {
+  const { element } = field.space;
+  const evaluate = evaluator(field);
+  const result = new Float64Array(entities.length * blockWidth(field.space));
+  for (let start = 0; start < entities.length; start += BATCH) {
+    const end = Math.min(entities.length, start + BATCH);
+    const table = element.tabulate(points.subarray(start * element.dimension, end * element.dimension));
+    for (let point = start; point < end; point++) evaluate(entities[point], table, point - start, result, point);
+  }
+  return result;
+}
+
+function convert(
+  values: Float64Array,
+  valueSize: number,
+  from: number,
+  to: number,
+  weight: (from: number, to: number) => number,
+): Float64Array {
+  if (from === to) return values;
+  const count = values.length / (from * valueSize);
+  const result = new Float64Array(count * to * valueSize);
+  for (let source = 0; source < from; source++) {
+    for (let target = 0; target < to; target++) {
+      const factor = weight(source, target);
+      for (let point = 0; factor !== 0 && point < count; point++)
+        result[point * to + target] += factor * values[point * from + source];
+    }
+  }
+  return result;
+}
+
+/** From block values to values of the field's whole shape. They differ only for symmetric, skew and traceless spaces. */
+export function toComponents({ layout: { embedding }, element }: Space, values: Float64Array): Float64Array {
+  return convert(
+    values,
+    element.valueSize,
+    embedding.length,
+    embedding[0].length,
+    (block, slot) => embedding[block][slot],
+  );
+}
+
+export function toBlocks({ layout: { extraction }, element }: Space, values: Float64Array): Float64Array {
+  return convert(
+    values,
+    element.valueSize,
+    extraction[0].length,
+    extraction.length,
+    (slot, block) => extraction[block][slot],
+  );
+}

@@ -1,0 +1,95 @@
+// Degrees of freedom from values at points: nodal values for P and DG, moments for H(div) and H(curl).
+import { AffineMap } from "../mesh/mapping.js";
+import { allIndices } from "../mesh/indices.js";
+import { cellOf } from "../mesh/parts.js";
+import type { Space } from "./space.js";
+
+/** `matrix[dof][point][component]` gives the listed local degrees of freedom of one row of the space's nodes. */
+export interface Functionals {
+  readonly row: number;
+  readonly dofs: Int32Array;
+  readonly matrix: Float64Array;
+}
+
+/** How to interpolate on a list of cells or facets, from values at the same reference points on each. */
+export interface Scheme {
+  readonly points: Float64Array;
+  readonly pointCount: number;
+  readonly count: number;
+  readonly functionals: (position: number) => Functionals;
+}
+
+/** On some of the cells or facets where the space lives. */
+export function ownScheme(space: Space, entities: Int32Array, dataDegree: number): Scheme {
+  const { element, facets, coarse } = space;
+  const { points, matrix } = element.interpolation(dataDegree);
+  const dofs = allIndices(element.size);
+  return {
+    points,
+    pointCount: points.length / element.dimension,
+    count: entities.length,
+    functionals(position) {
+      const row = facets ? facets.rows[entities[position]] : entities[position];
+      return coarse ? { row, ...coarse.restriction(row) } : { row, dofs, matrix };
+    },
+  };
+}
+
+/** The trace of a space on cells; each half-facet's cell is in the space. */
+export function traceScheme({ element, mesh }: Space, halves: Int32Array, dataDegree: number): Scheme {
+  const { points, facets } = element.traceInterpolation(dataDegree);
+  return {
+    points,
+    pointCount: points.length / (mesh.dimension - 1),
+    count: halves.length,
+    functionals: (position) => ({
+      row: cellOf(mesh, halves[position]),
+      ...facets[halves[position] % (mesh.dimension + 1)],
+    }),
+  };
+}
+
+const POINTS_PER_BATCH = 16384;
+
+/**
+ * `sample` gives physical values `[position - start][point][block][component]` for the listed blocks, in an array that
+ * may be overwritten. `write` receives each degree of freedom, as an index into the field's values.
+ */
+export function interpolate(
+  space: Space,
+  scheme: Scheme,
+  blocks: readonly number[],
+  sample: (start: number, end: number) => Float64Array,
+  write: (index: number, value: number, position: number) => void,
+): void {
+  const { size, valueSize, mapping } = space.element;
+  const { pointCount } = scheme;
+  const map = new AffineMap(space.mesh);
+  const width = blocks.length * valueSize;
+  const batch = Math.ceil(POINTS_PER_BATCH / pointCount);
+  for (let start = 0; start < scheme.count; start += batch) {
+    const end = Math.min(scheme.count, start + batch);
+    const values = sample(start, end);
+    for (let position = start; position < end; position++) {
+      const { row, dofs, matrix } = scheme.functionals(position);
+      const first = (position - start) * pointCount * width;
+      if (mapping !== "identity") {
+        map.moveTo(row);
+        for (let at = first; at < first + pointCount * width; at += valueSize) map.pullBack(mapping, values, at);
+      }
+      for (let dof = 0; dof < dofs.length; dof++) {
+        for (let block = 0; block < blocks.length; block++) {
+          let sum = 0;
+          for (let point = 0; point < pointCount; point++) {
+            for (let component = 0; component < valueSize; component++) {
+              const weight = matrix[(dof * pointCount + point) * valueSize + component];
+              // Data may be singular at a point that this degree of freedom does not use.
+              if (weight !== 0) sum += weight * values[first + point * width + block * valueSize + component];
+            }
+          }
+          write(space.nodes[row * size + dofs[dof]] * space.blocks + blocks[block], sum, position);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,98 @@
+// The finite element space of one field on one mesh.
+import type { FieldDescriptor } from "../contract.js";
+import type { ReferenceElement } from "../element/element.js";
+import { referenceElement } from "../element/families.js";
+import { type BlockLayout, blockLayout } from "../element/layout.js";
+import { WeakformError } from "../errors.js";
+import { coarsenFacets } from "../mesh/coarsen.js";
+import { allIndices, indicesWhere } from "../mesh/indices.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { buildEntities } from "../mesh/topology.js";
+import { CoarseBasis } from "./coarsened.js";
+import { type Numbering, numberNodes } from "./numbering.js";
+
+/**
+ * Values are stored as `[node][block]`. A space on cells has a row of `nodes` for every cell of the mesh, and a space
+ * on facets has one for each of its own facets.
+ */
+export interface Space extends Numbering {
+  readonly descriptor: FieldDescriptor;
+  readonly mesh: Mesh;
+  readonly element: ReferenceElement;
+  readonly layout: BlockLayout;
+  readonly blocks: number;
+  readonly size: number;
+  /** For a space on a region, 1 for each of its cells. */
+  readonly region?: Uint8Array;
+  /** For a space on facets: its half-facets, and the row of each facet of the mesh, or -1. */
+  readonly facets?: { readonly halves: Int32Array; readonly rows: Int32Array };
+  readonly coarse?: CoarseBasis;
+}
+
+function complete(descriptor: FieldDescriptor, mesh: Mesh, element: ReferenceElement, numbering: Numbering): Space {
+  const { name, space, location } = descriptor;
+  if (numbering.nodeCount === 0)
+    throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
+  const layout = blockLayout(space.layout, space.shape, element.valueSize);
+  const blocks = layout.embedding.length;
+  return { descriptor, mesh, element, layout, blocks, size: numbering.nodeCount * blocks, ...numbering };
+}
+
+export function cellSpace(descriptor: FieldDescriptor, mesh: Mesh, region?: Uint8Array): Space {
+  const { family, degree } = descriptor.space;
+  const element = referenceElement(family === "Real" ? "DG" : family, degree, mesh.dimension);
+  if (family === "Real")
+    return complete(descriptor, mesh, element, { nodes: new Int32Array(mesh.cellCount), nodeCount: 1 });
+  if (family === "P" && degree === 1 && !region)
+    return complete(descriptor, mesh, element, { nodes: mesh.cells, nodeCount: mesh.vertexCount });
+  const numbering = numberNodes(
+    element,
+    mesh.cellCount,
+    (dimension) =>
+      dimension === 0 ? { ofCells: mesh.cells, count: mesh.vertexCount } : dimension === 1 ? mesh.edges : mesh.facets,
+    region,
+  );
+  return { ...complete(descriptor, mesh, element, numbering), region };
+}
+
+function rowsFor(list: Int32Array, width: number, rows: Int32Array): Int32Array {
+  return new Int32Array(rows.length * width).map(
+    (_, entry) => list[rows[(entry / width) | 0] * width + (entry % width)],
+  );
+}
+
+/** `halves` are in the order of their facets. */
+export function facetSpace(descriptor: FieldDescriptor, mesh: Mesh, halves: Int32Array): Space {
+  const { dimension, vertexCount } = mesh;
+  const element = referenceElement(
+    descriptor.space.family === "P" ? "P" : "DG",
+    descriptor.space.degree,
+    dimension - 1,
+  );
+  const facets = halves.map((half) => mesh.facets.ofCells[half]);
+  const rows = new Int32Array(mesh.facets.count).fill(-1);
+  facets.forEach((facet, row) => (rows[facet] = row));
+  const numberOver = (vertices: Int32Array): Numbering =>
+    numberNodes(element, vertices.length / dimension, (entityDimension) =>
+      entityDimension === 0 ? { ofCells: vertices, count: vertexCount } : buildEntities(vertices, vertexCount, 2, 1),
+    );
+  if (!descriptor.coarsened || facets.length === 0) {
+    return {
+      ...complete(descriptor, mesh, element, numberOver(rowsFor(mesh.facets.vertices, dimension, facets))),
+      facets: { halves, rows },
+    };
+  }
+  const partition = WeakformError.at(descriptor.location, () => coarsenFacets(mesh, facets));
+  const { nodes, nodeCount } = numberOver(partition.vertices);
+  const space = complete(descriptor, mesh, element, {
+    nodes: rowsFor(nodes, element.size, partition.parents),
+    nodeCount,
+  });
+  return { ...space, facets: { halves, rows }, coarse: new CoarseBasis(element, partition) };
+}
+
+/** The cells or facets where a space lives, increasing. */
+export function entitiesOf({ mesh, region, facets }: Space): Int32Array {
+  if (facets) return facets.halves.map((half) => mesh.facets.ofCells[half]);
+  return region ? indicesWhere(mesh.cellCount, (cell) => region[cell] === 1) : allIndices(mesh.cellCount);
+}

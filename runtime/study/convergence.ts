@@ -1,0 +1,72 @@
+// When an iteration has converged. Each field is judged by its own size, so that no unit or contrast can hide one.
+import type { FieldRange } from "../linalg/solver.js";
+import { dot } from "../linalg/vectors.js";
+import type { System } from "./system.js";
+
+export const DEFAULT_TOLERANCE = 1e-10;
+/** An update that has stopped shrinking is rounding noise if it is this small. */
+const NOISE_FLOOR = { byDefault: 1e-7, whenGiven: 1e-13 };
+/** A field that tends to zero is measured against this share of its first size. */
+const SHARE_OF_START = 1e-4;
+
+export const length = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+
+export class ConvergenceTest {
+  private readonly starts: readonly number[];
+  private last: readonly number[] = [];
+
+  constructor(
+    private readonly system: System,
+    private readonly tolerance?: number,
+  ) {
+    this.starts = this.lengths(system.state.solution);
+  }
+
+  private lengths(vector: Float64Array): number[] {
+    return this.system.fields.map(({ start, end }) => length(vector.subarray(start, end)));
+  }
+
+  /** For each equation that holds the field: the largest share of a row's terms that the field's update makes up. */
+  private influences(field: FieldRange, step: Float64Array, next: Float64Array): number[] {
+    const { pattern, matrix, fields } = this.system;
+    const { rowStarts, columns } = pattern;
+    return fields.flatMap(({ start, end }) => {
+      let largest = -1;
+      for (let row = start; row < end; row++) {
+        let [change, scale] = [0, 0];
+        for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+          const column = columns[entry];
+          scale += Math.abs(matrix[entry] * next[column]);
+          if (column >= field.start && column < field.end) change += Math.abs(matrix[entry] * step[column]);
+        }
+        if (change > 0) largest = Math.max(largest, change / scale);
+      }
+      return largest < 0 ? [] : [largest];
+    });
+  }
+
+  /** Whether the state's solution plus this full step is the answer. */
+  accepts(step: Float64Array): boolean {
+    const { fields, state } = this.system;
+    const tolerance = this.tolerance ?? DEFAULT_TOLERANCE;
+    const floor = this.tolerance === undefined ? NOISE_FLOOR.byDefault : NOISE_FLOOR.whenGiven;
+    const next = state.solution.map((value, index) => value + step[index]);
+    const updates = this.lengths(step);
+    const sizes = this.lengths(next).map((size, field) => Math.max(size, SHARE_OF_START * this.starts[field]));
+    const stalled = updates.map((update, field) => update >= (this.last[field] ?? Infinity));
+    this.last = updates;
+    const open = [...fields.keys()].filter(
+      (field) => !(updates[field] <= Math.max(tolerance, stalled[field] ? floor : 0) * sizes[field]),
+    );
+    if (open.length === fields.length) return false;
+    // A field whose answer is zero, like a multiplier, holds only noise: what counts is its effect on the equations.
+    return open.every((field) => {
+      if (updates[field] < 1e-3 * sizes[field] && !stalled[field]) return false;
+      const influences = this.influences(fields[field], step, next);
+      return (
+        influences.every((share) => share <= tolerance) ||
+        (stalled[field] && influences.some((share) => share <= 1e-12))
+      );
+    });
+  }
+}

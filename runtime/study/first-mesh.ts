@@ -1,0 +1,65 @@
+// The mesh that a problem starts from, with its parts decided.
+import { labelMesh } from "../assembly/labels.js";
+import type { FormModule, MeshRecipe } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { removeCells } from "../mesh/build.js";
+import { box, rectangle, sector } from "../mesh/generators.js";
+import { Mesh } from "../mesh/mesh.js";
+import { conditionLabel } from "../mesh/parts.js";
+
+function generate(module: FormModule, recipe: Exclude<MeshRecipe, { kind: "file" }>, parameters: Float64Array): Mesh {
+  const geometry = recipe.geometry.compute(parameters);
+  const counts = recipe.cells.compute(parameters);
+  if (recipe.kind === "sector") return sector(geometry[0], geometry[1], geometry[2], counts[0]);
+  const [lo, hi] = [geometry.slice(0, module.dimension), geometry.slice(module.dimension)];
+  const cells = counts.length === 1 ? counts[0] : counts;
+  const whole = recipe.kind === "box" ? box(lo, hi, cells) : rectangle(lo, hi, cells, recipe.diagonal);
+  if (recipe.remove === undefined) return whole;
+  const { op, source } = module.parts[recipe.remove];
+  if (op === "none") return whole;
+  const mask = labelMesh(module, whole, parameters, recipe.remove).labels.cells.get(conditionLabel(recipe.remove));
+  if (mask && !mask.includes(1)) {
+    throw new WeakformError(
+      `'${source.text}' removes nothing: no cell's centroid meets it; use more cells`,
+      source.location,
+    );
+  }
+  return removeCells(whole, mask ?? new Uint8Array(whole.cellCount).fill(1));
+}
+
+const ownMeshes = new WeakMap<FormModule, Mesh>();
+
+/** Remembers the mesh file that the compiler has read, so that the module needs no mesh option. */
+export function withOwnMesh(module: FormModule, mesh?: Mesh): FormModule {
+  if (mesh === undefined) return module;
+  const copy = { ...module };
+  ownMeshes.set(copy, mesh);
+  return copy;
+}
+
+export function firstMesh(module: FormModule, parameters: Float64Array, given = ownMeshes.get(module)): Mesh {
+  const recipe = module.mesh;
+  if (given === undefined) {
+    if (recipe === undefined)
+      throw new WeakformError(`'${module.name}' has no mesh of its own; give one with --mesh, or with the mesh option`);
+    if (recipe.kind === "file") {
+      throw new WeakformError(
+        `the runtime reads no files; read "${recipe.path}" with readGmsh and give it as the mesh option`,
+        recipe.location,
+      );
+    }
+    return labelMesh(
+      module,
+      WeakformError.at(recipe.location, () => generate(module, recipe, parameters)),
+      parameters,
+    );
+  }
+  if (!(given instanceof Mesh))
+    throw new WeakformError("the mesh option takes a mesh from rectangle, box, sector, createMesh or readGmsh");
+  if (given.dimension !== module.dimension) {
+    throw new WeakformError(
+      `'${module.name}' was compiled for ${module.dimension}D, but the mesh is ${given.dimension}D`,
+    );
+  }
+  return labelMesh(module, given, parameters);
+}

@@ -1,0 +1,152 @@
+// The solved levels of a study, one after another: over the values of a param, or by uniform or adaptive refinement.
+import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
+import { State } from "../assembly/state.js";
+import type { FormModule } from "../contract.js";
+import type { LinearSolver } from "../linalg/solver.js";
+import { refineMarked } from "../mesh/adaptive.js";
+import { largestDiameter } from "../mesh/geometry.js";
+import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/marking.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { refineUniformly } from "../mesh/uniform.js";
+import { prolong } from "../space/transfer.js";
+import { firstMesh } from "./first-mesh.js";
+import type { Plan } from "./plan.js";
+import { Reference } from "./reference.js";
+import { estimatorValue } from "./row.js";
+import { type Overrides, resolveParameters } from "./settings.js";
+import { applyInitialValues, solve } from "./solve.js";
+import { Stopwatch } from "./stopwatch.js";
+import { System } from "./system.js";
+
+export interface Solved {
+  readonly state: State;
+  readonly iterations: number;
+  readonly clock: Stopwatch;
+  readonly settings?: Readonly<Record<string, number>>;
+}
+
+export interface Circumstances extends DiscretisationOptions {
+  readonly module: FormModule;
+  readonly plan: Plan;
+  readonly overrides: Overrides;
+  readonly mesh?: Mesh;
+  readonly solver: LinearSolver;
+  /** Gives the coefficients their values on each mesh. */
+  readonly prepare?: (state: State) => void;
+}
+
+/** A reference is two refinements finer where it then has at most this many unknowns, and otherwise one. */
+const LARGEST_DEEP_REFERENCE = { 2: 1_000_000, 3: 200_000 };
+
+export class Levels {
+  constructor(private readonly circumstances: Circumstances) {}
+
+  private async discretise(build: () => Mesh, parameters: Float64Array): Promise<Pick<Solved, "state" | "clock">> {
+    const { module, progress } = this.circumstances;
+    const clock = new Stopwatch(progress);
+    const mesh = await clock.time("mesh", build);
+    return {
+      clock,
+      state: await clock.time(
+        "setup",
+        () => new State(new Discretisation(module, mesh, this.circumstances), parameters),
+      ),
+    };
+  }
+
+  /** An iteration starts from `coarser`, the solution on the mesh before, if that is given. */
+  private async solve({ state, clock }: Pick<Solved, "state" | "clock">, coarser?: State): Promise<Solved> {
+    const { solver, prepare } = this.circumstances;
+    const system = await clock.time("setup", async () => {
+      prepare?.(state);
+      const system = new System(state, solver, clock);
+      if (system.affine) return system;
+      if (coarser === undefined) await applyInitialValues(state);
+      for (const field of coarser?.discretisation.unknowns ?? []) {
+        prolong(
+          (coarser as State).field(field),
+          state.field(field),
+          state.discretisation.mesh.data.parents as Int32Array,
+        );
+      }
+      return system;
+    });
+    try {
+      return { state, clock, iterations: await solve(system) };
+    } finally {
+      await system.dispose();
+    }
+  }
+
+  private async *overParameter({ parameter, values }: NonNullable<Plan["sweep"]>): AsyncGenerator<Solved> {
+    const { module, overrides, mesh, plan } = this.circumstances;
+    for (const [row, value] of values.entries()) {
+      const parameters = resolveParameters(module, new Map([...overrides, [parameter, value]]));
+      const level = await this.discretise(() => firstMesh(module, parameters, mesh), parameters);
+      if (row > 0 && level.state.solution.length > plan.maximumUnknowns) return;
+      yield { ...(await this.solve(level)), settings: Object.fromEntries([[parameter, value]]) };
+    }
+  }
+
+  /** How to make the next mesh; undefined when the estimator says that there is no need. */
+  private async refinement({ state, clock }: Solved): Promise<(() => Mesh) | undefined> {
+    const { estimator, tolerance, mark, fraction, refine } = this.circumstances.plan;
+    const { mesh } = state.discretisation;
+    if (estimator !== undefined || tolerance !== undefined) {
+      const value = await clock.time("evaluate", () => estimatorValue(state, estimator ?? 0));
+      if (value <= (tolerance ?? 0)) return undefined;
+    }
+    if (estimator === undefined) return () => refineUniformly(mesh);
+    const { indicators } = await state.estimate(estimator);
+    if (mark === "equidistribute") return () => refineToEquidistribute(mesh, indicators, refine);
+    return () => refineMarked(mesh, (mark === "bulk" ? markBulk : markMaximum)(indicators, fraction), refine);
+  }
+
+  private async *byRefinement(): AsyncGenerator<Solved> {
+    const { module, overrides, mesh, plan } = this.circumstances;
+    const parameters = resolveParameters(module, overrides);
+    let solved = await this.solve(await this.discretise(() => firstMesh(module, parameters, mesh), parameters));
+    yield solved;
+    for (let count = 1; count < plan.levels; count++) {
+      const build = await this.refinement(solved);
+      const level = build && (await this.discretise(build, parameters));
+      if (level === undefined || level.state.solution.length > plan.maximumUnknowns) return;
+      solved = await this.solve(level, plan.estimator === undefined ? undefined : solved.state);
+      yield solved;
+    }
+  }
+
+  /** Solves on the mesh of `from`, refined uniformly. Returns the meshes that it passed through. */
+  private async reference(from: State, refinements: number): Promise<{ reference: Reference; meshes: Mesh[] }> {
+    const meshes = [refineUniformly(from.discretisation.mesh)];
+    while (meshes.length < refinements) meshes.push(refineUniformly(meshes[meshes.length - 1]));
+    const { state } = await this.solve(await this.discretise(() => meshes[refinements - 1], from.numbers));
+    return { reference: new Reference(state), meshes };
+  }
+
+  /** No error can be taken before the finest mesh is known, so all levels are solved first. */
+  private async *withReference(levels: AsyncGenerator<Solved>): AsyncGenerator<Solved> {
+    const { module, plan } = this.circumstances;
+    const all: Solved[] = [];
+    for await (const level of levels) all.push(level);
+    const meshes = all.map(({ state }) => state.discretisation.mesh);
+    const largest = Math.max(...all.map(({ state }) => state.solution.length));
+    const depth =
+      plan.reference ?? (largest * 4 ** module.dimension <= LARGEST_DEEP_REFERENCE[module.dimension] ? 2 : 1);
+    const finest = Math.min(...meshes.map(largestDiameter));
+    const shared = plan.sweep ? undefined : await this.reference(all[all.length - 1].state, depth);
+    for (const [row, level] of all.entries()) {
+      // The meshes of a study over a param are not nested, and the param may change the problem itself.
+      const catchUp = Math.max(0, Math.round(Math.log2(largestDiameter(meshes[row]) / finest)));
+      const { reference, meshes: finer } = shared ?? (await this.reference(level.state, catchUp + depth));
+      reference.serve(level.state, [...meshes.slice(row, shared ? undefined : row + 1), ...finer]);
+      yield level;
+    }
+  }
+
+  all(): AsyncGenerator<Solved> {
+    const { module, plan } = this.circumstances;
+    const levels = plan.sweep ? this.overParameter(plan.sweep) : this.byRefinement();
+    return module.fields.some(({ kind }) => kind === "reference") ? this.withReference(levels) : levels;
+  }
+}

@@ -1,0 +1,28 @@
+// Finds the faults that show only on a mesh, without solving: unknown groups, empty parts, fields out of their place.
+import { BoundAssignment } from "../assembly/assignment.js";
+import { bindIntegral } from "../assembly/binding.js";
+import { Discretisation } from "../assembly/discretisation.js";
+import { State } from "../assembly/state.js";
+import type { FormModule } from "../contract.js";
+import { firstMesh } from "./first-mesh.js";
+import { overridesOf, resolveParameters } from "./settings.js";
+import { settingsOf, type StudyOptions } from "./study.js";
+
+/** The state of a study's first level, before anything is solved. */
+export function firstState(module: FormModule, options: StudyOptions): State {
+  const settings = settingsOf(module, options);
+  const overrides = overridesOf(options.parameters);
+  const swept = module.study.sweep?.parameter;
+  if (swept !== undefined) overrides.set(swept, settings[swept] as number);
+  const parameters = resolveParameters(module, overrides);
+  return new State(new Discretisation(module, firstMesh(module, parameters, options.mesh), options), parameters);
+}
+
+export function checkOnMesh(module: FormModule, options: StudyOptions): void {
+  const state = firstState(module, options);
+  const { load, linear, rest } = module.residual;
+  const exported = module.exports.flatMap((entry) => (entry.kind === "number" ? [] : entry.kernels));
+  for (const kernel of [...load, ...linear, ...rest, ...module.functionals, ...exported])
+    bindIntegral(state, kernel, 0);
+  for (const assignment of [...module.dirichlet, ...module.initial]) new BoundAssignment(state, assignment);
+}

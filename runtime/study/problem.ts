@@ -1,0 +1,268 @@
+// A module linked with a mesh, for programs that drive the solve themselves.
+import { Assembler } from "../assembly/assembler.js";
+import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
+import { buildPattern } from "../assembly/pattern.js";
+import { State } from "../assembly/state.js";
+import type { FormModule, Names } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { embeddedSolver } from "../linalg/embedded.js";
+import type { LinearSolver } from "../linalg/solver.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import { indicesWhere } from "../mesh/indices.js";
+import { locatePoints } from "../mesh/locate.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { describePoint } from "../space/transfer.js";
+import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
+import { firstMesh } from "./first-mesh.js";
+import { columnValue, estimatorValue } from "./row.js";
+import { checkedSetting, overridesOf, parameterEntries, resolveParameters, unknownName } from "./settings.js";
+import { sampledOutput } from "./snapshot.js";
+import { applyInitialValues, solve } from "./solve.js";
+import { Stopwatch } from "./stopwatch.js";
+import { System } from "./system.js";
+
+/** An object with some of these keys. With no keys at all it takes none, where an empty type would take any. */
+type Some<Key extends string, Value> = [Key] extends [never]
+  ? Readonly<Record<string, never>>
+  : Readonly<Partial<Record<Key, Value>>>;
+
+export interface LinkOptions<N extends Names = Names> {
+  /** Replaces the file's own mesh. */
+  readonly mesh?: Mesh;
+  readonly parameters?: Some<N["parameters"], number>;
+  readonly coefficients?: Some<N["coefficients"], CoefficientValue>;
+  /** By default the embedded solver, on one thread. A solver that is given stays the caller's to close. */
+  readonly solver?: LinearSolver;
+  /** The degree for every integrand that is no polynomial and has no degree of its own. */
+  readonly quadrature?: number;
+  /** @internal */
+  readonly progress?: DiscretisationOptions["progress"];
+  /** @internal */
+  readonly warn?: DiscretisationOptions["warn"];
+  /** @internal */
+  readonly availableMemory?: DiscretisationOptions["availableMemory"];
+}
+
+function fieldIndex({ fields }: FormModule, name: string, what: string, ...kinds: string[]): number {
+  const index = fields.findIndex((field) => field.name === name && kinds.includes(field.kind));
+  if (index >= 0) return index;
+  throw unknownName(
+    what,
+    name,
+    fields.filter(({ kind }) => kinds.includes(kind)).map((field) => field.name),
+  );
+}
+
+export function setCoefficients(state: State, values: Readonly<Partial<Record<string, CoefficientValue>>> = {}): void {
+  for (const [name, value] of Object.entries(values)) {
+    if (value !== undefined)
+      assignCoefficient(state, fieldIndex(state.discretisation.module, name, "coefficient", "coefficient"), value);
+  }
+}
+
+/** The fields of a module on one mesh, and all that can be computed from them. */
+export class Solution<N extends Names = Names> {
+  readonly mesh: Mesh;
+  /** The length of an exported vector, and the order of an exported matrix. */
+  readonly unknowns: number;
+  /** @internal */
+  readonly state: State;
+
+  /** @internal */
+  constructor(state: State) {
+    this.state = state;
+    this.mesh = state.discretisation.mesh;
+    this.unknowns = state.solution.length;
+  }
+
+  /** A copy of an unknown or a coefficient as it is now. */
+  field(name: N["fields"]): Field {
+    const { module } = this.state.discretisation;
+    const index = fieldIndex(module, name, "field", "unknown", "coefficient");
+    if (module.fields[index].kind === "coefficient") this.state.requireCoefficient(index);
+    const { space, values } = this.state.field(index);
+    return new Field({ space, values: values.slice() });
+  }
+
+  /** The rows [start, end) of an unknown in exported vectors and matrices. */
+  range(name: N["fields"]): { start: number; end: number } {
+    const { discretisation, starts } = this.state;
+    const index = fieldIndex(discretisation.module, name, "unknown", "unknown");
+    const start = starts.get(index) as number;
+    return { start, end: start + discretisation.space(index).size };
+  }
+
+  /** A field, or an output that is a field on cells, at points: the components of one point after another. */
+  async evaluate(name: N["fields"] | N["fieldOutputs"], points: Points): Promise<Float64Array> {
+    const { state, mesh } = this;
+    const output = state.discretisation.module.fieldOutputs.find((entry) => entry.name === name);
+    if (output === undefined) return this.field(name).evaluate(points);
+    const sampled = await sampledOutput(state, output);
+    if (sampled.on === "facets")
+      throw new WeakformError(`the output '${name}' lives on facets, and can only be exported`);
+    const physical = flattenPoints(points, mesh.dimension);
+    const { cells, reference } = locatePoints(
+      mesh,
+      physical,
+      state.discretisation.parts.commonCells(output.kernel.domain.parts),
+    );
+    const values = new Float64Array(cells.length * output.kernel.outputCount);
+    cells.forEach((cell, point) => {
+      const where = describePoint(physical, point, mesh.dimension);
+      if (cell < 0) throw new WeakformError(`the point ${where} is not where '${name}' lives`);
+      const value = sampled.sample(
+        Int32Array.of(cell),
+        reference.subarray(point * mesh.dimension, (point + 1) * mesh.dimension),
+      );
+      if (!value.every(Number.isFinite))
+        throw new WeakformError(`the output '${name}' is not finite at ${where}`, output.kernel.domain.source.location);
+      values.set(value, point * value.length);
+    });
+    return values;
+  }
+
+  /** The cells of a region, or the vertices of each facet of a facet part, one facet after another. */
+  part(name: N["parts"]): Int32Array {
+    const { module, parts, mesh } = this.state.discretisation;
+    const named = module.partNames.filter(([, part]) => module.parts[part].kind !== "rim");
+    const part = named.find(([known]) => known === name)?.[1];
+    if (part === undefined)
+      throw unknownName(
+        "region or facet part",
+        name,
+        named.map(([known]) => known),
+      );
+    if (module.parts[part].kind === "cells")
+      return indicesWhere(mesh.cellCount, (cell) => parts.cells(part)[cell] === 1);
+    const { dimension, facets } = mesh;
+    const halves = parts.halves(part);
+    return new Int32Array(halves.length * dimension).map(
+      (_, entry) =>
+        facets.vertices[facets.ofCells[halves[Math.floor(entry / dimension)]] * dimension + (entry % dimension)],
+    );
+  }
+
+  /** An export, or the value of an error, output or estimator. Dirichlet conditions are not applied to an export. */
+  assemble(name: N["numbers"]): Promise<number>;
+  assemble(name: N["vectors"]): Promise<Float64Array>;
+  assemble(name: N["matrices"]): Promise<SparseMatrix>;
+  async assemble(name: string): Promise<number | Float64Array | SparseMatrix> {
+    const { state } = this;
+    const { discretisation, starts } = state;
+    const { exports, errors, outputs, estimators } = discretisation.module;
+    const named = (entry: { name: string }): boolean => entry.name === name;
+    const exported = exports.find(named);
+    if (exported?.kind === "number") return (await state.formula(exported.value))[0];
+    if (exported?.kind === "vector")
+      return new Assembler(state, exported.kernels, starts).addTo(new Float64Array(this.unknowns));
+    if (exported?.kind === "matrix") {
+      const assembler = new Assembler(state, exported.kernels, starts);
+      const pattern = buildPattern(discretisation, discretisation.unknowns, assembler.bindings);
+      return { ...pattern, values: await assembler.addTo(new Float64Array(pattern.columns.length)) };
+    }
+    const column = [...errors, ...outputs].find(named);
+    if (column) return columnValue(state, column);
+    if (estimators.some(named)) return estimatorValue(state, estimators.findIndex(named));
+    throw unknownName(
+      "export",
+      name,
+      [...exports, ...errors, ...outputs, ...estimators].map((entry) => entry.name),
+    );
+  }
+}
+
+/** A solution that can be solved for again, with other params and coefficients. Unknowns are 0 until then. */
+export class Problem<N extends Names = Names> extends Solution<N> {
+  private readonly overrides: Map<string, number>;
+  private readonly solver: LinearSolver;
+  private readonly clock = new Stopwatch();
+  private system?: System;
+  private busy = false;
+
+  /** @internal */
+  constructor(
+    module: FormModule<N>,
+    private readonly options: LinkOptions<N>,
+  ) {
+    const overrides = overridesOf(options.parameters);
+    const parameters = resolveParameters(module, overrides);
+    const quadrature = checkedSetting(options.quadrature, "the quadrature degree", "degree");
+    super(
+      new State(new Discretisation(module, firstMesh(module, parameters, options.mesh), { quadrature }), parameters),
+    );
+    this.overrides = overrides;
+    this.solver = options.solver ?? embeddedSolver();
+    setCoefficients(this.state, options.coefficients);
+  }
+
+  private requireIdle(): void {
+    if (this.busy) throw new WeakformError("a solve is still running; await it first");
+  }
+
+  /** Params that shape the mesh or its parts are fixed by `link`. */
+  setParameters(values: Some<N["parameters"], number>): void {
+    this.requireIdle();
+    const { module } = this.state.discretisation;
+    const { numbers } = this.state;
+    const changes = overridesOf(values);
+    const next = resolveParameters(module, new Map([...this.overrides, ...changes]));
+    const recipe = this.options.mesh || module.mesh?.kind === "file" ? undefined : module.mesh;
+    const shaping = [
+      recipe?.geometry,
+      recipe?.cells,
+      ...module.parts.map((part) => (part.op === "condition" ? part.kernel : undefined)),
+    ];
+    const moved = shaping
+      .flatMap((user) => user?.numbers ?? [])
+      .map((slot) => ({ slot: module.numbers[slot], same: next[slot] === numbers[slot] }));
+    for (const { slot, same } of moved) {
+      if (slot.kind === "parameter" && !same)
+        throw new WeakformError(`the param '${slot.name}' shapes the mesh or its parts; link again to change it`);
+    }
+    for (const [name, value] of changes) this.overrides.set(name, value);
+    module.numbers.forEach((slot, index) => slot.kind === "parameter" && (numbers[index] = next[index]));
+    this.state.changed("parameters");
+  }
+
+  get parameters(): Record<N["parameters"], number> {
+    return Object.fromEntries(parameterEntries(this.state.discretisation.module, this.state.numbers)) as Record<
+      N["parameters"],
+      number
+    >;
+  }
+
+  setCoefficient(name: N["coefficients"], value: CoefficientValue): void {
+    this.requireIdle();
+    assignCoefficient(
+      this.state,
+      fieldIndex(this.state.discretisation.module, name, "coefficient", "coefficient"),
+      value,
+    );
+  }
+
+  /** Factorises again only if the matrix has changed. An iteration starts from the last solution, or from `initial`. */
+  async solve(): Promise<{ iterations: number }> {
+    this.requireIdle();
+    this.busy = true;
+    try {
+      if (this.system === undefined) {
+        await applyInitialValues(this.state);
+        this.system = new System(this.state, this.solver, this.clock);
+      }
+      return { iterations: await solve(this.system) };
+    } finally {
+      this.busy = false;
+    }
+  }
+
+  /** Frees the factors. The fields can still be read. */
+  async close(): Promise<void> {
+    await this.system?.dispose();
+    this.system = undefined;
+  }
+}
+
+/** Links a compiled form with a mesh. */
+export function link<N extends Names>(module: FormModule<N>, options: LinkOptions<N> = {}): Problem<N> {
+  return new Problem(module, options);
+}

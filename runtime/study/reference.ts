@@ -1,0 +1,56 @@
+// Errors against a solution on a finer mesh. The coarse solution is carried to that mesh, where both are polynomials on
+// each cell, so the integrals are exact.
+import { bindIntegral } from "../assembly/binding.js";
+import { Discretisation } from "../assembly/discretisation.js";
+import { type Integrals, integrate } from "../assembly/functionals.js";
+import { State } from "../assembly/state.js";
+import type { FieldDescriptor, FunctionalKernel } from "../contract.js";
+import { allIndices } from "../mesh/indices.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { prolong } from "../space/transfer.js";
+
+/** For each cell of the last mesh, its cell in the first. Each mesh is a refinement of the one before. */
+export function ancestorsOf(chain: readonly Mesh[]): Int32Array {
+  return chain
+    .slice(1)
+    .reduce(
+      (ancestors, mesh) => (mesh.data.parents as Int32Array).map((parent) => ancestors[parent]),
+      allIndices(chain[0].cellCount),
+    );
+}
+
+/** Coarsened partitions are not nested, so such a field is carried facet by facet. */
+function broken(field: FieldDescriptor): FieldDescriptor {
+  return field.coarsened && field.kind !== "reference"
+    ? { ...field, coarsened: false, space: { ...field.space, family: "DG" } }
+    : field;
+}
+
+export class Reference {
+  private readonly carried: State;
+
+  constructor(solved: State) {
+    const { module, mesh, options } = solved.discretisation;
+    this.carried = new State(new Discretisation(module, mesh, options, module.fields.map(broken)), solved.numbers);
+    module.fields.forEach(({ unknown }, field) => {
+      if (unknown !== undefined) this.carried.values(field).set(solved.values(unknown));
+    });
+  }
+
+  /** `chain` leads from the coarse state's mesh to the reference's. */
+  serve(coarse: State, chain: readonly Mesh[]): void {
+    const { carried } = this;
+    const ancestors = ancestorsOf(chain);
+    const done = new Set<number>();
+    coarse.integrateWithReference = (kernel: FunctionalKernel): Integrals => {
+      carried.numbers.set(coarse.numbers);
+      for (const { field } of kernel.accesses) {
+        if (done.has(field) || carried.discretisation.module.fields[field].kind === "reference") continue;
+        prolong(coarse.field(field), carried.field(field), ancestors);
+        done.add(field);
+      }
+      carried.lag();
+      return integrate(bindIntegral(carried, kernel));
+    };
+  }
+}

@@ -1,0 +1,58 @@
+// One row of the table, from a solved state.
+import type { State } from "../assembly/state.js";
+import type { Column } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { largestDiameter } from "../mesh/geometry.js";
+import type { Level } from "./results.js";
+
+export async function columnValue(state: State, { name, value, location }: Column): Promise<number> {
+  const [number] = await state.formula(value);
+  if (Number.isFinite(number)) return number;
+  const cause = "look for a division by zero, or a root or logarithm of a negative number";
+  throw new WeakformError(`'${name}' is ${Number.isNaN(number) ? "NaN" : "infinite"}; ${cause}`, location);
+}
+
+export async function estimatorValue(state: State, estimator: number): Promise<number> {
+  const slot = state.discretisation.module.numbers.findIndex(
+    (entry) => entry.kind === "estimator" && entry.estimator === estimator,
+  );
+  return (await state.formula({ numbers: [slot], compute: (numbers) => [numbers[slot]] }))[0];
+}
+
+const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+
+/** Rates are taken against h or, on adapted meshes, against the mesh size that the unknowns suggest. */
+export async function measure(
+  state: State,
+  adaptive: boolean,
+  before?: Level,
+): Promise<Omit<Level, "iterations" | "seconds">> {
+  const { module, mesh } = state.discretisation;
+  const valuesOf = async (columns: readonly Column[]): Promise<[string, number][]> => {
+    const entries: [string, number][] = [];
+    for (const column of columns) entries.push([column.name, await columnValue(state, column)]);
+    return entries;
+  };
+  const errors = await valuesOf(module.errors);
+  const outputs = await valuesOf(module.outputs);
+  const estimators: [string, number][] = [];
+  for (const [index, { name }] of module.estimators.entries())
+    estimators.push([name, await estimatorValue(state, index)]);
+
+  const size = { cells: mesh.cellCount, unknowns: state.solution.length, h: largestDiameter(mesh) };
+  const scaleOf = ({ unknowns, h }: typeof size): number => (adaptive ? unknowns ** (-1 / mesh.dimension) : h);
+  const refinement = before ? Math.log(scaleOf(before) / scaleOf(size)) : 0;
+  const rateOf = (name: string, error: number): number | null =>
+    before && Math.abs(refinement) > 1e-9 ? finiteOrNull(Math.log(before.errors[name] / error) / refinement) : null;
+  const total = errors.at(-1)?.[1];
+  return {
+    ...size,
+    errors: Object.fromEntries(errors),
+    rates: Object.fromEntries(errors.map(([name, error]) => [name, rateOf(name, error)])),
+    estimators: Object.fromEntries(estimators),
+    effectivity: Object.fromEntries(
+      total === undefined ? [] : estimators.map(([name, value]) => [name, finiteOrNull(total / value)]),
+    ),
+    outputs: Object.fromEntries(outputs),
+  };
+}

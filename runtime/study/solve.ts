@@ -1,0 +1,204 @@
+// Solves the discrete equations: once if they are affine, else by Newton or Picard iteration.
+import { NotFiniteError } from "../assembly/assembler.js";
+import { BoundAssignment } from "../assembly/assignment.js";
+import type { State } from "../assembly/state.js";
+import type { Formula } from "../contract.js";
+import { WeakformError } from "../errors.js";
+import { SingularMatrixError } from "../linalg/solver.js";
+import { addMultiple } from "../linalg/vectors.js";
+import { ConvergenceTest, DEFAULT_TOLERANCE, length } from "./convergence.js";
+import { checkedSetting } from "./settings.js";
+import type { System } from "./system.js";
+
+const DEFAULT_ITERATIONS = { Newton: 50, Picard: 500 };
+const MOST_HALVINGS = 40;
+/** Updates that have grown by this much will not come back. */
+const DIVERGENT_GROWTH = 1e12;
+
+export async function applyInitialValues(state: State): Promise<void> {
+  for (const assignment of state.discretisation.module.initial) {
+    await state.prepare(assignment.kernel);
+    const values = state.values(assignment.field);
+    new BoundAssignment(state, assignment).apply((index, value) => (values[index] = value));
+  }
+  state.changed("solution");
+}
+
+function explainSingular({ state, fields }: System, { unknown }: SingularMatrixError, advice = ""): WeakformError {
+  const { module, unknowns } = state.discretisation;
+  const position =
+    unknown === undefined ? (fields.length === 1 ? 0 : -1) : fields.findIndex(({ end }) => unknown < end);
+  const field = module.fields[unknowns[position]];
+  if (field?.kind === "multiplier") {
+    return new WeakformError(
+      "the system is singular: this constraint repeats another, or says nothing about the free unknowns; remove it",
+      field.location,
+    );
+  }
+  const name = field?.name ?? "p";
+  const mean =
+    field && field.space.shape.length > 0 ? (field.space.shape.length > 1 ? `tr(${name})` : `${name}[0]`) : name;
+  return new WeakformError(
+    `the system is singular: the equations leave ${field ? `'${name}'` : "a field"} undetermined; ${advice}` +
+      `it may need a boundary condition, a constraint such as 'constraint ${mean}*dx == 0', or a stable pair of spaces`,
+    field?.location,
+  );
+}
+
+function listResiduals(residuals: readonly number[]): string {
+  const shown = residuals.map((value) => value.toExponential(2));
+  return (shown.length > 10 ? [...shown.slice(0, 4), "...", ...shown.slice(-5)] : shown).join(", ");
+}
+
+class Iteration {
+  private readonly state: State;
+  private readonly method: "Newton" | "Picard";
+  private readonly residuals: number[] = [];
+
+  constructor(private readonly system: System) {
+    this.state = system.state;
+    this.method = this.state.discretisation.module.residual.nonlinear ? "Newton" : "Picard";
+  }
+
+  private failure(what: string, remedy: string): WeakformError {
+    const { solver, residual } = this.state.discretisation.module;
+    const message = `the ${this.method} iteration ${what}; its residuals were ${listResiduals(this.residuals)}; ${remedy}`;
+    return new WeakformError(message, solver.location ?? residual.rest[0].suspects[0].location);
+  }
+
+  private moveFromPrevious(step: Float64Array, fraction: number): void {
+    const { solution, previous } = this.state;
+    solution.set(previous);
+    addMultiple(solution, fraction, step);
+    // The sum of a value and its own correction may miss by a rounding.
+    const { fixed, prescribed } = this.system;
+    if (fraction === 1) for (let row = 0; row < fixed.length; row++) if (fixed[row]) solution[row] = prescribed[row];
+    this.state.changed("solution");
+  }
+
+  /**
+   * Halves the step until the residual falls or, failing that, until the next correction by the same Jacobian is shorter
+   * than this one: that test does not depend on how the equations are scaled.
+   */
+  private async search(step: Float64Array, residual: Float64Array): Promise<number> {
+    const { system } = this;
+    const lifts = step.some((change, row) => change !== 0 && system.fixed[row] === 1);
+    let fault: NotFiniteError | undefined;
+    for (let halvings = 0, fraction = 1; halvings <= MOST_HALVINGS; halvings++, fraction /= 2) {
+      this.moveFromPrevious(step, fraction);
+      let trial: Float64Array;
+      try {
+        [trial, fault] = [await system.residual(), undefined];
+      } catch (error) {
+        if (!(error instanceof NotFiniteError)) throw error;
+        fault = error;
+        continue;
+      }
+      if (!lifts && length(trial) <= (1 - 1e-4 * fraction) * length(residual)) return fraction;
+      if (!Number.isFinite(length(trial))) continue;
+      addMultiple(trial, fraction - 1, residual);
+      const correction = await system.substitute(trial);
+      addMultiple(correction, fraction - 1, step);
+      if (length(correction) <= (1 - fraction / 4) * length(step)) return fraction;
+    }
+    throw (
+      fault ??
+      this.failure(
+        "diverges: no step lowers the residual",
+        "try a closer first iterate with 'initial', or check that a solution exists",
+      )
+    );
+  }
+
+  private async step(residual: Float64Array): Promise<Float64Array> {
+    try {
+      return await this.system.step(residual);
+    } catch (error) {
+      if (!(error instanceof SingularMatrixError)) throw error;
+      if (this.residuals.length > 1)
+        throw this.failure("diverges: it has reached a singular Jacobian", "try another first iterate with 'initial'");
+      throw explainSingular(
+        this.system,
+        error,
+        "if only the Jacobian at the first iterate is singular, give another with 'initial'; otherwise ",
+      );
+    }
+  }
+
+  private async residual(): Promise<Float64Array> {
+    try {
+      return await this.system.residual();
+    } catch (error) {
+      if (!(error instanceof NotFiniteError) || this.residuals.length === 0) throw error;
+      throw new WeakformError(
+        `${this.failure("diverges", "at its last iterate").message} ${error.message}`,
+        error.location,
+      );
+    }
+  }
+
+  async run(): Promise<number> {
+    const { state, system, method } = this;
+    const { solver } = state.discretisation.module;
+    const setting = (formula: Formula | undefined, name: string, kind: "positive" | "count"): number | undefined =>
+      checkedSetting(formula?.compute(state.numbers)[0], name, kind, solver.location);
+    const tolerance = setting(solver.tolerance, "tolerance", "positive");
+    const limit = setting(solver.maximumIterations, "max_iterations", "count") ?? DEFAULT_ITERATIONS[method];
+    const test = new ConvergenceTest(system, solver.monitor ? undefined : tolerance);
+    let firstUpdate = 0;
+    for (let iteration = 1; iteration <= limit; iteration++) {
+      state.lag();
+      const residual = await this.residual();
+      this.residuals.push(length(residual));
+      const step = await this.step(residual);
+      firstUpdate ||= length(step);
+      const settled = test.accepts(step);
+      const fraction =
+        method === "Newton" && !settled ? await this.search(step, residual) : (this.moveFromPrevious(step, 1), 1);
+      if (solver.monitor && fraction === 1) {
+        const [update] = await state.formula(solver.monitor.update);
+        const bound = tolerance ?? DEFAULT_TOLERANCE * (await state.formula(solver.monitor.size))[0];
+        // A first step that leaves the monitored field alone says nothing about the others.
+        if (update <= bound && (iteration > 1 || update > 0)) return iteration;
+      }
+      if (settled && (!solver.monitor || tolerance === undefined)) return iteration;
+      if (method === "Picard" && !(length(step) <= DIVERGENT_GROWTH * firstUpdate)) {
+        throw this.failure("diverges", "leave lagged() out for Newton's method, or start closer with 'initial'");
+      }
+    }
+    const falling = (this.residuals.at(-1) as number) < this.residuals[Math.floor(limit / 2) - 1];
+    const remedy =
+      falling || limit < 3
+        ? "raise max_iterations, or start closer with 'initial'"
+        : "it diverges or stalls, so start closer with 'initial', or check that a solution exists";
+    throw this.failure(`did not converge in ${limit} iteration${limit === 1 ? "" : "s"}`, remedy);
+  }
+}
+
+async function solveAffine(system: System): Promise<number> {
+  const { state } = system;
+  state.solution.fill(0);
+  try {
+    state.solution.set(await system.step(await system.residual()));
+  } catch (error) {
+    throw error instanceof SingularMatrixError ? explainSingular(system, error) : error;
+  }
+  return 1;
+}
+
+/** An iteration starts from the state's solution. Returns the number of linear systems solved. */
+export async function solve(system: System): Promise<number> {
+  const { state } = system;
+  if (state.solution.length === 0) return 0;
+  const before = state.solution.slice();
+  try {
+    await system.updateConditions();
+    return await (system.affine ? solveAffine(system) : new Iteration(system).run());
+  } catch (error) {
+    state.solution.set(before);
+    throw error;
+  } finally {
+    state.changed("solution");
+    state.lag();
+  }
+}

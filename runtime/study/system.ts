@@ -1,0 +1,188 @@
+// The discrete equations on one mesh: their residual, their Jacobian with the Dirichlet rows eliminated, and its factors.
+import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
+import { BoundAssignment } from "../assembly/assignment.js";
+import { buildPatches, fieldRanges } from "../assembly/patches.js";
+import { buildPattern } from "../assembly/pattern.js";
+import type { State } from "../assembly/state.js";
+import { WeakformError } from "../errors.js";
+import type { Factorisation, FieldRange, LinearSolver, Patches } from "../linalg/solver.js";
+import type { SparsityPattern } from "../linalg/sparse.js";
+import { addMultiple } from "../linalg/vectors.js";
+import type { Stopwatch } from "./stopwatch.js";
+
+function addProduct(
+  target: Float64Array,
+  { size, rowStarts, columns }: SparsityPattern,
+  values: Float64Array,
+  vector: Float64Array,
+): void {
+  if (vector.every((entry) => entry === 0)) return;
+  for (let row = 0; row < size; row++) {
+    let sum = 0;
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
+    target[row] += sum;
+  }
+}
+
+/** Leaves 1 on the diagonal of the fixed rows and 0 elsewhere in those rows and columns, which keeps a symmetry. */
+function eliminate({ size, rowStarts, columns }: SparsityPattern, values: Float64Array, fixed: Uint8Array): void {
+  for (let row = 0; row < size; row++) {
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      if (fixed[row] | fixed[columns[entry]]) values[entry] = columns[entry] === row ? 1 : 0;
+    }
+  }
+}
+
+/** Zeros that are in memory already, so that assembly does not stall on each new page. */
+const mappedZeros = (length: number): Float64Array => new Float64Array(length).fill(0);
+
+export class System {
+  readonly pattern: SparsityPattern;
+  readonly fields: readonly FieldRange[];
+  /** The Jacobian as last factorised. */
+  readonly matrix: Float64Array;
+  /** 1 for each unknown that a Dirichlet condition sets, and the value that it sets. */
+  readonly fixed: Uint8Array;
+  readonly prescribed: Float64Array;
+  /** Whether one solve is enough. */
+  readonly affine: boolean;
+  private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
+  private readonly parts: { load: Float64Array; rest: Float64Array; linear: Float64Array };
+  private readonly conditions: readonly BoundAssignment[];
+  private patches?: Patches;
+  private factorisation?: Factorisation;
+  private factorised = false;
+
+  constructor(
+    readonly state: State,
+    private readonly solver: LinearSolver,
+    private readonly clock: Stopwatch,
+  ) {
+    const { discretisation, starts } = state;
+    const { module, unknowns } = discretisation;
+    const { load, rest, linear, jacobian } = module.residual;
+    const { length } = state.solution;
+    this.affine = rest.length === 0;
+    this.conditions = module.dirichlet.map((condition) => new BoundAssignment(state, condition));
+    this.assemblers = {
+      load: new Assembler(state, load, starts),
+      rest: new Assembler(state, rest, starts),
+      linear: new Assembler(state, linear, starts),
+      jacobian: new Assembler(state, jacobian, starts),
+    };
+    const bindings = [...this.assemblers.linear.bindings, ...this.assemblers.jacobian.bindings];
+    this.pattern = buildPattern(
+      discretisation,
+      unknowns,
+      bindings,
+      module.dirichlet.map(({ field }) => field),
+    );
+    this.patches = buildPatches(discretisation, unknowns, bindings);
+    this.fields = fieldRanges(discretisation, unknowns);
+    const entries = this.pattern.columns.length;
+    this.parts = {
+      load: mappedZeros(length),
+      rest: new Float64Array(this.affine ? 0 : length),
+      linear: mappedZeros(entries),
+    };
+    this.matrix = this.conditions.length + jacobian.length === 0 ? this.parts.linear : mappedZeros(entries);
+    this.fixed = new Uint8Array(length);
+    this.prescribed = new Float64Array(length);
+  }
+
+  /** Where conditions overlap, the later one holds. */
+  updateConditions(): Promise<void> {
+    return this.clock.time("assemble", async () => {
+      for (const condition of this.conditions) {
+        const { field, kernel } = condition.assignment;
+        const start = this.state.starts.get(field) as number;
+        await this.state.prepare(kernel);
+        condition.apply((index, value) => {
+          this.fixed[start + index] = 1;
+          this.prescribed[start + index] = value;
+        });
+      }
+    });
+  }
+
+  private async updateLinear(): Promise<void> {
+    const { factorised } = this;
+    this.factorised = false;
+    this.factorised = !(await this.assemblers.linear.update(this.parts.linear)) && factorised;
+  }
+
+  /** At the state's solution; zero in the fixed rows. */
+  residual(): Promise<Float64Array> {
+    return this.clock.time("assemble", async () => {
+      const { state, parts, assemblers } = this;
+      await assemblers.load.update(parts.load);
+      await this.updateLinear();
+      const residual = parts.load.slice();
+      for (const { field, offset } of state.discretisation.module.residual.constraints) {
+        const [value] = await state.formula(offset);
+        const { location } = state.discretisation.module.fields[field];
+        if (!Number.isFinite(value)) throw new WeakformError(`the value of this constraint is ${value}`, location);
+        residual[state.starts.get(field) as number] += value;
+      }
+      addProduct(residual, this.pattern, parts.linear, state.solution);
+      if (!this.affine) {
+        await assemblers.rest.update(parts.rest);
+        addMultiple(residual, 1, parts.rest);
+      }
+      return this.withFixedRows(residual);
+    });
+  }
+
+  private withFixedRows(vector: Float64Array, values?: Float64Array): Float64Array {
+    if (this.conditions.length === 0) return vector;
+    for (let row = 0; row < vector.length; row++) if (this.fixed[row]) vector[row] = values ? values[row] : 0;
+    return vector;
+  }
+
+  /** The Newton step for the state's residual, which also takes the fixed unknowns to their values. */
+  async step(residual: Float64Array): Promise<Float64Array> {
+    const { pattern, matrix, parts, fixed, prescribed } = this;
+    const { jacobian } = this.assemblers;
+    const { solution } = this.state;
+    const right = new Float64Array(residual.length);
+    const mismatch = new Float64Array(this.conditions.length > 0 ? residual.length : 0);
+    await this.clock.time("assemble", async () => {
+      const varies = jacobian.bindings.length > 0;
+      this.factorised &&= !varies;
+      if (!this.factorised && matrix !== parts.linear) matrix.set(parts.linear);
+      if (varies) await jacobian.addTo(matrix);
+      addMultiple(right, -1, residual);
+      for (let row = 0; row < mismatch.length; row++) if (fixed[row]) mismatch[row] = solution[row] - prescribed[row];
+      addProduct(right, pattern, varies ? matrix : parts.linear, mismatch);
+      if (!this.factorised && mismatch.length > 0) eliminate(pattern, matrix, fixed);
+    });
+    await this.factorise();
+    const step = await this.substitute(this.withFixedRows(right));
+    return this.withFixedRows(
+      step,
+      mismatch.map((difference) => -difference),
+    );
+  }
+
+  private factorise(): Promise<void> {
+    return this.clock.time("solve", async () => {
+      if (this.factorised) return;
+      const { pattern, fields, patches } = this;
+      const report = this.state.discretisation.options.progress;
+      const progress = report && ((fraction: number): void => report("solving", fraction));
+      this.factorisation ??= await this.solver.analyse({ pattern, fields, patches: patches as Patches, progress });
+      this.patches = undefined;
+      await this.factorisation.factorise(this.matrix);
+      this.factorised = true;
+    });
+  }
+
+  /** Solves with the last factors. */
+  substitute(right: Float64Array): Promise<Float64Array> {
+    return this.clock.time("solve", () => (this.factorisation as Factorisation).solve(right));
+  }
+
+  async dispose(): Promise<void> {
+    await this.factorisation?.dispose();
+  }
+}

@@ -1,0 +1,22 @@
+// Compiles and runs .form programs in the test's own process, from the built package.
+import { fileURLToPath } from "node:url";
+import { expect } from "vitest";
+import { compile, compileFile, study } from "../../dist/cli/index.js";
+
+export const root = fileURLToPath(new URL("../..", import.meta.url));
+
+/** Options are those of `study`, and `set` for consts and params. */
+export async function runSource(source, { set = undefined, path = undefined, ...options } = {}) {
+  return (await study(await compile(source, { set, path }), options)).levels;
+}
+
+/** `name` is relative to forms/. */
+export async function runForm(name, { set = undefined, ...options } = {}) {
+  return (await study(await compileFile(`${root}forms/${name}`, { set }), options)).levels;
+}
+
+export function expectRelative(actual, expected, tolerance, label = "") {
+  expect(Math.abs(actual - expected), `${label}: ${actual} against ${expected}`).toBeLessThanOrEqual(
+    tolerance * Math.abs(expected),
+  );
+}
