@@ -10,10 +10,10 @@ export function convergencePlot(results: Results, dimension: number): Markup | u
   const swept = sweptParam(results);
   if (swept) {
     const abscissae = (run: Run): number[] => run.levels.map((level) => swept.value(level) ?? NaN);
-    return plot(results, `error against ${swept.name}`, symbol(swept.name, "svg"), abscissae, [1]);
+    return plot(results, `error against ${swept.name}`, symbol(swept.name, "svg"), abscissae);
   }
   const abscissae = (run: Run): number[] => run.levels.map((level) => level.unknowns);
-  return plot(results, "error against unknowns", "unknowns", abscissae, [dimension, 3]);
+  return plot(results, "error against unknowns", "unknowns", abscissae, dimension);
 }
 
 /** Against the time up to and including each level, since an adapted mesh is not to be had without those before it. */
@@ -23,7 +23,7 @@ export function timePlot(results: Results): Markup | undefined {
     let total = 0;
     return run.levels.map((level) => (total += secondsOf(level)));
   };
-  return plot(results, "error against time", "cumulative time (s)", abscissae, []);
+  return plot(results, "error against time", "cumulative time (s)", abscissae);
 }
 
 function sweptParam({ runs }: Results): Column | undefined {
@@ -36,7 +36,7 @@ function plot(
   title: string,
   xLabel: Part,
   abscissaeOf: (run: Run) => number[],
-  denominators: number[],
+  dimension?: number,
 ): Markup | undefined {
   const labels = labelsOf(runs);
   const compared = runs.length > 1;
@@ -59,8 +59,9 @@ function plot(
       return {
         label: [prefix, symbol(column.name, "svg")],
         length: prefix.length + greekLetter(column.name).length,
-        colour: compared ? seriesColour(runIndex) : column.name === "total" ? "#000" : seriesColour(index),
+        colour: compared ? seriesColour(runIndex) : column.name === "total" ? "#555" : seriesColour(index),
         marker: compared ? runIndex + Math.max(0, index - errors.length) : index,
+        heavy: !compared && column.name === "total",
         dashed: column.kind === "estimator",
         points: ordinates.map((ordinate, row) => [abscissae[row], ordinate]),
       };
@@ -68,5 +69,5 @@ function plot(
   });
   const quantities = ["error", "estimator"].filter((kind) => kinds.has(kind as Column["kind"]));
   const yLabel = measured ? quantities.join(" and ") : "change from the level before";
-  return logLogPlot({ title, xLabel, yLabel, series, denominators });
+  return logLogPlot({ title, xLabel, yLabel, series, dimension });
 }

@@ -5,9 +5,10 @@ import type * as Mathjs from "mathjs";
 import type { BinaryOperator, Name, Syntax } from "../../dsl/ast.js";
 import { texName } from "../table/symbols.js";
 import type { Description } from "./description.js";
-import { lineBreak, Typesetter } from "./formula.js";
+import { Typesetter } from "./formula.js";
 import { type Markup, markup } from "./markup.js";
 import { mathmlOr } from "./mathml.js";
+import { lineBreak } from "./tex.js";
 
 /** In characters: the longest component that is read, and the longest that is shown. */
 const longestRead = 4000;
@@ -123,6 +124,14 @@ function syntaxOf(node: Mathjs.MathNode): Syntax {
     if (operands.length === 1 && (operator === "-" || operator === "not")) {
       return { kind: "unary", operator, operand: operands[0], span };
     }
+    if (operator === "*") return productOf(operands);
+    const [above, below] = operands;
+    // 2(a + b)/3 reads better with the fraction in front.
+    if (operator === "/" && below.kind === "number" && factorsOf(above).some((factor) => placeOf(factor) > 3)) {
+      const factors = factorsOf(above);
+      const left: Syntax = factors[0].kind === "number" ? factors.shift()! : { kind: "number", value: 1, span };
+      return productOf([{ kind: "binary", operator, left, right: below, span }, ...factors]);
+    }
     return operands.reduce((left, right) => ({
       kind: "binary",
       operator: operator as BinaryOperator,
@@ -132,4 +141,25 @@ function syntaxOf(node: Mathjs.MathNode): Syntax {
     }));
   }
   return name(node.toString());
+}
+
+function factorsOf(syntax: Syntax): Syntax[] {
+  return syntax.kind === "binary" && syntax.operator === "*"
+    ? [syntax.left, syntax.right].flatMap(factorsOf)
+    : [syntax];
+}
+
+/** The customary order of factors: numbers, π, params, coordinates, sums, functions. */
+function placeOf(factor: Syntax): number {
+  if (factor.kind === "number") return 0;
+  if (factor.kind === "name") return factor.name === "pi" ? 1 : factor.name.startsWith("p_") ? 2 : 3;
+  if (factor.kind === "unary") return placeOf(factor.operand);
+  if (factor.kind !== "binary") return 5;
+  return factor.operator === "^" || factor.operator === "/" ? placeOf(factor.left) : 4;
+}
+
+/** Every factor here is a scalar, so their order is free. */
+function productOf(operands: readonly Syntax[]): Syntax {
+  const factors = operands.flatMap(factorsOf).sort((one, other) => placeOf(one) - placeOf(other));
+  return factors.reduce((left, right) => ({ kind: "binary", operator: "*", left, right, span }));
 }

@@ -2,28 +2,7 @@
 import type { Call, Syntax } from "../../dsl/ast.js";
 import { texName, texText } from "../table/symbols.js";
 import type { RankOf } from "./ranks.js";
-
-/** Marks where a long formula may go on to the next line. It never stands inside a TeX group. */
-export const lineBreak = "\n";
-
-/** How tightly a formula holds together. `Applied` is `div u`, and `Dotted` is `u · v`. */
-export enum Binding {
-  Logic,
-  Relation,
-  Sum,
-  Integral,
-  Dotted,
-  Applied,
-  Product,
-  Fraction,
-  Power,
-  Atom,
-}
-
-export interface Formula {
-  readonly tex: string;
-  readonly binding: Binding;
-}
+import { atLeast, atom, Binding, fenced, type Formula, lineBreak, number, product, scripted, unbroken } from "./tex.js";
 
 /** What the names of a file mean, as far as notation goes. */
 export interface Notation {
@@ -34,30 +13,8 @@ export interface Notation {
   /** The names of regions and boundary parts. */
   readonly parts: ReadonlySet<string>;
   readonly rankOf: RankOf;
-  /** The measure that an expression is, if any. */
-  measure(syntax: Syntax): { domain: string; differential: string } | undefined;
-}
-
-const atom = (tex: string): Formula => ({ tex, binding: Binding.Atom });
-const unbroken = (tex: string): string => tex.replaceAll(lineBreak, " ");
-const isTall = (tex: string): boolean => /\\(frac|begin|int)/.test(tex);
-
-function fenced(open: string, tex: string, close: string): Formula {
-  if (!isTall(tex)) return atom(`${open} ${tex}${close} `);
-  if (tex.includes("\\begin") || !tex.includes(lineBreak))
-    return atom(`{\\left${open} ${unbroken(tex)}\\right${close}}`);
-  return atom(`\\Bigl${open} ${tex}\\Bigr${close} `);
-}
-
-function atLeast(binding: Binding, formula: Formula): string {
-  return (formula.binding >= binding ? formula : fenced("(", formula.tex, ")")).tex;
-}
-
-function scripted(base: Formula, script: string): Formula {
-  // A base that has this kind of script already needs a group of its own.
-  const tex = atLeast(Binding.Atom, base);
-  const twice = /_\{[^_]*\}$/.test(tex) && script.startsWith("_");
-  return { tex: (twice ? `(${tex})` : tex) + unbroken(script), binding: Binding.Power };
+  /** The measure that an expression is, if any. `term` is the product that it is a factor of. */
+  measure(syntax: Syntax, term?: Syntax): { domain: string; differential: string } | undefined;
 }
 
 // prettier-ignore
@@ -75,7 +32,7 @@ export class Typesetter {
 
   formula(syntax: Syntax): Formula {
     const measure = this.notation.measure(syntax);
-    if (measure) return atom(`${measure.differential}|_{${measure.domain}}`);
+    if (measure) return atom(measure.differential + (measure.domain && `|_{${measure.domain}}`));
     switch (syntax.kind) {
       case "name":
         return atom(this.emphasised(syntax, this.notation.symbols.get(syntax.name) ?? texName(syntax.name)));
@@ -185,7 +142,7 @@ export class Typesetter {
         if (above.tex.length > 250) return [{ tex: `\\frac{1}{${below}}`, binding: Binding.Fraction }, above];
         return [{ tex: `\\frac{${unbroken(above.tex)}}{${below}}`, binding: Binding.Fraction }];
       }
-      if (measure || !(measure = this.notation.measure(factor))) return [this.formula(factor)];
+      if (measure || !(measure = this.notation.measure(factor, syntax))) return [this.formula(factor)];
       return [];
     };
     const integrand = product(factorsOf(syntax));
@@ -236,10 +193,18 @@ export class Typesetter {
     }
     if (operands.length === 1 && (name === "region" || name === "boundary")) {
       if (first.kind === "string") return this.formula(first);
+      if (name === "boundary" && this.isPart(first)) {
+        const tex = `{\\partial}\\Omega \\cap {\\partial}${atLeast(Binding.Atom, this.formula(first))}`;
+        return { tex, binding: Binding.Sum };
+      }
       if (first.kind === "binary" && !this.isPart(first)) {
         const whole = this.builtIn(name, [])?.tex;
         return fenced("\\{", `\\boldsymbol{x} \\in ${whole} : ${this.formula(first).tex}`, "\\}");
       }
+    }
+    const gradient = first?.kind === "call" && first.callee.name === "grad" && !this.notation.functions.has("grad");
+    if (name === "div" && gradient && first.operands.length === 1) {
+      return { tex: `{\\Delta}${atLeast(Binding.Atom, this.formula(first.operands[0]))}`, binding: Binding.Applied };
     }
     if (operands.length === 1) return unary(name, () => this.formula(first));
     if (operands.length === 3 && name === "conditional") {
@@ -296,35 +261,4 @@ function unary(name: string, operand: () => Formula): Formula | undefined {
     default:
       return undefined;
   }
-}
-
-function number(value: number): Formula {
-  const [digits, exponent] = (
-    Math.abs(value) >= 1e6 || (value !== 0 && Math.abs(value) < 1e-4) ? value.toExponential() : String(value)
-  ).split("e");
-  const formula: Formula =
-    exponent === undefined
-      ? atom(digits)
-      : digits === "1"
-        ? { tex: `10^{${Number(exponent)}}`, binding: Binding.Power }
-        : { tex: `${digits}\\cdot 10^{${Number(exponent)}}`, binding: Binding.Product };
-  return value < 0 ? { tex: formula.tex, binding: Binding.Sum } : formula;
-}
-
-/** Factors side by side. `div u` and `u · v` reach to the right, so only the last factor may be one of those. */
-function product(factors: readonly Formula[]): Formula {
-  if (factors.length <= 1) return factors[0] ?? atom("1");
-  const last = factors[factors.length - 1];
-  // Behind anything but plain scalars and fractions, a dot product would seem to take in the factor before it.
-  const open = factors.slice(0, -1).every(({ binding }) => binding >= Binding.Product)
-    ? Binding.Dotted
-    : Binding.Applied;
-  const parts = factors.map((factor, index) => {
-    const tex = atLeast(index === factors.length - 1 ? open : Binding.Product, factor);
-    return index === 0 ? tex : (/^(\d|\\frac\{\d)/.test(tex) ? " \\cdot " : "\\,") + tex;
-  });
-  return {
-    tex: parts.join(""),
-    binding: last.binding >= open ? Math.min(last.binding, Binding.Product) : Binding.Product,
-  };
 }

@@ -38,7 +38,7 @@ export function framed(view: View, picture: Picture): Markup {
     bar && colourBar(bar, left + width + 10, top + border * scale, barHeight),
   ];
   return svg(
-    left + width + (bar ? 68 : 14),
+    left + width + (bar ? 76 : 14),
     top + (bar ? Math.max(height, barHeight - 20) : height) + 34,
     title,
     content,
@@ -56,7 +56,7 @@ function axes({ canvas, axes }: View): Part {
   const edge = left - 1;
   return axes?.map(({ axis, low, high }, direction) => {
     // Labels far from the origin are long.
-    const room = direction === 1 ? 40 : Math.max(Math.abs(low), Math.abs(high)) > 100 * (high - low) ? 80 : 45;
+    const room = direction === 1 ? 40 : Math.max(Math.abs(low), Math.abs(high)) > 100 * (high - low) ? 80 : 40;
     const { ticks, factor } = linearTicks(low, high, Math.max(2, Math.floor(lengths[direction] / room)));
     const marks = ticks.map(({ value, label }) => {
       const offset = inset + ((value - low) / (high - low)) * lengths[direction];

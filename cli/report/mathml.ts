@@ -1,6 +1,6 @@
 import temml from "temml";
-import { lineBreak } from "./formula.js";
 import { Markup, markup } from "./markup.js";
+import { lineBreak } from "./tex.js";
 
 /** One `math` element for each stretch between line breaks, since browsers do not break lines inside one. */
 function mathml(tex: string): Markup {

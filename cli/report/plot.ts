@@ -11,6 +11,7 @@ export interface Series {
   readonly colour: string;
   readonly marker: number;
   readonly dashed: boolean;
+  readonly heavy: boolean;
   /** Those that are not positive are left out. */
   readonly points: readonly Point[];
 }
@@ -20,8 +21,8 @@ export interface Plot {
   readonly xLabel: Part;
   readonly yLabel: string;
   readonly series: readonly Series[];
-  /** A slope guide prefers fractions with these denominators, in this order. */
-  readonly denominators: readonly number[];
+  /** Given where the abscissa counts unknowns, so that slopes are likely to be multiples of its reciprocal. */
+  readonly dimension?: number;
 }
 
 const width = 560;
@@ -48,7 +49,7 @@ export function logLogPlot(plot: Plot): Markup | undefined {
   if (series.length === 0) return undefined;
 
   const points = series.flatMap((one) => one.points);
-  const guides = slopeGuides(series, plot.denominators);
+  const guides = slopeGuides(series, plot.dimension);
   const [xLow, xHigh] = paddedRange(points.map(([x]) => x));
   const [yLow, yHigh] = paddedRange([...points, ...guides.flatMap(({ from, to }) => [from, to])].map(([, y]) => y));
   const column = (x: number): number => area.left + ((x - xLow) / (xHigh - xLow)) * area.width;
@@ -79,7 +80,10 @@ export function logLogPlot(plot: Plot): Markup | undefined {
     text(area.left + area.width / 2, bottom + 37, "middle", plot.xLabel),
     markup`<g transform="translate(12 ${area.top + area.height / 2}) rotate(-90)">${text(0, 0, "middle", plot.yLabel)}</g>`,
     triangles,
-    series.map((one) => markup`<g class="series">${curve(one, one.points.map(place), one.points.map(place))}</g>`),
+    // The total often runs along its largest part, and must not hide it.
+    series
+      .toReversed()
+      .map((one) => markup`<g class="series">${curve(one, one.points.map(place), one.points.map(place))}</g>`),
     key.entries,
   ]);
 }
@@ -90,11 +94,15 @@ function paddedRange(values: readonly number[]): [number, number] {
   return [low - padding, high + padding];
 }
 
-function curve({ colour, dashed, marker }: Series, vertices: readonly Point[], marked: readonly Point[]): Markup {
+function curve(
+  { colour, dashed, heavy, marker }: Series,
+  vertices: readonly Point[],
+  marked: readonly Point[],
+): Markup {
   const points = vertices.map(([x, y]) => markup`${x},${y} `);
   const shapes = marked.map(([x, y]) => markup`M${x} ${y}${markers[marker % markers.length]}`);
   const dashes = dashed && markup` stroke-dasharray="5 3"`;
-  const line = markup`<polyline points="${points}" fill="none" stroke="${colour}" stroke-width="1.4"${dashes}/>`;
+  const line = markup`<polyline points="${points}" fill="none" stroke="${colour}" stroke-width="${heavy ? 2.8 : 1.4}"${dashes}/>`;
   return markup`${line}<path d="${shapes}" fill="${dashed ? "#fff" : colour}" stroke="${colour}"/>`;
 }
 
@@ -103,7 +111,7 @@ function legend(series: readonly Series[], top: number): { entries: Part; end: n
   const needed = 44 + 6.6 * Math.max(...series.map(({ length }) => length));
   const columns = Math.max(1, Math.min(series.length, Math.floor(area.width / needed)));
   const entries = series.map((one, index) => {
-    const x = area.left + ((index % columns) * area.width) / columns;
+    const x = area.left + (index % columns) * Math.min(needed + 20, area.width / columns);
     const y = top + 18 * Math.floor(index / columns);
     const fontSize = 13 * Math.min(1, area.width / (44 + 6.6 * one.length));
     const ends: Point[] = [0, 28].map((offset) => [x + offset, y - 4]);
@@ -120,7 +128,7 @@ interface Guide {
 }
 
 /** A triangle for each distinct final slope, under the lowest curve that has it. */
-function slopeGuides(series: readonly Series[], denominators: readonly number[]): Guide[] {
+function slopeGuides(series: readonly Series[], dimension: number | undefined): Guide[] {
   const all = series.flatMap(({ points }) => points);
   const span = (axis: number): number => Math.max(...all.map((p) => p[axis])) - Math.min(...all.map((p) => p[axis]));
   const guides: (Guide & { slope: number })[] = [];
@@ -128,7 +136,7 @@ function slopeGuides(series: readonly Series[], denominators: readonly number[])
   for (const points of lowestFirst) {
     const observed = finalSlope(points);
     if (!(observed < -0.1) || guides.length === 3) continue;
-    const { slope, label } = roundSlope(observed, denominators);
+    const { slope, label } = roundSlope(observed, dimension);
     if (guides.some((guide) => Math.abs(guide.slope - slope) < 0.15 * Math.abs(slope))) continue;
     const end = points[points.length - 1][0] - 0.02 * span(0);
     const start = Math.max(points[0][0], end - 0.16 * span(0));
@@ -149,7 +157,9 @@ function finalSlope(points: readonly Point[]): number {
   return last.reduce((sum, [x, y]) => sum + (x - mean) * y, 0) / last.reduce((sum, [x]) => sum + (x - mean) ** 2, 0);
 }
 
-function roundSlope(slope: number, denominators: readonly number[]): { slope: number; label: string } {
+function roundSlope(slope: number, dimension: number | undefined): { slope: number; label: string } {
+  // Thirds are the slopes of uniform refinement at a re-entrant corner.
+  const denominators = dimension === undefined ? [] : slope > -0.75 ? [dimension, 3] : [dimension];
   for (const denominator of denominators) {
     const numerator = Math.round(slope * denominator);
     if (Math.abs(numerator / denominator - slope) > 0.1 * Math.min(1, Math.abs(slope))) continue;

@@ -6,10 +6,11 @@ import { own } from "../table/columns.js";
 import { texName } from "../table/symbols.js";
 import { derivedData } from "./data.js";
 import type { Description } from "./description.js";
-import { lineBreak, type Notation, Typesetter } from "./formula.js";
+import { type Typesetter } from "./formula.js";
 import { type Markup, markup } from "./markup.js";
 import { mathmlOr } from "./mathml.js";
-import { rankGuesser } from "./ranks.js";
+import { typesetterFor } from "./notation.js";
+import { lineBreak } from "./tex.js";
 
 const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
   ["Find", ["unknown"]],
@@ -81,9 +82,8 @@ export class Problem {
       case "equation":
       case "constraint":
         return tex(statement.left) + equals + tex(statement.right);
-      case "dirichlet": {
+      case "dirichlet":
         return tex(statement.target) + equals + tex(statement.value) + on(statement.on);
-      }
       case "function": {
         const shadowed = typesetterFor(this.description.statements, this.dimension, false, statement.parameters);
         const parameters = statement.parameters.map(({ name }) => texName(name)).join(",");
@@ -128,81 +128,4 @@ function summands(syntax: Syntax): Syntax[] {
     else if (next.kind === "call") found.push(...next.operands);
   }
   return found;
-}
-
-function typesetterFor(
-  statements: readonly Statement[],
-  dimension: number,
-  local: boolean,
-  parameters: readonly { name: string }[] = [],
-): Typesetter {
-  const symbols = new Map([
-    ["hT", "h_{T}"],
-    ["hE", "h_{E}"],
-    ["tangent", "t"],
-  ]);
-  const definitions = new Map<string, Syntax>();
-  const functions = new Set<string>();
-  const parts = new Set<string>();
-  let restricted = false;
-  for (const statement of statements) {
-    if (statement.kind === "definition") definitions.set(statement.name.name, statement.value);
-    if (statement.kind === "function") functions.add(statement.name.name);
-    if (statement.kind === "estimator") symbols.set(statement.name.name, `{${texName(statement.name.name, "T")}^{2}}`);
-    if (statement.kind === "unknown") {
-      for (const { name } of [statement.name, statement.test]) symbols.set(name, texName(name, "h"));
-    }
-    if (statement.kind === "unknown" || statement.kind === "coefficient") restricted ||= statement.on !== undefined;
-  }
-  for (const { name } of parameters) {
-    symbols.delete(name);
-    definitions.delete(name);
-  }
-
-  const measure: Notation["measure"] = (syntax) => {
-    const call = syntax.kind === "call" ? syntax : undefined;
-    const name = call?.callee.name ?? (syntax.kind === "name" ? syntax.name : "");
-    if (name !== "dx" && name !== "ds" && name !== "dS") {
-      const alias = syntax.kind === "name" ? definitions.get(name) : undefined;
-      return alias && measure(alias);
-    }
-    const tex = (part: Syntax): string => typesetter.formula(part).tex.replaceAll(lineBreak, "");
-    const [part] = call?.operands ?? [];
-    const side = call?.options.find((option) => option.name.name === "side")?.value;
-    const given = part && (part.kind === "binary" && (local || name === "dS") ? `(${tex(part)})` : tex(part));
-    const from = side ? `,\\text{ from }${tex(side)}` : "";
-    return {
-      domain: domainOf(name, given, local, restricted) + from,
-      differential: `\\text{d}${name === "dx" ? "x" : "s"}`,
-    };
-  };
-  // The unit tangent is t, unless that letter is taken.
-  if (statements.some((statement) => "name" in statement && statement.name.name === "t"))
-    symbols.set("tangent", "{\\boldsymbol{n}^{\\perp}}");
-  const rankOf = rankGuesser(
-    statements,
-    dimension,
-    parameters.map(({ name }) => name),
-  );
-  const typesetter: Typesetter = new Typesetter({ symbols, functions, parts, rankOf, measure });
-  // A part may be defined by parts that come later.
-  for (let known = -1; known < parts.size;) {
-    known = parts.size;
-    for (const [name, value] of definitions) if (typesetter.isPart(value)) parts.add(name);
-  }
-  return typesetter;
-}
-
-/** A measure with no part reaches as far as its integrand's fields do, which is all of Ω unless some are restricted. */
-function domainOf(measure: "dx" | "ds" | "dS", part: string | undefined, local: boolean, restricted: boolean): string {
-  const within = part ? ` \\cap ${part}` : "";
-  const [rim, outside] = ["{\\partial}T", "{\\partial}\\Omega"];
-  switch (measure) {
-    case "dx":
-      return local ? `T${within}` : (part ?? (restricted ? "" : "\\Omega"));
-    case "ds":
-      return local ? `${rim} \\cap ${part ?? outside}` : (part ?? outside);
-    case "dS":
-      return local ? `${rim}${within} \\setminus ${outside}` : `\\mathcal{E}_h^{\\circ}${within}`;
-  }
 }

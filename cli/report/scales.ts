@@ -39,7 +39,7 @@ export function logarithmicTicks(low: number, high: number): Tick[] {
       const value = decade + Math.log10(multiple);
       if (value < low || value > high) continue;
       const shown = labelled.includes(multiple) && decade % every === 0;
-      const plain = decades < 2 && Math.abs(decade) <= 2 && String(Number(`${multiple}e${decade}`));
+      const plain = decades < 2 && Math.abs(decade) <= 3 && String(Number(`${multiple}e${decade}`));
       ticks.push({ value, label: shown ? plain || [multiple > 1 && `${multiple}·`, powerOfTen(decade)] : undefined });
     }
   }

@@ -8,7 +8,7 @@ h1, h2, h3 { line-height: 1.2; overflow-wrap: anywhere; break-after: avoid; }
 h1 { font-size: 1.9rem; margin: 0 0 0.3rem; }
 h2 { font-size: 1.3rem; margin: 2rem 0 0.8rem; padding-bottom: 0.25rem; border-bottom: 1px solid #ccc; }
 h3 { font-size: 1.05rem; margin: 1.5rem 0 0.6rem; }
-a { color: #0072b2; }
+a { color: #0072b2; display: inline-block; }
 sub, sup { line-height: 0; font-size: 75%; }
 code, pre { font: 0.8rem/1.4 ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace;
   white-space: pre-wrap; overflow-wrap: anywhere; }
@@ -24,10 +24,10 @@ tbody { border-top: 0.75px solid; }
 th, td { padding: 0.12rem 0.45rem; text-align: right; white-space: nowrap; }
 thead th { font-weight: normal; padding-block: 0.3rem; }
 .words { text-align: left; white-space: normal; }
-.figures, .shares { display: flex; flex-wrap: wrap; gap: 1rem 0.6rem; align-items: flex-end; }
+.figures, .shares { display: flex; flex-wrap: wrap; gap: 1rem 0.25rem; align-items: flex-end; }
 .shares { align-items: center; gap: 1rem 2rem; margin-bottom: 1rem; }
 figure { margin: 0; max-width: 100%; break-inside: avoid; }
-figure svg { display: block; max-width: 100%; height: auto; }
+figure svg { display: block; overflow: visible; max-width: 100%; height: auto; }
 figcaption { text-align: center; font-size: 0.95rem; width: 0; min-width: 100%; overflow-wrap: anywhere; }
 .swatch { display: inline-block; width: 0.75em; height: 0.75em; margin: 0 0.3em; outline: 0.5px solid #555;
   print-color-adjust: exact; }

@@ -54,6 +54,7 @@ describe("statements", () => {
     ["div(u)*q - q*div(u) + div(q*u)", "(divu)q−qdivu+div(qu)"],
     ["dot(a, b)*dot(c, d)", "(a⋅b)(c⋅d)"],
     ["dot(cross(a, b), c + d)", "(a×b)⋅(c+d)"],
+    ["div(grad(u))^2 - div(grad(u) + w)", "(Δu)^{2}−div(∇u+w)"],
     ["grad(u)[0, 1] + grad(u[0])", "(∇u)_{0,1}+∇u_{0}"],
     ["hE*jump(dot(u, n))^2", "h_{E}⟦u⋅n⟧^{2}"],
     ["norm(a - b)^2 + L2(a, ds(G))", "|a−b|^{2}+‖a‖_{L^{2},G}"],
@@ -92,8 +93,13 @@ describe("statements", () => {
     expect(spoken(problemOf("norm(a) = a\nF = norm(b)").section)).toContain("F=norm(b)");
   });
 
-  test("an integral with no part is not said to be over Ω where fields live on regions", () => {
-    expect(spoken(problemOf("unknown u in P(1) on A test v\nequation u*v*dx == 0").section)[1]).not.toContain("Ω");
+  test("an integral with no part is over where its fields live", () => {
+    const head =
+      "A = region(x[0] < 1)\nunknown u in P(1) on A test v\nunknown m in DG(0) on coarsened(G) test l\nr = 2*u\n";
+    const shown = (form: string) => spoken(problemOf(head + form).section).at(-1);
+    expect(shown("F = r*dx + exact(u)*dx")).toBe("F=∫_{A}rdx+∫_{Ω}udx");
+    expect(shown("F = v*ds + l*u*ds")).toBe("F=∫_{∂Ω∩∂A}v_{h}ds+∫_{G}l_{h}u_{h}ds");
+    expect(shown("F(w) = w*dx")).toBe("F(w)=∫_{}wdx");
   });
 });
 
@@ -102,10 +108,11 @@ describe("derived data", () => {
     derivedData({ statements: [], data: [{ name: "f", components, shape }], symbols: { p_0: "nu" } }).flatMap(spoken);
 
   test("are simplified, and printed in the user's names", () => {
-    expect(shown(["p_0*x + 0*y + p_0*x", "-(-(z*1))"], [2])).toEqual([
-      expect.stringMatching(/^f_\{0\}=2(νx_\{0\}|x_\{0\}ν)$/),
-      "f_{1}=x_{2}",
-    ]);
+    expect(shown(["p_0*x + 0*y + p_0*x", "-(-(z*1))"], [2])).toEqual(["f_{0}=2νx_{0}", "f_{1}=x_{2}"]);
+  });
+
+  test("have their factors in the customary order", () => {
+    expect(shown(["sin(x)*y*pi*2/3"])).toEqual(["f={2}/{3}πx_{1}sin(x_{0})"]);
   });
 
   test("keep their value where mathjs would change it", () => {
