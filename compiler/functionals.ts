@@ -26,15 +26,17 @@ export class Functionals {
 
   constructor(private readonly catalogue: Catalogue) {}
 
-  private lower(summands: readonly Summand[], setting?: Setting, change = (node: Node): Node => node): Lowered[] {
+  private lower(
+    summands: readonly Summand[],
+    setting?: Setting,
+    change = ([node]: readonly Node[]): Node => node,
+  ): Lowered[] {
     const { catalogue } = this;
     return summands.map((origin) => {
       const { measure, integrand } = origin.term;
       const onFacets = measure.type !== "dx";
       const place = onFacets ? "facets" : "cells";
-      const node = change(
-        catalogue.lower(origin.integrand, { place, lagged: setting?.lagged, exact: setting?.exact })[0],
-      );
+      const node = change(catalogue.lower(origin.integrand, { place, lagged: setting?.lagged, exact: setting?.exact }));
       return {
         node,
         origin,
@@ -50,7 +52,8 @@ export class Functionals {
     this.pending.push({ ...lowered, output, group: JSON.stringify([timing, domainKey(domain), rule.group]) });
   }
 
-  integral(form: Form, setting: Setting, change?: (node: Node) => Node): Node {
+  /** `change` makes each integrand from the components of the one that is written. */
+  integral(form: Form, setting: Setting, change?: (components: readonly Node[]) => Node): Node {
     const { catalogue } = this;
     const terms = this.lower(wholeTerms(form), setting, change);
     const key = JSON.stringify(terms.map(({ node, domain, rule }) => [node.id, domainKey(domain), rule.group]));

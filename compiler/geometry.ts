@@ -63,7 +63,10 @@ export class Geometry {
         : inverse(graph, jacobian),
       determinant: onFacet ? graph.root(graph.dot(this.areaVector(), this.areaVector())) : determinant(graph, jacobian),
     };
-    const label = (node: Node, name: string): Node => graph.label(graph.splitFactor(node)[1], name);
+    const label = (node: Node, name: string): void => {
+      const [sign, rest] = graph.splitFactor(node);
+      graph.label(rest, sign > 0 ? name : `minus${name[0].toUpperCase()}${name.slice(1)}`);
+    };
     frame.jacobian.forEach((row, i) => row.forEach((entry, j) => label(entry, `edge${j + 1}${"xyz"[i]}`)));
     frame.inverse.forEach((row, i) => row.forEach((entry, j) => label(entry, `inverse${i}${j}`)));
     label(frame.determinant, onFacet ? "facetScale" : "determinant");

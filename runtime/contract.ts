@@ -269,8 +269,10 @@ export interface Verification {
     readonly tests: readonly number[];
     /** Its unknowns that have no exact solution. */
     readonly missing: readonly string[];
+    /** Its Real unknowns that have none, and are taken as 0. */
+    readonly assumed: readonly string[];
     readonly residual: readonly VectorKernel[];
-    /** The same terms by their absolute values, as a scale. */
+    /** The rounding error of the same terms, in units of the precision, once the tables are taken in absolute value. */
     readonly scale: readonly VectorKernel[];
   }[];
   readonly constraints: readonly {
@@ -279,8 +281,8 @@ export interface Verification {
     /** The defect, and its scale. */
     readonly value: Formula;
   }[];
-  /** The exact solution for each Dirichlet condition, in order; absent where the field has none. */
-  readonly dirichlet: readonly (PointKernel | undefined)[];
+  /** For each Dirichlet condition, the exact solution and its mean size; absent where the field has none. */
+  readonly dirichlet: readonly ({ readonly kernel: PointKernel; readonly size: Formula } | undefined)[];
 }
 
 /** The names in a `.form` file, as unions of string literals. */

@@ -49,9 +49,9 @@ export function printOperation(node: Node, [a, b, c]: readonly Code[]): Code {
     case "add":
       return sum(a, b);
     case "multiply":
-      return isNegation(node)
-        ? { text: `-${atLeast(b, Level.atom)}`, level: Level.unary }
-        : infix(a, "*", b, Level.product);
+      if (!isNegation(node)) return infix(a, "*", b, Level.product);
+      if (b.level === Level.product && !b.text.startsWith("-")) return { ...b, text: `-${b.text}` };
+      return { text: `-${atLeast(b, Level.atom)}`, level: Level.unary };
     case "power":
       return power(a, b, constantOf(node.operands[1]));
     case "guardedPower": {

@@ -3,12 +3,13 @@ import { IndentationText, Project, type StatementStructures, StructureKind, Vari
 import type { FormModule } from "../../runtime/contract.js";
 import { commentText, type Declaration, GENERATED_HEADER, literal, stringLiteral } from "./output.js";
 
-function constant(name: string, type: string, value: unknown): StatementStructures {
-  const declarations = [{ name, type, initializer: literal(value) }];
-  return { kind: StructureKind.VariableStatement, declarationKind: VariableDeclarationKind.Const, declarations };
-}
+type Statement = StatementStructures | string;
 
-function statementOf(declaration: Declaration): StatementStructures {
+/** As text, because ts-morph would give a structure's initialiser a hanging indent. */
+const constant = (name: string, type: string, value: unknown): Statement =>
+  `\nconst ${name}: ${type} = ${literal(value)};\n`;
+
+function statementOf(declaration: Declaration): Statement {
   if (declaration.kind === "constant") return constant(declaration.name, declaration.type, declaration.value);
   return {
     kind: StructureKind.Function,
@@ -43,13 +44,13 @@ function namesOf(module: FormModule): { name: string; type: string }[] {
   }));
 }
 
-function print(module: FormModule, types: readonly string[], body: readonly StatementStructures[]): string {
+function print(module: FormModule, types: readonly string[], body: readonly Statement[]): string {
   const project = new Project({
     useInMemoryFileSystem: true,
     skipLoadingLibFiles: true,
     manipulationSettings: { indentationText: IndentationText.TwoSpaces },
   });
-  const statements: (StatementStructures | string)[] = [
+  const statements: Statement[] = [
     `${GENERATED_HEADER} from ${commentText(module.name)}.form. Edit that file, not this one.`,
     {
       kind: StructureKind.ImportDeclaration,

@@ -108,7 +108,7 @@ export class Graph {
       .sort((p, q) => p[1].id - q[1].id);
     if (first === second) return this.scale(a + b, first);
     // a - b and b - a, and multiples of them, share one node.
-    const common = Math.abs(a) === Math.abs(b) && Number.isFinite(a) ? a : a < 0 ? -1 : 1;
+    const common = Math.abs(a) === Math.abs(b) && Number.isFinite(b) ? b : b < 0 ? -1 : 1;
     return this.scale(common, this.make({ op: "add" }, this.scale(a / common, first), this.scale(b / common, second)));
   }
 

@@ -112,14 +112,14 @@ export class BoundAssignment {
     this.binding = new Binding(sources, assignment.kernel, set, scheme.points);
   }
 
-  /** `write` receives indices into the field's own values. The kernel's sources must be up to date. */
-  apply(write: (index: number, value: number) => void): void {
+  /** `write` receives indices into the field's own values, and the cell or facet. The sources must be up to date. */
+  apply(write: (index: number, value: number, entity: number) => void): void {
     const { binding } = this;
     const { field, blocks, source } = this.assignment;
     const sample = (start: number, end: number): Float64Array => evaluatePoints(binding, start, end);
     interpolate(binding.sources.discretisation.space(field), this.scheme, blocks, sample, (index, value, position) => {
       if (!Number.isFinite(value)) throw new NotFiniteError(source, value, binding.describe(position));
-      write(index, value);
+      write(index, value, binding.set.entities[position]);
     });
   }
 }

@@ -4,8 +4,8 @@ import { dot } from "../linalg/vectors.js";
 import type { System } from "./system.js";
 
 export const DEFAULT_TOLERANCE = 1e-10;
-/** An update that has stopped shrinking is rounding noise if it is this small. */
-const NOISE_FLOOR = { byDefault: 1e-7, whenGiven: 1e-13 };
+/** Relative updates below these may be rounding noise, which an ill-conditioned system amplifies. */
+export const NOISE_FLOOR = { byDefault: 1e-6, whenGiven: 1e-13 };
 /** A field that tends to zero is measured against this share of its first size. */
 const SHARE_OF_START = 1e-4;
 
@@ -13,12 +13,15 @@ export const length = (vector: Float64Array): number => Math.sqrt(dot(vector, ve
 
 export class ConvergenceTest {
   private readonly starts: readonly number[];
+  private readonly quadratic: boolean;
   private last: readonly number[] = [];
 
   constructor(
     private readonly system: System,
     private readonly tolerance?: number,
   ) {
+    const { nonlinear, rest } = system.state.discretisation.module.residual;
+    this.quadratic = nonlinear && rest.every(({ accesses }) => accesses.every(({ role }) => role !== "lagged"));
     this.starts = this.lengths(system.state.solution);
   }
 
@@ -53,11 +56,15 @@ export class ConvergenceTest {
     const next = state.solution.map((value, index) => value + step[index]);
     const updates = this.lengths(step);
     const sizes = this.lengths(next).map((size, field) => Math.max(size, SHARE_OF_START * this.starts[field]));
-    const stalled = updates.map((update, field) => update >= (this.last[field] ?? Infinity));
+    const { last } = this;
     this.last = updates;
-    const open = [...fields.keys()].filter(
-      (field) => !(updates[field] <= Math.max(tolerance, stalled[field] ? floor : 0) * sizes[field]),
-    );
+    // Newton's updates fall quadratically, so one that falls by less than a fifth has met the noise.
+    const stalled = updates.map((update, field) => update >= (this.quadratic ? 0.8 : 1) * (last[field] ?? Infinity));
+    const open = [...fields.keys()].filter((field) => {
+      const [update, size] = [updates[field], sizes[field]];
+      const cannotImprove = stalled[field] || (this.quadratic && update <= 0.01 * last[field]);
+      return !(update <= tolerance * size || (cannotImprove && Math.max(update, last[field]) <= floor * size));
+    });
     if (open.length === fields.length) return false;
     // A field whose answer is zero, like a multiplier, holds only noise: what counts is its effect on the equations.
     return open.every((field) => {

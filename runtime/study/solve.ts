@@ -6,7 +6,7 @@ import type { Formula } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { SingularMatrixError } from "../linalg/solver.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { ConvergenceTest, DEFAULT_TOLERANCE, length } from "./convergence.js";
+import { ConvergenceTest, DEFAULT_TOLERANCE, length, NOISE_FLOOR } from "./convergence.js";
 import { checkedSetting } from "./settings.js";
 import type { System } from "./system.js";
 
@@ -153,8 +153,10 @@ class Iteration {
       const step = await this.step(residual);
       firstUpdate ||= length(step);
       const settled = test.accepts(step);
-      const fraction =
-        method === "Newton" && !settled ? await this.search(step, residual) : (this.moveFromPrevious(step, 1), 1);
+      // Noise cannot be told from descent, so a tiny step is taken whole.
+      const searches = method === "Newton" && !settled && length(step) > NOISE_FLOOR.byDefault * length(state.solution);
+      const fraction = searches ? await this.search(step, residual) : 1;
+      if (!searches) this.moveFromPrevious(step, 1);
       if (solver.monitor && fraction === 1) {
         const [update] = await state.formula(solver.monitor.update);
         const bound = tolerance ?? DEFAULT_TOLERANCE * (await state.formula(solver.monitor.size))[0];

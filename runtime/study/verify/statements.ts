@@ -1,0 +1,223 @@
+// Puts the exact solution into each equation, constraint and Dirichlet condition.
+//
+// A consistent method leaves no residual against any discrete test function, but for rounding and quadrature error.
+// The first is bounded by a kernel of its own. The second is told from a true defect by integrating at several degrees:
+// a true defect does not move.
+import { Assembler } from "../../assembly/assembler.js";
+import { BoundAssignment } from "../../assembly/assignment.js";
+import { Discretisation } from "../../assembly/discretisation.js";
+import { State } from "../../assembly/state.js";
+import type { Assignment, Verification } from "../../contract.js";
+import { facetMeasure } from "../../mesh/geometry.js";
+import { describeEntity } from "../../mesh/mapping.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { refineUniformly } from "../../mesh/uniform.js";
+import { addMultiple } from "../../linalg/vectors.js";
+import { type Defect, type Finding, judge } from "./findings.js";
+import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
+
+/** Enough cells that some are away from every boundary, and few enough for quadrature of high degree. */
+const CELLS = { 2: { fewest: 200, most: 20_000 }, 3: { fewest: 300, most: 5_000 } };
+const DEGREES = { 2: { small: [16, 18, 20, 25], large: [8, 10, 12] }, 3: { small: [10, 12, 14], large: [6, 7, 8] } };
+const ROUNDING = 1e-10;
+/** A defect must be this many times its change with the quadrature degree. */
+const STEADINESS = 100;
+/** Constants that were typed with a few digits pass. */
+const RELATIVE_TOLERANCE = 1e-6;
+
+type Equation = Verification["equations"][number];
+
+/** One mesh, at each of the quadrature degrees. */
+class Trial {
+  private readonly states: readonly State[];
+  private readonly fixed: Uint8Array;
+  readonly discretisation: Discretisation;
+
+  constructor(first: State, mesh: Mesh) {
+    const { module, options } = first.discretisation;
+    const { small, large } = DEGREES[mesh.dimension];
+    const order = Math.max(...module.fields.map(({ space }) => space.degree), 0);
+    const degrees = mesh.cellCount > CELLS[mesh.dimension].most ? large : small;
+    this.states = degrees.map(
+      (degree) =>
+        new State(
+          new Discretisation(module, mesh, { ...options, quadrature: degree + Math.max(0, order - 2) }),
+          first.numbers,
+        ),
+    );
+    this.discretisation = this.finest.discretisation;
+    this.fixed = new Uint8Array(this.finest.solution.length);
+  }
+
+  private get finest(): State {
+    return this.states[this.states.length - 1];
+  }
+
+  private async valuesOf(assignment: Assignment): Promise<Map<number, { value: number; entity: number }>> {
+    const values = new Map<number, { value: number; entity: number }>();
+    await this.finest.prepare(assignment.kernel);
+    new BoundAssignment(this.finest, assignment).apply((index, value, entity) => values.set(index, { value, entity }));
+    return values;
+  }
+
+  /** Also marks the rows that the condition takes out of the equations. */
+  async dirichlet(condition: Assignment, exact: Verification["dirichlet"][number]): Promise<Defect | undefined> {
+    const { mesh, module } = this.discretisation;
+    const given = await this.valuesOf(condition);
+    for (const index of given.keys()) this.fixed[(this.finest.starts.get(condition.field) as number) + index] = 1;
+    if (exact === undefined) return undefined;
+    const wanted = await this.valuesOf({ ...condition, kernel: exact.kernel });
+    const [typical] = await this.finest.formula(exact.size);
+    const onFacets = condition.kernel.domain.type !== "dx";
+    const { mapping } = this.discretisation.space(condition.field).element;
+    // A moment is a value times the measure of a facet, or the length of an edge.
+    const power = onFacets ? { identity: 0, contravariant: 1, covariant: 1 / (mesh.dimension - 1) }[mapping] : 0;
+    const gaps = [...given].flatMap(([index, { value, entity }]) => {
+      const target = wanted.get(index)?.value as number;
+      const unit = power === 0 ? 1 : facetMeasure(mesh, entity) ** power;
+      const gap = Math.abs(value - target) / unit;
+      return gap > RELATIVE_TOLERANCE * Math.max(typical, Math.abs(target) / unit) ? [{ gap, entity }] : [];
+    });
+    if (gaps.length === 0) return undefined;
+    const worst = gaps.reduce((best, next) => (next.gap > best.gap ? next : best));
+    const arc = this.discretisation.parts.facetMask(arcHalves(mesh));
+    const place = describeEntity(mesh, worst.entity, onFacets).replace(/^.*at /, "");
+    const where = `on '${module.parts[condition.part as number].source.text}', by up to ${worst.gap.toPrecision(2)} near ${place}`;
+    return { size: worst.gap, where, onArc: onFacets && gaps.every(({ entity }) => arc[entity]) };
+  }
+
+  async constraint({ value }: Verification["constraints"][number]): Promise<Defect | undefined> {
+    const values: number[][] = [];
+    for (const state of this.states) values.push(await state.formula(value));
+    const [defect, scale] = values[values.length - 1];
+    const spread = Math.max(...values.map(([other]) => Math.abs(other - defect)));
+    if (Math.abs(defect) <= Math.max(RELATIVE_TOLERANCE * scale, STEADINESS * spread)) return undefined;
+    return {
+      size: Math.abs(defect),
+      where: `by ${defect.toPrecision(3)}`,
+      onArc: arcHalves(this.discretisation.mesh).length > 0,
+    };
+  }
+
+  /** The residual at each degree, and last the bound on its rounding. */
+  private async vectors({ residual, scale }: Equation): Promise<Float64Array[]> {
+    const empty = (): Float64Array => new Float64Array(this.fixed.length);
+    const vectors: Float64Array[] = [];
+    for (const state of this.states) vectors.push(await new Assembler(state, residual, state.starts).addTo(empty()));
+    const bound = new Assembler(this.states[0], scale, this.states[0].starts);
+    for (const { input } of bound.bindings)
+      for (const table of input.tables) table.set(table.map((entry) => Math.abs(entry) + 1e-3));
+    return [...vectors, await bound.addTo(empty())];
+  }
+
+  /** The size of each row that does not vanish, and 0 for the others. */
+  private excess(vectors: readonly Float64Array[]): Float64Array {
+    const { discretisation } = this;
+    const [residual, bound] = vectors.slice(-2);
+    const spread = residual.map((value, row) =>
+      Math.max(...vectors.slice(0, -2).map((other) => Math.abs(other[row] - value))),
+    );
+    // Degrees can agree by chance in one row, but not in all its neighbours.
+    for (const [field, start] of this.finest.starts) {
+      const byCell = new Float64Array(discretisation.mesh.cellCount);
+      forEachCellOfDof(
+        discretisation.space(field),
+        (dof, cell) => (byCell[cell] = Math.max(byCell[cell], spread[start + dof])),
+      );
+      forEachCellOfDof(
+        discretisation.space(field),
+        (dof, cell) => (spread[start + dof] = Math.max(byCell[cell], spread[start + dof])),
+      );
+    }
+    return residual.map((value, row) =>
+      !this.fixed[row] && Math.abs(value) > Math.max(ROUNDING * bound[row], STEADINESS * spread[row])
+        ? Math.abs(value)
+        : 0,
+    );
+  }
+
+  /** Equations are summed, so one is at fault only in rows where their sum does not vanish either. */
+  async equations(equations: readonly Equation[]): Promise<(Defect | undefined)[]> {
+    const all: Float64Array[][] = [];
+    for (const equation of equations) all.push(await this.vectors(equation));
+    const sums = all[0]?.map((_, position) => {
+      const sum = new Float64Array(this.fixed.length);
+      for (const vectors of all) addMultiple(sum, 1, vectors[position]);
+      return sum;
+    });
+    const overall = sums && this.excess(sums);
+    return all.map((vectors, index) => {
+      const excess = this.excess(vectors).map((value, row) => (overall[row] > 0 ? value : 0));
+      const total = excess.reduce((sum, value) => sum + value, 0);
+      if (total === 0) return undefined;
+      const { tests, residual } = equations[index];
+      const size =
+        total / vectors[vectors.length - 1].reduce((sum, bound, row) => sum + (excess[row] > 0 ? bound : 0), 0);
+      return {
+        size,
+        ...locateDefect(
+          this.discretisation,
+          excess,
+          tests,
+          residual.some(({ domain }) => domain.type === "dS"),
+        ),
+      };
+    });
+  }
+}
+
+function meshesFor(first: Mesh): Mesh[] {
+  const { fewest, most } = CELLS[first.dimension];
+  let mesh = first;
+  while (mesh.cellCount < fewest) mesh = refineUniformly(mesh);
+  return mesh.data.arc || mesh.cellCount * 2 ** mesh.dimension <= most ? [mesh, refineUniformly(mesh)] : [mesh];
+}
+
+const unchecked = (names: readonly string[]): Pick<Finding, "verdict" | "detail"> => ({
+  verdict: "unchecked",
+  detail: `there is no exact solution for ${names.map((name) => `'${name}'`).join(", ")}`,
+});
+
+export async function verifyStatements(first: State, verification: Verification): Promise<Finding[]> {
+  const { module, mesh } = first.discretisation;
+  const { equations, constraints } = verification;
+  const checkable =
+    [...equations, ...constraints].some(({ missing }) => missing.length === 0) || verification.dirichlet.some(Boolean);
+  const results: Record<Finding["kind"], (Defect | undefined)[]>[] = [];
+  for (const trial of checkable ? meshesFor(mesh).map((each) => new Trial(first, each)) : []) {
+    const [dirichlet, constraint] = [[], []] as (Defect | undefined)[][];
+    for (const [index, condition] of module.dirichlet.entries())
+      dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
+    for (const entry of constraints)
+      constraint.push(entry.missing.length > 0 ? undefined : await trial.constraint(entry));
+    results.push({ dirichlet, constraint, equation: await trial.equations(equations) });
+  }
+  const verdict = (kind: Finding["kind"], index: number, reservation?: string): Pick<Finding, "verdict" | "detail"> =>
+    judge(
+      results.map((result) => result[kind][index]),
+      reservation,
+    );
+  return [
+    ...equations.map(({ source, missing, tests, assumed }, index): Finding => {
+      const own =
+        missing.length > 0
+          ? unchecked(missing)
+          : verdict("equation", index, assumed.map((name) => `, with '${name}' taken as 0`).join(""));
+      // What an equation lacks may stand in another one with the same test function.
+      const partner = equations.find(
+        (other) => other.missing.length > 0 && other.tests.some((field) => tests.includes(field)),
+      );
+      return { kind: "equation", source, ...(own.verdict === "fails" && partner ? unchecked(partner.missing) : own) };
+    }),
+    ...constraints.map(({ source, missing }, index): Finding => ({
+      kind: "constraint",
+      source,
+      ...(missing.length > 0 ? unchecked(missing) : verdict("constraint", index)),
+    })),
+    ...module.dirichlet.map(({ source, field }, index): Finding => ({
+      kind: "dirichlet",
+      source,
+      ...(verification.dirichlet[index] ? verdict("dirichlet", index) : unchecked([module.fields[field].name])),
+    })),
+  ];
+}
