@@ -1,3 +1,4 @@
+import { newInts } from "./allocation.js";
 import type { Patches } from "./solver.js";
 import { WORKSPACE_START, workspaceTooSmall, type Workspace } from "./workspace.js";
 
@@ -35,6 +36,7 @@ export function analyse(workspace: Workspace, size: number, patches: Patches): A
   };
   let result: number;
   try {
+    workspace.expect(100 * size);
     kernels.release(WORKSPACE_START);
     const [starts, unknowns, centroids] = [patches.starts, patches.unknowns, patches.centroids].map(copyIn);
     result = kernels.analyse(size, patchCount, patches.dimension, starts, unknowns, centroids) >>> 2;
@@ -48,7 +50,9 @@ export function analyse(workspace: Workspace, size: number, patches: Patches): A
   const fronts = ints[result];
   const copyOut = (index: number, length: number): Int32Array => {
     const start = ints[result + index] >>> 2;
-    return ints.slice(start, start + length);
+    const copy = newInts(length);
+    copy.set(ints.subarray(start, start + length));
+    return copy;
   };
   const order = copyOut(1, size);
   const boundaryStarts = copyOut(4, fronts + 1);
@@ -63,7 +67,7 @@ export function analyse(workspace: Workspace, size: number, patches: Patches): A
 }
 
 function invert(order: Int32Array): Int32Array {
-  const positions = new Int32Array(order.length);
+  const positions = newInts(order.length);
   for (let position = 0; position < order.length; position++) positions[order[position]] = position;
   return positions;
 }

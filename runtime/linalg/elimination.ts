@@ -1,8 +1,10 @@
 // The multifrontal method. The workspace holds, from the bottom up: the index of each position in the current front,
 // records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
-import { frontFlops, type AssemblyTree } from "./analysis.js";
+import { advised } from "./allocation.js";
+import { type AssemblyTree } from "./analysis.js";
 import { FactorStore, type Slabs } from "./factor-store.js";
 import type { ScaledMatrix } from "./scaling.js";
+import { SingularMatrixError } from "./solver.js";
 import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
 
 export interface EliminationJob {
@@ -36,8 +38,8 @@ const panelWidth = (size: number): number => (size > 600 ? 64 : size > 150 ? 32 
 export class Eliminator {
   /** Called with the flops of each step. */
   onProgress?: (flops: number) => void;
-  /** May carry out the update of a front after a panel, and says whether it did. */
-  shareUpdate?: (update: PanelUpdate) => boolean;
+  /** Takes over the update of the front after each panel. It calls `meanwhile`, which only reads the panel. */
+  shareUpdate?: (update: PanelUpdate, meanwhile: () => void) => void;
 
   private readonly store: FactorStore;
   private readonly symmetric: number;
@@ -110,13 +112,19 @@ export class Eliminator {
     const upper = panels + 8 * width * height;
     let done = 0;
     for (let pivots; done < summed && (pivots = kernels.eliminatePanel(done)) > 0;) {
-      this.record(done, pivots, size, spare);
+      const first = (done + pivots) & ~3;
+      if (this.shareUpdate) {
+        this.recordDuring([entries, height, panels, upper, width, pivots, symmetric, first], done, pivots, size, spare);
+      } else {
+        this.record(done, pivots, size, spare);
+        kernels.updateFront(entries, height, panels, upper, width, pivots, symmetric, first, first, height);
+      }
       done += pivots;
-      const first = done & ~3;
-      if (done === size || this.shareUpdate?.([entries, height, panels, upper, width, pivots, symmetric, first]))
-        continue;
-      kernels.updateFront(entries, height, panels, upper, width, pivots, symmetric, first, first, height);
+      this.onProgress?.(pivots * (size - done + pivots / 2 + 1) ** 2);
     }
+
+    const dependent = summed - done > size - summed ? kernels.findDependentColumn(done) : -1;
+    if (dependent >= 0) throw new SingularMatrixError(job.tree.order[dependent]);
 
     const block = { size: size - done, delayed: summed - done, address: this.stackEnd, bytes: undefined };
     kernels.packBlock(block.address, done);
@@ -126,7 +134,6 @@ export class Eliminator {
       stack.push(block);
       this.stackEnd = blockEnd;
     }
-    this.onProgress?.(frontFlops(job.tree, front));
   }
 
   /** The delayed pivots come first; `addBlock` lists those. */
@@ -212,7 +219,9 @@ export class Eliminator {
   }
 
   private copyOut({ size, delayed, address }: ContributionBlock): ContributionBlock {
-    return { size, delayed, address, bytes: this.workspace.bytes.slice(address, address + this.blockBytes(size)) };
+    const bytes = new Uint8Array(advised(new ArrayBuffer(this.blockBytes(size))));
+    bytes.set(this.workspace.bytes.subarray(address, address + bytes.length));
+    return { size, delayed, address, bytes };
   }
 
   private record(first: number, pivots: number, size: number, spare: number): void {
@@ -224,6 +233,10 @@ export class Eliminator {
       this.flush();
       this.batches.push(this.store.keep(bytes.subarray(spare, kernels.writeRecord(spare, first, pivots) >>> 0)));
     }
+  }
+
+  private recordDuring(update: PanelUpdate, first: number, pivots: number, size: number, spare: number): void {
+    this.shareUpdate!(update, () => this.record(first, pivots, size, spare));
   }
 
   private flush(): void {

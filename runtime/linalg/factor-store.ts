@@ -1,3 +1,5 @@
+import { advised } from "./allocation.js";
+
 /** Larger than any batch of records. Pages that are never written take no memory. */
 export const SLAB_BYTES = 2 ** 25;
 
@@ -5,6 +7,8 @@ export const SLAB_BYTES = 2 ** 25;
 export interface Slabs {
   readonly buffers: ArrayBufferLike[];
   readonly claimed: Int32Array;
+  /** Whether the factors will fill much of a slab. */
+  readonly large: boolean;
 }
 
 /** Appends one thread's batches of records to the slabs. */
@@ -17,7 +21,8 @@ export class FactorStore {
     if (batch.length > this.free.length) {
       const { buffers, claimed } = this.slabs;
       const Buffer = claimed.buffer instanceof ArrayBuffer ? ArrayBuffer : SharedArrayBuffer;
-      this.free = new Uint8Array((buffers[Atomics.add(claimed, 0, 1)] ??= new Buffer(SLAB_BYTES)));
+      const buffer = (buffers[Atomics.add(claimed, 0, 1)] ??= new Buffer(SLAB_BYTES));
+      this.free = new Uint8Array(this.slabs.large ? advised(buffer) : buffer);
     }
     const kept = this.free.subarray(0, batch.length);
     kept.set(batch);

@@ -1,3 +1,4 @@
+import { newDoubles, newInts } from "./allocation.js";
 import type { SparsityPattern } from "./sparse.js";
 
 /** A pattern that holds the entry (j, i) with every (i, j), so that a column can be read like a row. */
@@ -19,14 +20,14 @@ export function mirrorPattern(pattern: SparsityPattern): MirroredPattern {
 /** `values` in the layout of the mirrored pattern. */
 export function mirrorValues({ places, mirrors }: MirroredPattern, values: Float64Array): Float64Array {
   if (!places) return values;
-  const spread = new Float64Array(mirrors.length);
+  const spread = newDoubles(mirrors.length);
   for (let entry = 0; entry < places.length; entry++) spread[places[entry]] = values[entry];
   return spread;
 }
 
 /** Walking down the rows meets the entries of each column in the order in which the matching row lists them. */
 function findMirrors({ size, rowStarts, columns }: SparsityPattern): Int32Array | undefined {
-  const mirrors = new Int32Array(rowStarts[size]);
+  const mirrors = newInts(rowStarts[size]);
   const next = rowStarts.slice(0, size);
   for (let row = 0; row < size; row++) {
     for (let entry = next[row], end = rowStarts[row + 1]; entry < end; entry++) {
@@ -42,7 +43,7 @@ function findMirrors({ size, rowStarts, columns }: SparsityPattern): Int32Array 
 
 function transpose({ size, rowStarts, columns }: SparsityPattern): SparsityPattern {
   const starts = new Int32Array(size + 1);
-  const rows = new Int32Array(rowStarts[size]);
+  const rows = newInts(rowStarts[size]);
   for (let entry = 0; entry < rows.length; entry++) starts[columns[entry]]++;
   for (let column = 0; column < size; column++) starts[column + 1] += starts[column];
   for (let row = size - 1; row >= 0; row--) {
@@ -53,9 +54,9 @@ function transpose({ size, rowStarts, columns }: SparsityPattern): SparsityPatte
 
 function unite(given: SparsityPattern, added: SparsityPattern): SparsityPattern & { places: Int32Array } {
   const { size } = given;
-  const places = new Int32Array(given.rowStarts[size]);
+  const places = newInts(given.rowStarts[size]);
   const rowStarts = new Int32Array(size + 1);
-  const columns = new Int32Array(2 * places.length);
+  const columns = newInts(2 * places.length);
   for (let row = 0, length = 0, first = 0, second = 0; row < size; row++) {
     for (;;) {
       const a = first < given.rowStarts[row + 1] ? given.columns[first] : size;

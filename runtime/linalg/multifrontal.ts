@@ -1,17 +1,18 @@
 // The solver behind both entry points: analysis, scaling, elimination, and a checked solve with stricter retries.
 import { WeakformError } from "../errors.js";
+import { newDoubles } from "./allocation.js";
 import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.js";
 import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
 import { SLAB_BYTES } from "./factor-store.js";
 import { Factors } from "./factors.js";
 import { mirrorPattern, mirrorValues, type MirroredPattern } from "./mirrored-pattern.js";
-import { refine, refinePrecisely } from "./refinement.js";
+import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
 import { emptyResidual, type Residual } from "./residual.js";
 import { scaleMatrix, type ScaledMatrix } from "./scaling.js";
-import { createProbe, diagnose, type Diagnosis } from "./singularity.js";
+import { diagnose, fillProbe, type Diagnosis } from "./singularity.js";
 import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "./solver.js";
 import { multiply } from "./vectors.js";
-import { gibibytes, workspaceTooSmall, type Workspace } from "./workspace.js";
+import { describeBytes, workspaceTooSmall, type Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
 export interface Platform {
@@ -20,11 +21,12 @@ export interface Platform {
   readonly shared: boolean;
   /** The bytes that can still be allocated. */
   availableMemory(): number;
-  /** Eliminates all fronts on several threads, unless the job is too small for that. */
+  /** Eliminates all fronts on several threads, unless the job is too small for that or the memory too tight. */
   eliminateInParallel?(
     workspace: Workspace,
     job: EliminationJob,
     cost: Cost,
+    spareBytes: number,
     onProgress?: (flops: number) => void,
   ): Promise<Uint8Array[]> | undefined;
   close?(): Promise<void>;
@@ -67,6 +69,7 @@ class MultifrontalFactorisation implements Factorisation {
   private readonly pattern: MirroredPattern;
   private readonly residual: Residual;
   private slabs: ArrayBufferLike[] = [];
+  private coupledPart?: Float64Array;
   private factors?: Factors;
   private diagnosis?: Diagnosis;
   private attempt = 0;
@@ -94,20 +97,31 @@ class MultifrontalFactorisation implements Factorisation {
 
   async solve(rightHandSide: Float64Array): Promise<Float64Array> {
     for (;;) {
-      const { factors, fields } = this;
+      const { factors, fields, residual } = this;
       if (!factors) throw new Error("solve needs a successful factorise first");
       const { matrix } = factors;
-      const x = multiply(rightHandSide, matrix.rowScales);
-      const probe = this.diagnosis ? undefined : createProbe(matrix.size);
+      const { unknowns, diagonal } = matrix.isolated;
+      // Isolated unknowns are left at zero until the end, so that they enter no norm.
+      const b = unknowns.length > 0 ? (this.coupledPart ??= newDoubles(matrix.size)) : rightHandSide;
+      if (b !== rightHandSide) b.set(rightHandSide);
+      for (const unknown of unknowns) b[unknown] = 0;
+
+      const x = multiply(b, matrix.rowScales);
+      const probe = this.diagnosis ? undefined : fillProbe(residual.vector);
       factors.solve(x, false, probe);
       multiply(x, matrix.columnScales, x);
-      const { singular, weakest } = (this.diagnosis ??= diagnose(factors, fields, probe!));
-      if (singular) throw new SingularMatrixError(weakest);
-      const passed =
-        weakest === undefined
-          ? refine(factors, fields, x, rightHandSide, this.residual)
-          : refinePrecisely(factors, fields, x, rightHandSide);
-      if (passed) return x;
+      const { verdict, weakest, diagonalErrors } = (this.diagnosis ??= diagnose(factors, fields, probe!));
+      if (verdict === "singular") throw new SingularMatrixError(weakest);
+      const delicate = weakest !== undefined || hasFaintField(factors, fields, x);
+      if (
+        verdict === "regular" &&
+        (delicate
+          ? refinePrecisely(factors, fields, x, b, residual, diagonalErrors)
+          : refine(factors, fields, x, b, residual))
+      ) {
+        unknowns.forEach((unknown, k) => (x[unknown] = rightHandSide[unknown] / diagonal[k]));
+        return x;
+      }
       if (this.attempt === PIVOTING.length - 1) {
         if (weakest !== undefined) throw new SingularMatrixError(weakest);
         throw new WeakformError(
@@ -128,15 +142,21 @@ class MultifrontalFactorisation implements Factorisation {
 
   private async eliminate(matrix: ScaledMatrix): Promise<void> {
     const { platform, workspace, tree, cost, progress } = this;
-    this.checkMemory(matrix.symmetric);
+    const spareBytes = this.checkMemory(matrix.symmetric);
     const buffers = this.spareSlabs.splice(0);
     const claimed = new Int32Array(platform.shared ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
     const stackLimit = Math.min(STACK_LIMIT, stackRoom(matrix.size, cost.largestFront));
-    const job = { tree, matrix, ...PIVOTING[this.attempt], stackLimit, slabs: { buffers, claimed } };
+    const job = {
+      tree,
+      matrix,
+      ...PIVOTING[this.attempt],
+      stackLimit,
+      slabs: { buffers, claimed, large: cost.factorBytes > SLAB_BYTES / 8 },
+    };
     const onProgress = progress && throttle(cost.flops, progress);
     const written = buffers.length;
     try {
-      let batches = await platform.eliminateInParallel?.(workspace, job, cost, onProgress);
+      let batches = await platform.eliminateInParallel?.(workspace, job, cost, spareBytes, onProgress);
       if (!batches) {
         const eliminator = new Eliminator(workspace, job);
         eliminator.onProgress = onProgress;
@@ -149,13 +169,13 @@ class MultifrontalFactorisation implements Factorisation {
     }
   }
 
-  /** Before the values are known, the smaller need of a symmetric matrix is assumed. */
-  private checkMemory(symmetric: boolean | undefined): void {
+  /** Returns the bytes to spare. Before the values are known, the smaller need of a symmetric matrix is assumed. */
+  private checkMemory(symmetric: boolean | undefined): number {
     const { factorBytes, activeBytes, largestFront } = this.cost;
     const size = this.tree.order.length;
     // The margins are for delayed pivots and for the vectors of a solve.
     const needed = (symmetric === false ? 2 : 1) * (1.05 * factorBytes + 1.2 * activeBytes) + 80 * size;
-    if (needed < SMALL_BYTES) return;
+    if (needed < SMALL_BYTES) return 0;
     const available =
       this.platform.availableMemory() +
       this.spareSlabs.length * SLAB_BYTES +
@@ -163,10 +183,11 @@ class MultifrontalFactorisation implements Factorisation {
     if (needed > available) {
       throw new WeakformError(
         `factorising the system of ${size.toLocaleString("en")} unknowns needs ${symmetric === undefined ? "at least" : "about"} ` +
-          `${gibibytes(needed)} of memory, but ${gibibytes(available)} is available; use a coarser mesh or a lower degree`,
+          `${describeBytes(needed)} of memory, but ${describeBytes(available)} is available; use a coarser mesh or a lower degree`,
       );
     }
     if (stackRoom(size, largestFront) < 0) throw workspaceTooSmall(8 * (1.1 * largestFront) ** 2);
+    return available - needed;
   }
 }
 

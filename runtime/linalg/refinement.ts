@@ -1,17 +1,21 @@
 // Iterative refinement, and the check of the residual.
 import type { Factors } from "./factors.js";
-import { computePreciseResidual, computeResidual, emptyResidual, type Residual } from "./residual.js";
+import { computePreciseResidual, computeResidual, type Residual } from "./residual.js";
+import { isGlobal } from "./scaling.js";
 import type { FieldRange } from "./solver.js";
 import { addMultiple, divide, dot, maxNorm, multiply } from "./vectors.js";
 
-/** Refinement stops at this backward error, row by row. */
-const TARGET_ERROR = 1e-12;
+/** Refinement stops at this backward error, row by row. It is a few times what stable elimination leaves. */
+const targetError = (size: number): number => 32 * Number.EPSILON * Math.sqrt(size);
 /** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
 const ACCEPTED_ERROR = 1e-13;
 const MAX_STEPS = 6;
-const MAX_PRECISE_STEPS = 30;
+const MAX_PRECISE_STEPS = 60;
+const MAX_HISTORY = 20;
+/** A field whose scaled values are this much smaller than others has lost as many digits to them. */
+const DISPARITY = 1e6;
 
 function backwardErrors(
   { vector, terms }: Residual,
@@ -35,6 +39,32 @@ function backwardErrors(
   return { byRow, overall: largestResidual / largestRow };
 }
 
+export function scaledNorm(x: Float64Array, columnScales: Float64Array): number {
+  let largest = 0;
+  for (let k = 0; k < x.length; k++)
+    if (Math.abs(x[k]) > largest * columnScales[k]) largest = Math.abs(x[k]) / columnScales[k];
+  return largest;
+}
+
+/** Whether some field is a small difference of large terms, like the flow behind a barrier under a high pressure. */
+export function hasFaintField(
+  { matrix: { columnScales } }: Factors,
+  fields: readonly FieldRange[],
+  x: Float64Array,
+): boolean {
+  if (fields.length === 1) return false;
+  const whole = scaledNorm(x, columnScales);
+  return fields.some((field) => {
+    let largest = 0;
+    let largestScale = 0;
+    for (let unknown = field.start; unknown < field.end; unknown++) {
+      if (Math.abs(x[unknown]) > largest) largest = Math.abs(x[unknown]);
+      if (columnScales[unknown] > largestScale && x[unknown] !== 0) largestScale = columnScales[unknown];
+    }
+    return !isGlobal(field) && whole * largestScale > DISPARITY * largest;
+  });
+}
+
 /** Improves `x` while that is needed and helps. Returns whether its residual passes. */
 export function refine(
   factors: Factors,
@@ -47,7 +77,7 @@ export function refine(
   for (let step = 0, previous = Infinity; ; step++) {
     computeResidual(matrix, x, b, residual);
     const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
-    if (byRow <= TARGET_ERROR) return true;
+    if (byRow <= targetError(x.length)) return true;
     if (step === MAX_STEPS || !(byRow < previous / 2)) return overall <= ACCEPTED_ERROR;
     previous = byRow;
     const correction = multiply(residual.vector, matrix.rowScales, residual.vector);
@@ -57,7 +87,7 @@ export function refine(
 }
 
 /**
- * For a nearly singular matrix, where a small residual proves little: refines until the corrections vanish.
+ * For a nearly singular matrix or a faint field, where a small residual proves little: refines until the corrections vanish.
  * The factors may be quite wrong in a few directions, which Anderson's extrapolation finds from successive corrections.
  */
 export function refinePrecisely(
@@ -65,9 +95,10 @@ export function refinePrecisely(
   fields: readonly FieldRange[],
   x: Float64Array,
   b: Float64Array,
+  residual: Residual,
+  diagonalErrors?: Float64Array,
 ): boolean {
-  const { matrix } = factors;
-  const residual = emptyResidual(matrix.size);
+  const matrix = { ...factors.matrix, diagonalErrors };
   // Orthonormal changes of the scaled correction, each with the scaled step that caused it.
   const history: { change: Float64Array; cause: Float64Array }[] = [];
   let last: { correction: Float64Array; step: Float64Array } | undefined;
@@ -75,14 +106,14 @@ export function refinePrecisely(
   for (let count = 0; count < MAX_PRECISE_STEPS; count++) {
     computePreciseResidual(matrix, x, b, residual);
     const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
-    if (settled > 0 && byRow <= TARGET_ERROR) return true;
+    if (settled > 0 && byRow <= targetError(x.length)) return true;
     if (settled > MAX_STEPS) return overall <= ACCEPTED_ERROR;
     const correction = multiply(residual.vector, matrix.rowScales);
     factors.solve(correction);
     const step = correction.slice();
-    const scaled = x.map((value, unknown) => value / matrix.columnScales[unknown]);
+
     if (!Number.isFinite(maxNorm(correction))) return false;
-    if (maxNorm(correction) <= 1e-12 * maxNorm(scaled)) settled++;
+    if (maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales)) settled++;
     else if (last) {
       const [change, cause] = [last.correction, last.step];
       addMultiple(change, -1, correction);
@@ -98,7 +129,7 @@ export function refinePrecisely(
         addMultiple(step, overlap, earlier.cause);
         addMultiple(step, -overlap, earlier.change);
       }
-      if (history.length === 10) history.length = 0;
+      if (history.length === MAX_HISTORY) history.length = 0;
     }
     last = { correction, step };
     addMultiple(x, 1, multiply(step, matrix.columnScales));

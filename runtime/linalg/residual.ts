@@ -1,3 +1,4 @@
+import { newDoubles } from "./allocation.js";
 import type { SparseMatrix } from "./sparse.js";
 
 export interface Residual {
@@ -8,8 +9,8 @@ export interface Residual {
 }
 
 export const emptyResidual = (size: number): Residual => ({
-  vector: new Float64Array(size),
-  terms: new Float64Array(size),
+  vector: newDoubles(size),
+  terms: newDoubles(size),
 });
 
 export function computeResidual(
@@ -32,19 +33,24 @@ export function computeResidual(
   }
 }
 
+export interface PreciseMatrix extends SparseMatrix {
+  /** By how much each stored diagonal entry is too large. */
+  readonly diagonalErrors?: Float64Array;
+}
+
 const SPLITTER = 2 ** 27 + 1;
 
 /** As if in twice the precision: the rounding errors of products (Dekker) and sums (Knuth) are carried along. */
 export function computePreciseResidual(
-  matrix: SparseMatrix,
+  matrix: PreciseMatrix,
   x: Float64Array,
   b: Float64Array,
   { vector, terms }: Residual,
 ): void {
-  const { size, rowStarts, columns, values } = matrix;
+  const { size, rowStarts, columns, values, diagonalErrors } = matrix;
   for (let row = 0; row < size; row++) {
     let sum = b[row];
-    let error = 0;
+    let error = diagonalErrors ? diagonalErrors[row] * x[row] : 0;
     let magnitude = Math.abs(sum);
     for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
       const u = -values[entry];

@@ -1,4 +1,5 @@
 // Equilibration. The scaled matrix does not depend on the units of any field or equation, so no later test does.
+import { newDoubles } from "./allocation.js";
 import type { MirroredPattern } from "./mirrored-pattern.js";
 import { SingularMatrixError, type FieldRange } from "./solver.js";
 
@@ -8,12 +9,16 @@ export interface ScaledMatrix extends MirroredPattern {
   readonly rowScales: Float64Array;
   readonly columnScales: Float64Array;
   readonly symmetric: boolean;
+  /** Unknowns that are alone in their row and column, and their entries. Their units are unrelated to the rest. */
+  readonly isolated: { readonly unknowns: number[]; readonly diagonal: number[] };
 }
 
 /** Scaled entries that differ by less are taken to differ by the rounding of assembly. */
 const SYMMETRY_TOLERANCE = 1e-13;
-/** A field this small holds global unknowns, whose rows are sums over the mesh. */
-const GLOBAL_FIELD_SIZE = 16;
+const SAMPLE_SIZE = 4096;
+const SAMPLE_STRIDE = 61;
+/** A very small field holds global unknowns, whose rows are sums over the mesh. */
+export const isGlobal = ({ start, end }: FieldRange): boolean => end - start <= 16;
 
 export function scaleMatrix(
   pattern: MirroredPattern,
@@ -21,9 +26,10 @@ export function scaleMatrix(
   fields: readonly FieldRange[],
 ): ScaledMatrix {
   const { size, rowStarts, columns, mirrors } = pattern;
-  const rowScales = new Float64Array(size);
-  const columnScales = new Float64Array(size);
-  const matrix = { size, rowStarts, columns, mirrors, values, rowScales, columnScales, symmetric: false };
+  const rowScales = newDoubles(size);
+  const columnScales = newDoubles(size);
+  const isolated = { unknowns: [], diagonal: [] };
+  const matrix = { size, rowStarts, columns, mirrors, values, rowScales, columnScales, isolated, symmetric: false };
   const factors = equationFactors(matrix, fields);
 
   // The largest field is scaled by its own block; the others also by how they couple to those already scaled.
@@ -69,14 +75,19 @@ function blockRatios(
   const below = new Float64Array(field);
   const above = new Float64Array(field);
   const signs = new Float64Array(field);
-  for (let row = start; row < end && field > 0; row++) {
+  const seen = new Int32Array(field);
+  // A sample serves, but a coupling across an interface lies in a few rows only.
+  for (let row = start, wanting = field; row < end && field > 0; row += wanting > 0 ? 1 : SAMPLE_STRIDE) {
+    const sampled = row % SAMPLE_STRIDE === 0;
     for (let entry = rowStarts[row], other = 0; entry < rowStarts[row + 1] && columns[entry] < start; entry++) {
       while (columns[entry] >= ends[other]) other++;
+      if (seen[other] >= SAMPLE_SIZE && wanting > 0 && !sampled) continue;
       const value = values[entry];
       const mirrored = values[mirrors[entry]];
       if (Math.abs(value) > below[other]) below[other] = Math.abs(value);
       if (Math.abs(mirrored) > above[other]) above[other] = Math.abs(mirrored);
       signs[other] += value * mirrored;
+      if (value * mirrored !== 0 && ++seen[other] === SAMPLE_SIZE) wanting--;
     }
   }
   return above.map((size, other) => (signs[other] < 0 ? -size : size) / below[other]);
@@ -86,9 +97,10 @@ function blockRatios(
  * Scales those unknowns of a field that have no scale yet and something to take one from, and returns their number.
  * With `whole`, the whole row counts as the field's own block.
  */
-function scaleField(matrix: ScaledMatrix, { start, end }: FieldRange, factor: number, whole: boolean): number {
+function scaleField(matrix: ScaledMatrix, field: FieldRange, factor: number, whole: boolean): number {
   const { rowStarts, columns, values, rowScales, columnScales } = matrix;
-  const global = end - start <= GLOBAL_FIELD_SIZE;
+  const { start, end } = field;
+  const global = isGlobal(field);
   const ownStart = whole ? 0 : start;
   const ownEnd = whole ? matrix.size : end;
   let count = 0;
@@ -96,9 +108,11 @@ function scaleField(matrix: ScaledMatrix, { start, end }: FieldRange, factor: nu
     if (columnScales[row] !== 0) continue;
     let own = 0;
     let coupling = 0;
+    let sum = 0;
     for (let entry = rowStarts[row], last = rowStarts[row + 1]; entry < last; entry++) {
       const column = columns[entry];
       const magnitude = Math.abs(values[entry]);
+      sum += magnitude;
       if (column >= ownStart && column < ownEnd) {
         if (magnitude > own) own = magnitude;
       } else if (global) coupling += magnitude * columnScales[column];
@@ -106,11 +120,22 @@ function scaleField(matrix: ScaledMatrix, { start, end }: FieldRange, factor: nu
     }
     const size = Math.max(Math.sqrt(own * Math.abs(factor)), coupling * Math.abs(factor));
     if (size === 0) continue;
+    if (sum === own) noteIfIsolated(matrix, row);
     columnScales[row] = 1 / powerOfTwoNear(size);
     rowScales[row] = factor * columnScales[row];
     count++;
   }
   return count;
+}
+
+function noteIfIsolated({ rowStarts, columns, mirrors, values, isolated }: ScaledMatrix, row: number): void {
+  let diagonal = 0;
+  for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+    if (columns[entry] === row) diagonal = values[entry];
+    else if (values[entry] !== 0 || values[mirrors[entry]] !== 0) return;
+  }
+  isolated.unknowns.push(row);
+  isolated.diagonal.push(diagonal);
 }
 
 const bits = new DataView(new ArrayBuffer(8));

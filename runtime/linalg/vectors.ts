@@ -1,3 +1,5 @@
+import { newDoubles } from "./allocation.js";
+
 /** The largest magnitude; NaN if there is one. */
 export function maxNorm(vector: Float64Array): number {
   let largest = 0;
@@ -18,7 +20,7 @@ export function dot(first: Float64Array, second: Float64Array): number {
 export function multiply(
   first: Float64Array,
   second: Float64Array,
-  product: Float64Array = new Float64Array(first.length),
+  product: Float64Array = newDoubles(first.length),
 ): Float64Array {
   for (let k = 0; k < first.length; k++) product[k] = first[k] * second[k];
   return product;

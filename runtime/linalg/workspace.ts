@@ -1,3 +1,4 @@
+import { advised } from "./allocation.js";
 import { WeakformError } from "../errors.js";
 
 /** The functions of wasm/index.ts. Arrays are passed by their address in bytes, and flags as 0 or 1. */
@@ -18,6 +19,7 @@ export interface Kernels {
   packBlock(block: number, pivots: number): void;
   startPivoting(summed: number, width: number, scratch: number, threshold: number, negligible: number): void;
   eliminatePanel(first: number): number;
+  findDependentColumn(pivots: number): number;
   updateFront(...panel: [...PanelUpdate, firstColumn: number, endColumn: number]): void;
   writeRecord(record: number, first: number, pivots: number): number;
   substituteForward(...run: [...Records, vector: number, work: number]): void;
@@ -38,6 +40,7 @@ type Records = [start: number, end: number, triangles: number, transposed: numbe
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
+const LARGE_BYTES = 2 ** 22;
 /** The first address that may be used. */
 export const WORKSPACE_START = 64;
 export const WORKSPACE_LIMIT = (MAX_PAGES - 1) * PAGE_BYTES;
@@ -58,6 +61,7 @@ export class Workspace {
   bytes!: Uint8Array;
   ints!: Int32Array;
   doubles!: Float64Array;
+  private large = false;
 
   private constructor(
     readonly module: WebAssembly.Module,
@@ -75,15 +79,25 @@ export class Workspace {
   /** Makes the addresses below `end` valid. The views may change. */
   reserve(end: number): void {
     const length = this.bytes.length;
+    this.expect(end);
     if (end <= length) return;
     if (end > WORKSPACE_LIMIT) throw workspaceTooSmall(end);
     const wanted = Math.min(WORKSPACE_LIMIT, Math.max(end, Math.min(2 * length, length + 2 ** 28)));
     try {
       this.memory.grow(Math.ceil((wanted - length) / PAGE_BYTES));
     } catch {
-      throw new WeakformError(`the solver ran out of memory for a work area of ${gibibytes(end)}; use a coarser mesh`);
+      throw new WeakformError(
+        `the solver ran out of memory for a work area of ${describeBytes(end)}; use a coarser mesh`,
+      );
     }
     this.refresh();
+  }
+
+  /** Announces that about this many bytes will be used. */
+  expect(bytes: number): void {
+    if (this.large || bytes < LARGE_BYTES) return;
+    this.large = true;
+    advised(this.memory.buffer, WORKSPACE_LIMIT);
   }
 
   /** Renews the views after the memory has grown. */
@@ -95,10 +109,11 @@ export class Workspace {
   }
 }
 
-export const gibibytes = (bytes: number): string => `${(bytes / 2 ** 30).toPrecision(3)} GiB`;
+export const describeBytes = (bytes: number): string =>
+  bytes < 2 ** 30 ? `${(bytes / 2 ** 20).toFixed(0)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 
 export function workspaceTooSmall(bytes?: number): WeakformError {
-  const need = bytes === undefined ? "a work area" : `a work area of ${gibibytes(bytes)},`;
+  const need = bytes === undefined ? "a work area" : `a work area of ${describeBytes(bytes)},`;
   return new WeakformError(
     `the system needs ${need} beyond the embedded solver's 4 GiB; use a coarser mesh or the PETSc solver`,
   );

@@ -1,21 +1,46 @@
 import { availableParallelism } from "node:os";
+import { setAllocationAdvice } from "../linalg/allocation.js";
 import { plain, shared } from "../linalg/binaries.generated.js";
 import { MultifrontalSolver } from "../linalg/multifrontal.js";
 import type { LinearSolver } from "../linalg/solver.js";
-import { decodeBinary, Workspace } from "../linalg/workspace.js";
+import { Workspace } from "../linalg/workspace.js";
 import { availableMemory } from "./available-memory.js";
+import { preferHugePages } from "./huge-pages.js";
+import { Team } from "./threads.js";
 
 export interface ThreadedSolverOptions {
-  /** Including the calling thread. By default, the machine's cores. */
+  /** At most this many, the calling thread included. By default, the machine's cores. */
   readonly threads?: number;
 }
 
+/** A worker takes about as long to start and warm up as this many flops, or the fronts of this many bytes of factors. */
+const FLOPS_PER_WORKER = 2e9;
+const FACTOR_BYTES_PER_WORKER = 5e7;
+
+const modules = new Map<string, WebAssembly.Module>();
+
+/** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism() }: ThreadedSolverOptions = {}): LinearSolver {
-  const parallel = threads > 1;
+  setAllocationAdvice(preferHugePages);
+  const binary = threads > 1 ? shared : plain;
+  const team = new Team();
   return new MultifrontalSolver({
-    createWorkspace: async () =>
-      Workspace.create(new WebAssembly.Module(decodeBinary(parallel ? shared : plain)), parallel),
-    shared: true,
+    createWorkspace() {
+      if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(Buffer.from(binary, "base64")));
+      return Workspace.create(modules.get(binary)!, threads > 1);
+    },
+    shared: threads > 1,
     availableMemory,
+    eliminateInParallel(workspace, job, cost, spareBytes, onProgress) {
+      const { symmetric, values } = job.matrix;
+      const triangles = symmetric ? 1 : 2;
+      const worthwhile = triangles * (cost.flops / FLOPS_PER_WORKER + cost.factorBytes / FACTOR_BYTES_PER_WORKER);
+      const used = Math.min(threads, 1 + Math.floor(worthwhile));
+      // Workers need a copy of the matrix, and fronts and blocks of their own.
+      if (used < 2 || spareBytes < 20 * values.length + 1.5 * triangles * cost.activeBytes) return undefined;
+      team.start(workspace, used);
+      return team.eliminate(workspace, job, cost, onProgress);
+    },
+    close: () => team.close(),
   });
 }

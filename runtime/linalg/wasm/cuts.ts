@@ -28,6 +28,8 @@ let histogram!: Ints;
 let bins: i32;
 let cutDirection: i32;
 let cutBin: i32;
+let bestCosts!: Floats;
+let bestBins!: Ints;
 
 export function prepareCuts(spaceDimension: i32, patchCentroids: Doubles, groups: Ints, count: i32): void {
   dimension = spaceDimension;
@@ -42,6 +44,8 @@ export function prepareCuts(spaceDimension: i32, patchCentroids: Doubles, groups
   rangeEnd = changetype<Floats>(ints(lanes));
   binsPerLength = changetype<Floats>(ints(lanes));
   histogram = ints(2 * lanes * MAX_BINS);
+  bestCosts = changetype<Floats>(ints(4));
+  bestBins = ints(4);
   listDirections();
   if (count == 0) return;
   for (let axis = 0; axis < dimension; axis++) {
@@ -159,24 +163,36 @@ function fillHistogram(groups: Ints, count: i32): void {
 
 /** Lower is better. It gives up some balance for a shorter separator. */
 export function cutCost(below: f32, above: f32, separator: f32): f32 {
-  return (separator + 0.5) / (below * above);
+  return ((separator + 0.5) * (below + above)) / (below * above);
 }
 
+/** Minimises `cutCost`, for four directions at a time. */
 function pickCut(weight: i32): void {
+  const total = i32x4.splat(weight);
   let bestCost: f32 = Infinity;
   cutDirection = -1;
-  for (let direction = 0; direction < directionCount; direction++) {
-    let below = 0;
-    let above = weight;
-    for (let bin = 0, counter = direction; bin < bins - 1; bin++, counter += 2 * lanes) {
-      above -= histogram[counter];
-      below += histogram[counter + lanes];
-      const cost = cutCost(<f32>below, <f32>above, <f32>(weight - below - above));
-      if (cost < bestCost) {
-        bestCost = cost;
-        cutDirection = direction;
-        cutBin = bin;
-      }
+  for (let lane = 0; lane < lanes; lane += 4) {
+    let below = i32x4.splat(0);
+    let above = total;
+    let costs = f32x4.splat(Infinity);
+    let chosen = below;
+    for (let bin = 0, counter = lane; bin < bins - 1; bin++, counter += 2 * lanes) {
+      above = i32x4.sub(above, v128.load(histogram.at(counter)));
+      below = i32x4.add(below, v128.load(histogram.at(counter + lanes)));
+      const sides = i32x4.add(below, above);
+      const separator = f32x4.add(f32x4.convert_i32x4_s(i32x4.sub(total, sides)), f32x4.splat(0.5));
+      const product = f32x4.mul(f32x4.convert_i32x4_s(below), f32x4.convert_i32x4_s(above));
+      const cost = f32x4.div(f32x4.mul(separator, f32x4.convert_i32x4_s(sides)), product);
+      chosen = v128.bitselect(i32x4.splat(bin), chosen, f32x4.lt(cost, costs));
+      costs = f32x4.pmin(costs, cost);
+    }
+    v128.store(bestCosts.at(0), costs);
+    v128.store(bestBins.at(0), chosen);
+    for (let k = 0; k < 4; k++) {
+      if (!(bestCosts[k] < bestCost)) continue;
+      bestCost = bestCosts[k];
+      cutDirection = lane + k;
+      cutBin = bestBins[k];
     }
   }
 }
@@ -231,6 +247,20 @@ export function chooseCut(groups: Ints, count: i32, weight: i32): bool {
     pickCut(weight);
   }
   return cutDirection >= 0;
+}
+
+/** Whether the chosen cut is heavy enough to smooth, and not on a mesh line: there it is much lighter than to each side. */
+export function isJagged(minWeight: i32): bool {
+  let separator = 0;
+  let before = 0;
+  let after = 0;
+  for (let bin = 0, crossing = 0; bin < min(cutBin + 7, bins); bin++) {
+    crossing += histogram[2 * lanes * bin + cutDirection] - histogram[2 * lanes * bin + lanes + cutDirection];
+    if (bin > cutBin) after = max(after, crossing);
+    else if (bin == cutBin) separator = crossing;
+    else if (bin > cutBin - 7) before = max(before, crossing);
+  }
+  return separator >= minWeight && 4 * min(before, after) <= 5 * separator;
 }
 
 /** Writes each group's side of the chosen cut into `sides`. */

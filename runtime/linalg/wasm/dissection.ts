@@ -1,11 +1,14 @@
 // Nested dissection: reorders the groups so that each separator follows the two parts that it separates.
 import { Doubles, Ints } from "./arrays";
-import { ABOVE, BELOW, chooseCut, markSides, prepareCuts } from "./cuts";
+import { chooseCut, isJagged, markSides, prepareCuts, SEPARATOR } from "./cuts";
 import { groupCount, groupStarts, weights } from "./groups";
 import { heapTop, ints, release } from "./heap";
+import { PLACED, prepareSmoothing, smoothCut } from "./smoothing";
 
 const LEAF_WEIGHT = 10;
 const MAX_DEPTH = 200;
+/** Lighter separators do not repay the smoothing. */
+const SMOOTHING_WEIGHT = 80;
 
 /** The groups in the order of elimination. */
 export let sequence!: Ints;
@@ -33,10 +36,12 @@ export function dissect(size: i32, patchCount: i32, dimension: i32, centroids: D
   for (let group = 0, last = groupCount; group < groupCount; group++) {
     if (groupStarts[group + 1] - groupStarts[group] > globalDegree) {
       sequence[--last] = group;
+      sides[group] = PLACED;
       weight -= weights[group];
     } else sequence[local++] = group;
   }
   prepareCuts(dimension, centroids, sequence, local);
+  prepareSmoothing();
   const roots = local > 0 ? split(0, local, weight, 0) : 0;
   if (local < groupCount) addNode(groupCount, roots);
   release(mark);
@@ -56,7 +61,11 @@ function split(start: i32, end: i32, weight: i32, depth: i32): i32 {
     return addNode(end, 0);
   }
   markSides(groups, count, sides);
+  if (weight > 2 * SMOOTHING_WEIGHT && isJagged(SMOOTHING_WEIGHT)) smoothCut(groups, count, sides, scratch);
 
+  const sideOf = sides;
+  const groupWeights = weights;
+  const others = scratch;
   let below = 0;
   let above = 0;
   let separator = count;
@@ -64,17 +73,22 @@ function split(start: i32, end: i32, weight: i32, depth: i32): i32 {
   let weightAbove = 0;
   for (let k = 0; k < count; k++) {
     const group = groups[k];
-    const side = sides[group];
-    if (side == BELOW) {
-      groups[below++] = group;
-      weightBelow += weights[group];
-    } else if (side == ABOVE) {
-      scratch[above++] = group;
-      weightAbove += weights[group];
-    } else scratch[--separator] = group;
+    const side = sideOf[group];
+    if (side == SEPARATOR) {
+      others[--separator] = group;
+      sideOf[group] = PLACED;
+      continue;
+    }
+    // BELOW is 0 and ABOVE is 1. Writing to both lists avoids a branch that cannot be predicted.
+    groups[below] = group;
+    others[above] = group;
+    below += 1 - side;
+    above += side;
+    weightBelow += groupWeights[group] * (1 - side);
+    weightAbove += groupWeights[group] * side;
   }
-  for (let k = 0; k < above; k++) groups[below + k] = scratch[k];
-  for (let k = separator; k < count; k++) groups[k] = scratch[count - 1 - k + separator];
+  for (let k = 0; k < above; k++) groups[below + k] = others[k];
+  for (let k = separator; k < count; k++) groups[k] = others[count - 1 - k + separator];
 
   const middle = start + below;
   const trees = split(start, middle, weightBelow, depth + 1) + split(middle, middle + above, weightAbove, depth + 1);

@@ -1,7 +1,7 @@
 // What the WebAssembly module exports; ../kernels.ts declares the same functions for TypeScript.
 export { addColumns, mapBlock, openFront, packBlock } from "./front";
 export { allocate, release } from "./heap";
-export { eliminatePanel, startPivoting } from "./pivoting";
+export { eliminatePanel, findDependentColumn, startPivoting } from "./pivoting";
 export { updateFront } from "./products";
 export { writeRecord } from "./records";
 export { substituteBack, substituteForward } from "./substitution";

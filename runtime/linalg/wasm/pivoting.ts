@@ -7,6 +7,8 @@ import { panelRow, subtractColumns } from "./products";
 /** Stands in for a pivot whose whole column is zero, so that solving brings out the null vector. */
 const NULL_PIVOT = 1e-20;
 
+const RELAXED_THRESHOLD = 1e-7;
+
 export let width: i32;
 /** The panel of L, and that of transpose(D U), which is L D for a symmetric front. */
 export let lower!: Doubles;
@@ -53,13 +55,33 @@ export function eliminatePanel(first: i32): i32 {
     if (cursor < next || cursor >= summed) cursor = next;
     // A front with no boundary has nowhere to delay to. Once all else has failed, it takes what there is.
     const forced = failures == summed - next;
-    if (forced && summed < size) break;
+    if (forced && summed < size) {
+      // With more failures than boundary rows, some would be delayed all the way, and the fronts grow without bound.
+      if (summed - next <= size - summed + 16 || negligible == 0 || threshold <= RELAXED_THRESHOLD) break;
+      threshold = RELAXED_THRESHOLD;
+      failures = 0;
+      continue;
+    }
     const taken = symmetric ? trySymmetric(next, next - first, forced) : tryUnsymmetric(next, next - first, forced);
     failures = taken ? 0 : failures + 1;
     next += taken;
     cursor++;
   }
   return next - first;
+}
+
+/**
+ * Delayed columns that vanish outside the boundary rows are dependent if they outnumber those rows, as the pressures of
+ * an unstable pair do. Returns the position of one of them, or -1.
+ */
+export function findDependentColumn(pivots: i32): i32 {
+  let count = 0;
+  for (let column = pivots; column < summed; column++) {
+    currentColumn(candidate, column, pivots, 0);
+    if (largest(candidate, pivots, summed) <= 10 * negligible * largest(candidate, summed, size)) count++;
+    if (count > size - summed) return columns[column];
+  }
+  return -1;
 }
 
 /** The largest magnitude in [start, end). */
@@ -198,7 +220,9 @@ function tryUnsymmetric(next: i32, depth: i32, forced: bool): i32 {
   const column = cursor;
   currentColumn(candidate, column, next, depth);
   const columnSize = largest(candidate, next, size);
-  const row = abs(candidate[column]) >= 0.5 * columnSize ? column : indexOfLargest(candidate, next, summed);
+  // The diagonal needs no exchange, so it is preferred while it is not much smaller.
+  const diagonal = abs(candidate[column]) >= (threshold > 0.1 ? 1 : 0.5) * columnSize;
+  const row = diagonal ? column : indexOfLargest(candidate, next, summed);
   let pivot = candidate[row];
   if (!(abs(pivot) >= threshold * columnSize && abs(pivot) > NULL_PIVOT)) {
     if (!forced && !(columnSize <= negligible)) return 0;

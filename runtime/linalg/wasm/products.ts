@@ -7,7 +7,7 @@ const ROW_BLOCK = 384;
 
 /** sum - a * b */
 export function minusProduct(sum: v128, a: v128, b: v128): v128 {
-  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_nmadd(a, b, sum) : f64x2.sub(sum, f64x2.mul(a, b));
+  return f64x2.sub(sum, f64x2.mul(a, b));
 }
 
 /** The index of a row's entry in column 0; its entries in the next columns follow at steps of 4. */

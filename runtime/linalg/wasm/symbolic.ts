@@ -138,7 +138,7 @@ function worthMerging(child: i32, parent: i32): bool {
   const pivots = <f64>pivotWeights[child];
   const boundary = <f64>boundaryWeights[child];
   const front = <f64>(pivotWeights[parent] + boundaryWeights[parent]);
-  return pivots * (front - boundary) * (60 + front + boundary + pivots) < 4000 + 12 * boundary * boundary;
+  return pivots * (front - boundary) * (150 + front + boundary + pivots) < 4000 + 12 * boundary * boundary;
 }
 
 function numberFronts(size: i32, children: Ints): Ints {

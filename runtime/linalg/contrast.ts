@@ -1,0 +1,68 @@
+// A stiff inclusion is held in place only by its soft surroundings, with forces near the rounding of its own entries.
+import { newDoubles } from "./allocation.js";
+import { computePreciseResidual, computeResidual, emptyResidual } from "./residual.js";
+import type { ScaledMatrix } from "./scaling.js";
+import type { FieldRange } from "./solver.js";
+import { maxNorm } from "./vectors.js";
+
+/** A ratio of scales, which go with the square root of the stiffness. */
+const CONTRAST = 100;
+
+/** Whether z is sizeable in rows of very different stiffness, as when a stiff inclusion moves its surroundings. */
+export function spansContrast({ columnScales }: ScaledMatrix, { start, end }: FieldRange, z: Float64Array): boolean {
+  const sizeable = 0.01 * maxNorm(z.subarray(start, end));
+  let [smallest, largest] = [Infinity, 0];
+  for (let unknown = start; unknown < end; unknown++) {
+    if (Math.abs(z[unknown]) < sizeable) continue;
+    smallest = Math.min(smallest, columnScales[unknown]);
+    largest = Math.max(largest, columnScales[unknown]);
+  }
+  return largest > CONTRAST * smallest;
+}
+
+/** Whether a component that is constant wherever z reaches satisfies every equation, in the soft parts too. */
+export function annihilatesConstant(
+  matrix: ScaledMatrix,
+  { start, end, blockSize }: FieldRange,
+  z: Float64Array,
+): boolean {
+  const reached = 1e-6 * maxNorm(z.subarray(start, end));
+  const image = emptyResidual(matrix.size);
+  for (let component = 0; component < blockSize; component++) {
+    const constant = newDoubles(matrix.size);
+    for (let unknown = start + component; unknown < end; unknown += blockSize) {
+      constant[unknown] = Number(Math.abs(z[unknown]) > reached);
+    }
+    if (!constant.includes(1)) continue;
+    computeResidual(matrix, constant, newDoubles(matrix.size), image);
+    const cancels = (value: number, row: number): boolean =>
+      Math.abs(value) <= 1e-11 * (image.terms[row] + 1 / Math.abs(matrix.rowScales[row] * matrix.columnScales[row]));
+    if (image.vector.subarray(start, end).every((value, k) => cancels(value, start + k))) return true;
+  }
+  return false;
+}
+
+/**
+ * The rows of a diffusion operator sum to zero, and in a stiff part what rounding leaves of those sums acts as a leak.
+ * Returns the sums that are mere rounding, if the soft rows show that the field's operator is of that kind.
+ */
+export function roundedRowSums(matrix: ScaledMatrix, { start, end, blockSize }: FieldRange): Float64Array | undefined {
+  if (blockSize > 1) return undefined;
+  const { size, rowStarts, columns, columnScales } = matrix;
+  const fixed = new Set(matrix.isolated.unknowns);
+  const image = emptyResidual(size);
+  computePreciseResidual(matrix, newDoubles(size).fill(-1, start, end), newDoubles(size), image);
+  const stiffest = columnScales.subarray(start, end).reduce((least, scale) => Math.min(least, scale));
+  const sums = newDoubles(size);
+  let [soft, balanced] = [0, 0];
+  for (let row = start; row < end; row++) {
+    const vanishes = Math.abs(image.vector[row]) < 16 * Number.EPSILON * image.terms[row];
+    if (vanishes) sums[row] = image.vector[row];
+    if (columnScales[row] <= CONTRAST * stiffest) continue;
+    if (columns.subarray(rowStarts[row], rowStarts[row + 1]).some((column) => fixed.has(column))) continue;
+    soft++;
+    if (vanishes) balanced++;
+  }
+  // Rows with a Robin or penalty term do not balance either.
+  return balanced >= soft / 10 ? sums : undefined;
+}

@@ -1,0 +1,23 @@
+// A worker of the solver: eliminates whole subtrees in a workspace of its own, then helps with the fronts above them.
+import { parentPort, workerData } from "node:worker_threads";
+import { setAllocationAdvice } from "../linalg/allocation.js";
+import { Eliminator } from "../linalg/elimination.js";
+import { instantiate, Workspace } from "../linalg/workspace.js";
+import { preferHugePages } from "./huge-pages.js";
+import { helpWithUpdates } from "./threads-update.js";
+import type { Assignment, SubtreeResult, WorkerSetup } from "./threads.js";
+
+setAllocationAdvice(preferHugePages);
+const { module, memory } = workerData as WorkerSetup;
+const sharedKernels = await instantiate(module, memory);
+const workspace = await Workspace.create(module, true);
+
+parentPort!.on("message", ({ job, subtrees, taken, board }: Assignment) => {
+  const eliminator = new Eliminator(workspace, job);
+  for (let index; (index = Atomics.add(taken, 0, 1)) < subtrees.length;) {
+    const batches = eliminator.eliminate(subtrees[index].first, subtrees[index].end);
+    const block = eliminator.pop();
+    parentPort!.postMessage({ index, batches, block } satisfies SubtreeResult, [block.bytes!.buffer as ArrayBuffer]);
+  }
+  helpWithUpdates(board, sharedKernels);
+});

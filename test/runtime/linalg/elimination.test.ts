@@ -1,0 +1,58 @@
+import { expect, test } from "vitest";
+import { analyse } from "../../../runtime/linalg/analysis.js";
+import { plain } from "../../../runtime/linalg/binaries.generated.js";
+import { Eliminator } from "../../../runtime/linalg/elimination.js";
+import { Factors } from "../../../runtime/linalg/factors.js";
+import { mirrorPattern } from "../../../runtime/linalg/mirrored-pattern.js";
+import { scaleMatrix } from "../../../runtime/linalg/scaling.js";
+import { dot, multiply } from "../../../runtime/linalg/vectors.js";
+import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
+import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { darcy, diffusion, product, random, relativeError, stokes, type System } from "./systems.js";
+
+const workspace = await Workspace.create(await WebAssembly.compile(decodeBinary(plain)), false);
+const square = rectangle([0, 0], [1, 1], 10);
+const scale = ({ pattern, values, fields }: System) => scaleMatrix(mirrorPattern(pattern), values, fields);
+
+function factorise(system: System, threshold: number, stackLimit: number) {
+  const tree = analyse(workspace, system.pattern.size, system.patches);
+  const matrix = scale(system);
+  const slabs = { buffers: [], claimed: new Int32Array(1), large: false };
+  const eliminator = new Eliminator(workspace, { tree, matrix, threshold, negligible: 0, stackLimit, slabs });
+  return new Factors(workspace, matrix, tree.positions, eliminator.eliminate(0, tree.childCounts.length));
+}
+
+test("finds symmetry behind a factor on an equation, and only there", () => {
+  for (const factor of [1, -1, 0.3, -1e-9]) expect(scale(stokes(square, "CR", { factor })).symmetric).toBe(true);
+  expect(scale(diffusion(square, { wind: 1e-6 })).symmetric).toBe(false);
+});
+
+const symmetric = darcy(box([0, 0, 0], [1, 1, 1], 8), { boundary: () => 0, factor: -1 });
+const next = random(1);
+const unsymmetric = { ...symmetric, values: symmetric.values.map((value) => value * (1 + 0.01 * next())) };
+
+test.each([
+  ["LDL^T", symmetric],
+  ["LU", unsymmetric],
+])("%s needs no refinement, however many pivots are delayed and wherever the blocks wait", (_, system) => {
+  const expected = Float64Array.from(system.rightHandSide, next);
+  for (const [threshold, stackLimit] of [
+    [0.01, Infinity],
+    [0.01, 0],
+    [0.4, 1e5],
+  ]) {
+    const factors = factorise(system, threshold, stackLimit);
+    const x = multiply(product(system, expected), factors.matrix.rowScales);
+    factors.solve(x);
+    expect(relativeError(multiply(x, factors.matrix.columnScales), expected)).toBeLessThan(1e-10);
+  }
+});
+
+test("the transposed solve is the adjoint of the plain one", () => {
+  const factors = factorise(unsymmetric, 0.01, Infinity);
+  const [u, v] = [0, 1].map(() => Float64Array.from(unsymmetric.rightHandSide, next));
+  const [x, y] = [u.slice(), v.slice()];
+  factors.solve(x);
+  factors.solve(y, true);
+  expect(dot(v, x) / dot(y, u)).toBeCloseTo(1, 10);
+});
