@@ -17,6 +17,7 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
   const rowsOf = (rank: number): Int32Array => order.subarray(starts[rank], starts[rank + 1]);
   const entryCount = (rank: number): number =>
     rowsOf(rank).reduce((sum, row) => sum + rowStarts[row + 1] - rowStarts[row], 0);
+  const hasDenseRows = order.some((row) => rowStarts[row + 1] - rowStarts[row] > 10 * Math.sqrt(size));
 
   function patternShare(rank: number, renumbered: Int32Array): RowBlock {
     const rows = rowsOf(rank);
@@ -31,7 +32,7 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     const parts = fields.map(({ name, start, end, blockSize }) => {
       return { name, blockSize, count: rows.reduce((count, row) => count + Number(row >= start && row < end), 0) };
     });
-    return { ...block, firstRow: starts[rank], fields: parts };
+    return { ...block, firstRow: starts[rank], fields: parts, hasDenseRows };
   }
 
   function valueShare(rank: number, values: Float64Array, scaling: Scaling): Float64Array {

@@ -22,7 +22,6 @@ const signatures = {
   KSPGMRESSetRestart: "hi",
   KSPSetFromOptions: "h",
   KSPSetOperators: "hhh",
-  KSPSetOptionsPrefix: "hs",
   KSPSetTolerances: "hdddi",
   KSPSetType: "hs",
   KSPSetUp: "h",
@@ -57,6 +56,7 @@ const signatures = {
   PetscFinalize: "",
   PetscHasExternalPackage: "sp",
   PetscInitializeNoArguments: "",
+  PetscOptionsClearValue: "ps",
   PetscOptionsFindPair: "psspp",
   PetscOptionsLeftGet: "pppp",
   PetscOptionsSetValue: "pss",
@@ -141,6 +141,19 @@ export class Petsc {
     const value = new BigUint64Array(1);
     const found = this.integer("PetscOptionsFindPair", null, null, name, value);
     return found && value[0] ? koffi.decode.string(value[0]) : undefined;
+  }
+
+  /** Runs `action` with some options replaced. */
+  withOptions<Result>(options: Record<string, string>, action: () => Result): Result {
+    const earlier = Object.keys(options).map((name) => [name, this.option(name)] as const);
+    for (const [name, value] of Object.entries(options)) this.call("PetscOptionsSetValue", null, name, value);
+    const result = action();
+    for (const [name, value] of earlier) {
+      if (value === undefined) this.call("PetscOptionsClearValue", null, name);
+      else this.call("PetscOptionsSetValue", null, name, value);
+      this.option(name); // Or it would be reported as unused.
+    }
+    return result;
   }
 
   unusedOptions(): string[] {

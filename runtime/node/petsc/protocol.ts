@@ -23,6 +23,8 @@ export interface RowBlock {
   readonly rowStarts: Int32Array;
   readonly columns: Int32Array;
   readonly fields: readonly FieldPart[];
+  /** On any rank. */
+  readonly hasDenseRows: boolean;
 }
 
 export interface SolveMode {

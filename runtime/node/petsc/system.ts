@@ -22,28 +22,23 @@ export class DistributedSystem {
   private readonly matrix: DistributedMatrix;
   private readonly solution: Handle;
   private readonly rightHandSide: Handle;
-  /** A prefix hides the user's options from this system. */
-  private readonly prefix: string;
   private readonly chosenPreconditioner: string | undefined;
   private readonly factorPackage: string | undefined;
+  private readonly mumpsOptions: Record<string, string> = {};
   private solver: Handle | undefined;
   private alwaysSymmetric = true;
-  private workspace: number | undefined;
+  private workspace = firstWorkspace;
 
   constructor(
     private readonly petsc: Petsc,
     block: RowBlock,
   ) {
     this.fields = block.fields;
-    // A study also solves for single fields (projections), which cannot be split.
-    this.prefix = this.fields.length === 1 && petsc.option("-pc_type") === "fieldsplit" ? "unsplit_" : "";
-    this.chosenPreconditioner = this.option("pc_type");
+    this.chosenPreconditioner = petsc.option("-pc_type");
     const factorises = ["lu", "cholesky"].includes(this.chosenPreconditioner ?? "lu");
-    this.factorPackage = factorises ? (this.option("pc_factor_mat_solver_type") ?? "mumps") : undefined;
-    this.direct = factorises && (this.option("ksp_type") ?? "preonly") === "preonly";
-    if (this.factorPackage === "mumps" && !petsc.integer("PetscHasExternalPackage", "mumps")) {
-      throw new Error("this PETSc library was built without MUMPS: choose another library, or a method with --petsc");
-    }
+    this.factorPackage = factorises ? (petsc.option("-pc_factor_mat_solver_type") ?? "mumps") : undefined;
+    this.direct = factorises && (petsc.option("-ksp_type") ?? "preonly") === "preonly";
+    if (this.factorPackage === "mumps") this.configureMumps(block);
     const blockSize = this.fields.length === 1 && !factorises ? this.fields[0].blockSize : 1;
     this.matrix = new DistributedMatrix(petsc, block, blockSize);
     this.solution = petsc.handle("MatCreateVecs", this.matrix.handle, null);
@@ -88,34 +83,41 @@ export class DistributedSystem {
     this.petsc.destroy("MatDestroy", this.matrix.handle);
   }
 
-  private option(name: string): string | undefined {
-    return this.petsc.option(`-${this.prefix}${name}`);
-  }
-
   private tolerances(solver: Handle): number[] {
     const reals = [0, 1, 2].map(() => new Float64Array(1));
     const iterations = this.petsc.integer("KSPGetTolerances", solver, ...reals);
     return [...reals.map((real) => real[0]), iterations];
   }
 
+  private configureMumps({ hasDenseRows }: RowBlock): void {
+    const { petsc } = this;
+    if (!petsc.integer("PetscHasExternalPackage", "mumps")) {
+      throw new Error("this PETSc library was built without MUMPS: choose another library, or a method with --petsc");
+    }
+    const defaults = {
+      // The automatic choice of ordering takes quadratic time over a dense row; QAMD sets such rows aside.
+      "-mat_mumps_icntl_7": hasDenseRows ? "6" : "7",
+      // Otherwise a single rank orders a saddle point by pairs of unknowns, with three times the work in 3D.
+      "-mat_mumps_icntl_12": "1",
+    };
+    for (const [name, value] of Object.entries(defaults)) this.mumpsOptions[name] = petsc.option(name) ?? value;
+    this.workspace = Number(petsc.option("-mat_mumps_icntl_14") ?? firstWorkspace);
+  }
+
   private factoriseWithMumps(): Replies["factorise"] {
     const { petsc } = this;
-    const option = `-${this.prefix}mat_mumps_icntl_14`;
-    const usualWorkspace = petsc.option(option) ?? String(firstWorkspace);
     for (;;) {
       // Through the options, since they override whatever is set on the factor itself.
-      petsc.call("PetscOptionsSetValue", null, option, String(this.workspace ?? usualWorkspace));
-      const factor = petsc.handle("PCFactorGetMatrix", petsc.handle("KSPGetPC", this.setUp()));
-      petsc.call("PetscOptionsSetValue", null, option, usualWorkspace);
-      petsc.option(option);
+      const options = { ...this.mumpsOptions, "-mat_mumps_icntl_14": String(this.workspace) };
+      const solver = petsc.withOptions(options, () => this.setUp());
+      const factor = petsc.handle("PCFactorGetMatrix", petsc.handle("KSPGetPC", solver));
       const code = petsc.integer("MatMumpsGetInfog", factor, 1);
       if (code >= 0) return {};
       // PETSc does not run MUMPS again on a factor that has failed.
       this.dropSolver();
       if (singularCodes.includes(code)) return { singular: true };
-      const workspace = this.workspace ?? Number(usualWorkspace);
-      if (workspaceCodes.includes(code) && workspace < largestWorkspace) {
-        this.workspace = Math.max(3 * workspace, firstWorkspace);
+      if (workspaceCodes.includes(code) && this.workspace < largestWorkspace) {
+        this.workspace = Math.max(3 * this.workspace, firstWorkspace);
       } else if (workspaceCodes.includes(code) || memoryCodes.includes(code)) {
         return { failure: `MUMPS ran out of memory (INFOG(1) = ${code}): use more hosts, or an iterative method` };
       } else {
@@ -133,7 +135,6 @@ export class DistributedSystem {
   private createSolver(): Handle {
     const { petsc, matrix } = this;
     const solver = petsc.handle("KSPCreate", petsc.world);
-    if (this.prefix) petsc.call("KSPSetOptionsPrefix", solver, this.prefix);
     petsc.call("KSPSetOperators", solver, matrix.handle, matrix.handle);
     // Flexible GMRES is right for any matrix and any preconditioner, those with inner iterations included.
     petsc.call("KSPSetType", solver, this.direct ? "preonly" : "fgmres");
@@ -147,7 +148,10 @@ export class DistributedSystem {
       petsc.call("PCFactorSetMatSolverType", preconditioner, this.factorPackage);
     }
     petsc.call("KSPSetFromOptions", solver);
-    if (this.chosenPreconditioner === "fieldsplit") registerSplits(petsc, preconditioner, matrix.firstRow, this.fields);
+    // PETSc itself splits a single field into its components.
+    if (this.chosenPreconditioner === "fieldsplit" && this.fields.length > 1) {
+      registerSplits(petsc, preconditioner, matrix.firstRow, this.fields);
+    }
     return solver;
   }
 

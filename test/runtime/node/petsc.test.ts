@@ -179,7 +179,8 @@ describe.skipIf(petscMissing).each([1, 3])(titled("MUMPS on %i ranks"), (ranks) 
 
 describe.skipIf(petscMissing)(titled("PETSc's options"), () => {
   test("show that the analysis is reused and symmetry exploited; unused ones are reported", async () => {
-    const log = await withSolver({ ranks: 2, options: "-log_view -ksp_tpye cg" }, async (solver) => {
+    const log = await withSolver({ ranks: 2, options: "-log_view -ksp_tpye cg -ksp_view" }, async (solver) => {
+      expect(await solveError(solver, darcy(25))).toBeLessThan(1e-11);
       const factorisation = await solver.analyse(diffusion(8));
       for (const options of [{}, { conductivity: () => 3 }, { drift: 1 }, { drift: 2 }, {}]) {
         const problem = diffusion(8, options);
@@ -189,7 +190,10 @@ describe.skipIf(petscMissing)(titled("PETSc's options"), () => {
       }
     });
     const events = ["MatCholFctrSym", "MatCholFctrNum", "MatLUFactorSym", "MatLUFactorNum"];
-    expect(events.map((event) => calls(log, event))).toEqual([1, 2, 1, 3]);
+    expect(events.map((event) => calls(log, event))).toEqual([2, 3, 1, 3]);
+    // Only the first system has a dense row, and is ordered by QAMD.
+    const orderings = log.match(/(?<=INFOG\(7\).*: *)\d/g);
+    expect([orderings[0] === "6", orderings.at(-1) === "6"]).toEqual([true, false]);
     expect(log).toContain("warning: PETSc never used -ksp_tpye:");
   });
 
@@ -201,6 +205,7 @@ describe.skipIf(petscMissing)(titled("PETSc's options"), () => {
       expect(await solveError(solver, problem)).toBeLessThan(1e-10);
     });
     expect(calls(log, "MatLUFactorNum")).toBeGreaterThan(1);
+    expect(log).not.toContain("warning");
   });
 
   test("a loose tolerance still gives an accurate solution, and monitors reach standard error", async () => {
@@ -238,7 +243,7 @@ describe.skipIf(petscMissing)(titled("PETSc's options"), () => {
     });
   });
 
-  test("fields are named splits with their block sizes; a single field goes to MUMPS", async () => {
+  test("fields are named splits with their block sizes", async () => {
     const { pattern, values, patches } = diffusion(8, { components: 2 });
     const fields = [
       { name: "σ", start: 0, end: 80, blockSize: 2 },
@@ -247,7 +252,6 @@ describe.skipIf(petscMissing)(titled("PETSc's options"), () => {
     const options = "-pc_type fieldsplit -fieldsplit_σ_pc_type pbjacobi -fieldsplit_p_pc_type sor -ksp_view";
     const log = await withSolver({ ranks: 2, options }, async (solver) => {
       expect(await solveError(solver, { pattern, values, patches, fields })).toBeLessThan(1e-10);
-      expect(await solveError(solver, diffusion(5))).toBeLessThan(1e-12);
     });
     expect(log).toMatch(/PC Object: \(fieldsplit_σ_\).*\s+type: pbjacobi\s+point-block size 2/);
     expect(log).toMatch(/PC Object: \(fieldsplit_p_\).*\s+type: sor/);
