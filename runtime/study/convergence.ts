@@ -68,8 +68,9 @@ export class ConvergenceTest {
     if (open.length === fields.length) return false;
     // A field whose answer is zero, like a multiplier, holds only noise: what counts is its effect on the equations.
     return open.every((field) => {
-      if (updates[field] < 1e-3 * sizes[field] && !stalled[field]) return false;
       const influences = this.influences(fields[field], step, next);
+      // One that has digits of its own goes on until its updates are lost in the rounding of every equation.
+      if (updates[field] < 1e-3 * sizes[field] && !stalled[field]) return influences.every((share) => share <= 1e-14);
       return (
         influences.every((share) => share <= tolerance) ||
         (stalled[field] && influences.some((share) => share <= 1e-12))
