@@ -1,6 +1,6 @@
 // A module on one mesh: its parts, spaces and integration domains, each built on first use.
 import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
-import type { Location } from "../errors.js";
+import { type Location, WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
@@ -45,6 +45,9 @@ export class Discretisation {
             this.domain({ type: "ds", parts: homes, source: { text: name, location } }).halves as Int32Array,
           )
         : cellSpace(descriptor, this.mesh, this.parts.commonCells(homes));
+      // A part such as boundary(false) is empty on purpose, and switches the field off.
+      if (space.size === 0 && !homes.some((home) => this.module.parts[home].op === "none"))
+        throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
       this.spaces.set(field, space);
     }
     return space;

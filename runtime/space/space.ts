@@ -30,9 +30,7 @@ export interface Space extends Numbering {
 }
 
 function complete(descriptor: FieldDescriptor, mesh: Mesh, element: ReferenceElement, numbering: Numbering): Space {
-  const { name, space, location } = descriptor;
-  if (numbering.nodeCount === 0)
-    throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
+  const { space } = descriptor;
   const layout = blockLayout(space.layout, space.shape, element.valueSize);
   const blocks = layout.embedding.length;
   return { descriptor, mesh, element, layout, blocks, size: numbering.nodeCount * blocks, ...numbering };
