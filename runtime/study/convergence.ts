@@ -6,6 +6,8 @@ import type { System } from "./system.js";
 export const DEFAULT_TOLERANCE = 1e-10;
 /** Relative updates below these may be rounding noise, which an ill-conditioned system amplifies. */
 export const NOISE_FLOOR = { byDefault: 1e-6, whenGiven: 1e-13 };
+/** A residual that is this share of its terms holds nothing but their rounding. */
+const ROUNDING = 1e-14;
 /** A field that tends to zero is measured against this share of its first size. */
 const SHARE_OF_START = 1e-4;
 
@@ -15,6 +17,12 @@ export class ConvergenceTest {
   private readonly starts: readonly number[];
   private readonly quadratic: boolean;
   private last: readonly number[] = [];
+  /** The fields whose updates have stopped falling since the residual came down to rounding. */
+  private readonly noisy = new Set<number>();
+  /** Whether the last residual was rounding alone, so that no step can be seen to lower it. */
+  atRounding = false;
+  /** Whether more iterations would only stir the noise. */
+  exhausted = false;
 
   constructor(
     private readonly system: System,
@@ -48,8 +56,8 @@ export class ConvergenceTest {
     });
   }
 
-  /** Whether the state's solution plus this full step is the answer. */
-  accepts(step: Float64Array): boolean {
+  /** Whether the state's solution, which has this residual, plus this full step is the answer. */
+  accepts(step: Float64Array, residual: Float64Array): boolean {
     const { fields, state } = this.system;
     const tolerance = this.tolerance ?? DEFAULT_TOLERANCE;
     const floor = this.tolerance === undefined ? NOISE_FLOOR.byDefault : NOISE_FLOOR.whenGiven;
@@ -60,11 +68,21 @@ export class ConvergenceTest {
     this.last = updates;
     // Newton's updates fall quadratically, so one that falls by less than a fifth has met the noise.
     const stalled = updates.map((update, field) => update >= (this.quadratic ? 0.8 : 1) * (last[field] ?? Infinity));
+    // The first residual does not show how far the Dirichlet values are from being met.
+    const lifts = step.some((change, row) => change !== 0 && this.system.fixed[row] === 1);
+    const backwardError = lifts ? Infinity : this.system.backwardError(residual);
+    this.atRounding = backwardError <= ROUNDING;
+    if (!this.atRounding) this.noisy.clear();
+    else stalled.forEach((stalls, field) => stalls && this.noisy.add(field));
+    this.exhausted = this.noisy.size === fields.length;
     const open = [...fields.keys()].filter((field) => {
       const [update, size] = [updates[field], sizes[field]];
-      const cannotImprove = stalled[field] || (this.quadratic && update <= 0.01 * last[field]);
+      // A Picard iteration may also stall by drifting or circling, which leaves a residual.
+      const stuck = stalled[field] && (this.quadratic || backwardError <= DEFAULT_TOLERANCE);
+      const cannotImprove = stuck || (this.quadratic && update <= 0.01 * last[field]);
       return !(update <= tolerance * size || (cannotImprove && Math.max(update, last[field]) <= floor * size));
     });
+    if (open.every((field) => this.noisy.has(field))) return true;
     if (open.length === fields.length) return false;
     // A field whose answer is zero, like a multiplier, holds only noise: what counts is its effect on the equations.
     return open.every((field) => {

@@ -11,7 +11,8 @@ import { checkedSetting } from "./settings.js";
 import type { System } from "./system.js";
 
 const DEFAULT_ITERATIONS = { Newton: 50, Picard: 500 };
-const MOST_HALVINGS = 40;
+/** A nearly singular first Jacobian, as of a p-Laplacian, gives a step that is too long by many orders. */
+const MOST_HALVINGS = 200;
 /** Updates that have grown by this much will not come back. */
 const DIVERGENT_GROWTH = 1e12;
 
@@ -50,6 +51,10 @@ function listResiduals(residuals: readonly number[]): string {
   return (shown.length > 10 ? [...shown.slice(0, 4), "...", ...shown.slice(-5)] : shown).join(", ");
 }
 
+function atFirstIterate({ message, location }: NotFiniteError, subject = ""): WeakformError {
+  return new WeakformError(`at the first iterate, ${subject}${message}, or start elsewhere with 'initial'`, location);
+}
+
 class Iteration {
   private readonly state: State;
   private readonly method: "Newton" | "Picard";
@@ -84,7 +89,8 @@ class Iteration {
     const { system } = this;
     const lifts = step.some((change, row) => change !== 0 && system.fixed[row] === 1);
     let fault: NotFiniteError | undefined;
-    for (let halvings = 0, fraction = 1; halvings <= MOST_HALVINGS; halvings++, fraction /= 2) {
+    const shortest = Math.max(2 ** -MOST_HALVINGS, (1e-12 * length(this.state.previous)) / length(step));
+    for (let fraction = 1; fraction >= shortest; fraction /= 2) {
       this.moveFromPrevious(step, fraction);
       let trial: Float64Array;
       try {
@@ -94,26 +100,32 @@ class Iteration {
         fault = error;
         continue;
       }
-      if (!lifts && length(trial) <= (1 - 1e-4 * fraction) * length(residual)) return fraction;
+      if (!lifts && length(trial) < (1 - 1e-4 * fraction) * length(residual)) return fraction;
       if (!Number.isFinite(length(trial))) continue;
       addMultiple(trial, fraction - 1, residual);
       const correction = await system.substitute(trial);
       addMultiple(correction, fraction - 1, step);
-      if (length(correction) <= (1 - fraction / 4) * length(step)) return fraction;
+      if (length(correction) < (1 - fraction / 4) * length(step)) return fraction;
     }
-    throw (
-      fault ??
-      this.failure(
-        "diverges: no step lowers the residual",
-        "try a closer first iterate with 'initial', or check that a solution exists",
-      )
+    if (fault) throw this.notFinite(fault, "on every step from its last iterate");
+    throw this.failure(
+      "diverges: no step lowers the residual",
+      "try a closer first iterate with 'initial', or check that a solution exists",
     );
+  }
+
+  private notFinite({ message, location }: NotFiniteError, where: string): WeakformError {
+    return new WeakformError(`${this.failure("diverges", where).message} ${message}`, location);
   }
 
   private async step(residual: Float64Array): Promise<Float64Array> {
     try {
       return await this.system.step(residual);
     } catch (error) {
+      if (error instanceof NotFiniteError) {
+        if (this.residuals.length > 1) throw this.notFinite(error, "at its last iterate the derivative of");
+        throw atFirstIterate(error, "the derivative of ");
+      }
       if (!(error instanceof SingularMatrixError)) throw error;
       if (this.residuals.length > 1)
         throw this.failure("diverges: it has reached a singular Jacobian", "try another first iterate with 'initial'");
@@ -129,11 +141,11 @@ class Iteration {
     try {
       return await this.system.residual();
     } catch (error) {
-      if (!(error instanceof NotFiniteError) || this.residuals.length === 0) throw error;
-      throw new WeakformError(
-        `${this.failure("diverges", "at its last iterate").message} ${error.message}`,
-        error.location,
-      );
+      if (!(error instanceof NotFiniteError)) throw error;
+      if (this.residuals.length > 0) throw this.notFinite(error, "at its last iterate");
+      const { rest } = this.state.discretisation.module.residual;
+      const hasUnknown = rest.some(({ suspects }) => suspects.some(({ location }) => location === error.location));
+      throw hasUnknown ? atFirstIterate(error) : error;
     }
   }
 
@@ -152,9 +164,10 @@ class Iteration {
       this.residuals.push(length(residual));
       const step = await this.step(residual);
       firstUpdate ||= length(step);
-      const settled = test.accepts(step);
+      const settled = test.accepts(step, residual);
       // Noise cannot be told from descent, so a tiny step is taken whole.
-      const searches = method === "Newton" && !settled && length(step) > NOISE_FLOOR.byDefault * length(state.solution);
+      const noise = test.atRounding || length(step) <= NOISE_FLOOR.byDefault * length(state.solution);
+      const searches = method === "Newton" && !settled && !noise;
       const fraction = searches ? await this.search(step, residual) : 1;
       if (!searches) this.moveFromPrevious(step, 1);
       if (solver.monitor && fraction === 1) {
@@ -163,12 +176,12 @@ class Iteration {
         // A first step that leaves the monitored field alone says nothing about the others.
         if (update <= bound && (iteration > 1 || update > 0)) return iteration;
       }
-      if (settled && (!solver.monitor || tolerance === undefined)) return iteration;
+      if (test.exhausted || (settled && (!solver.monitor || tolerance === undefined))) return iteration;
       if (method === "Picard" && !(length(step) <= DIVERGENT_GROWTH * firstUpdate)) {
         throw this.failure("diverges", "leave lagged() out for Newton's method, or start closer with 'initial'");
       }
     }
-    const falling = (this.residuals.at(-1) as number) < this.residuals[Math.floor(limit / 2) - 1];
+    const falling = (this.residuals.at(-1) as number) < 0.99 * this.residuals[Math.floor(limit / 2) - 1];
     const remedy =
       falling || limit < 3
         ? "raise max_iterations, or start closer with 'initial'"

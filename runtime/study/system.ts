@@ -133,6 +133,33 @@ export class System {
     });
   }
 
+  /**
+   * The largest share of a row's terms that is left in its residual, by the last Jacobian. A row is measured against its
+   * neighbours in the same field too, since its own terms may have cancelled in assembly.
+   */
+  backwardError(residual: Float64Array): number {
+    const { pattern, matrix, parts, fixed } = this;
+    const { rowStarts, columns } = pattern;
+    const { solution } = this.state;
+    const terms = residual.map((_, row) => {
+      if (fixed[row]) return 0;
+      let sum = Math.abs(parts.load[row]) + Math.abs(parts.rest[row] ?? 0);
+      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+        sum += (Math.abs(matrix[entry]) + Math.abs(parts.linear[entry])) * Math.abs(solution[columns[entry]]);
+      return sum;
+    });
+    let largest = 0;
+    for (const { start, end } of this.fields) {
+      for (let row = start; row < end; row++) {
+        let scale = terms[row];
+        for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+          if (columns[entry] >= start && columns[entry] < end) scale = Math.max(scale, terms[columns[entry]]);
+        if (residual[row] !== 0) largest = Math.max(largest, Math.abs(residual[row]) / scale);
+      }
+    }
+    return largest;
+  }
+
   private withFixedRows(vector: Float64Array, values?: Float64Array): Float64Array {
     if (this.conditions.length === 0) return vector;
     for (let row = 0; row < vector.length; row++) if (this.fixed[row]) vector[row] = values ? values[row] : 0;
