@@ -7,7 +7,10 @@ const distinct = [
 ];
 
 export function seriesColour(index: number): string {
-  return distinct[index % distinct.length];
+  // Each further round of the colours is paler.
+  const colour = parseColour(distinct[index % distinct.length]);
+  const paler = mix(colour, [255, 255, 255], 1 - 0.45 ** Math.floor(index / distinct.length));
+  return `#${paler.map((channel) => channel.toString(16).padStart(2, "0")).join("")}`;
 }
 
 /** Evenly spaced samples of the viridis colour map. */

@@ -221,7 +221,9 @@ export class Typesetter {
       return { tex: sides.join(` \\mathbin{${sign}} `), binding: Binding.Dotted };
     }
     if (name !== "jump") return undefined;
-    return scripted(fenced("\\llbracket", this.formula(first).tex, "\\rrbracket"), `_{${this.formula(second).tex}}`);
+    return atom(
+      scripted(fenced("\\llbracket", this.formula(first).tex, "\\rrbracket"), `_{${this.formula(second).tex}}`).tex,
+    );
   }
 }
 

@@ -48,7 +48,7 @@ export function powerOfTen(exponent: number): Markup {
 /** A drawing that stands alone as a file, and shrinks to fit in a page. */
 export function svg(width: number, height: number, title: string, content: Part): Markup {
   const size = markup`width="${width}" height="${height}" viewBox="0 0 ${width} ${height}"`;
-  const font = markup`font-family="'Latin Modern Roman', 'STIX Two Text', 'Times New Roman', Times, serif" font-size="13"`;
+  const font = markup`font-family="'Latin Modern Roman', 'Latin Modern Math', 'STIX Two Text', 'Times New Roman', Times, serif" font-size="13"`;
   return markup`<svg xmlns="http://www.w3.org/2000/svg" ${size} ${font} role="img"><title>${title}</title>${content}</svg>`;
 }
 

@@ -10,6 +10,24 @@ const outside = "{\\partial}\\Omega";
 /** Their values live everywhere, wherever their operands do. */
 const unconfined = new Set(["exact", "assemble", "L2", "H1", "Hdiv", "Hcurl"]);
 
+/** The definitions that are added, by name, to an estimator. */
+export function estimatorParts(statements: readonly Statement[]): Set<string> {
+  const names = new Set<string>();
+  const summands = new Set(
+    statements.flatMap((statement) => (statement.kind === "estimator" ? [statement.value] : [])),
+  );
+  for (const syntax of summands) {
+    if (syntax.kind === "binary" && syntax.operator === "+") summands.add(syntax.left).add(syntax.right);
+    if (syntax.kind !== "name") continue;
+    for (const statement of statements) {
+      if (statement.kind !== "definition" || statement.name.name !== syntax.name) continue;
+      names.add(syntax.name);
+      summands.add(statement.value);
+    }
+  }
+  return names;
+}
+
 /** With `local`, integrals are over one cell T and its boundary. `parameters` are those of the function being printed. */
 export function typesetterFor(
   statements: readonly Statement[],
@@ -35,6 +53,7 @@ export function typesetterFor(
   if (statements.some((statement) => "name" in statement && statement.name.name === "t")) {
     symbols.set("tangent", "{\\boldsymbol{n}^{\\perp}}");
   }
+  for (const name of local ? estimatorParts(statements) : []) symbols.set(name, texName(name, "T"));
   const names = parameters.map(({ name }) => name);
   for (const name of names) for (const map of [symbols, definitions, homes]) map.delete(name);
 

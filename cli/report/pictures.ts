@@ -170,9 +170,12 @@ function drawMesh({ mesh, regions }: Snapshot, level: number, view: View): { fig
   }
   const key = tinted.map(({ name }, index) => {
     const swatch = markup`<span class="swatch" style="background:rgb(${tints[index + 1].join(",")})"></span>`;
-    return used[index + 1] === 1 && [" ", swatch, symbol(name, "html")];
+    return used[index + 1] === 1 && markup` <span class="key">${swatch}${symbol(name, "html")}</span>`;
   });
   const caption = `level ${level}: ${mesh.cellCount.toLocaleString("en")} cells`;
   const drawing = framed(view, { title: caption, pixels, palette: meshPalette });
-  return { figure: figure(drawing, [caption, placeOf(view), key]), legible: inked < 0.5 * covered };
+  return {
+    figure: figure(drawing, [caption, placeOf(view), key.some(Boolean) && markup`<br>${key}`]),
+    legible: inked < 0.5 * covered,
+  };
 }

@@ -127,7 +127,7 @@ interface Guide {
   readonly label: string;
 }
 
-/** A triangle for each distinct final slope, under the lowest curve that has it. */
+/** A triangle for each distinct final slope, under the lowest curve that has it and has room for it. */
 function slopeGuides(series: readonly Series[], dimension: number | undefined): Guide[] {
   const all = series.flatMap(({ points }) => points);
   const span = (axis: number): number => Math.max(...all.map((p) => p[axis])) - Math.min(...all.map((p) => p[axis]));
@@ -141,11 +141,27 @@ function slopeGuides(series: readonly Series[], dimension: number | undefined): 
     const end = points[points.length - 1][0] - 0.02 * span(0);
     const start = Math.max(points[0][0], end - 0.16 * span(0));
     // The intercept of the line with this slope that touches the curve from below, between start and end.
-    const near = points.filter((_, index) => (points[index + 1]?.[0] ?? Infinity) > start);
+    const near = pointsAlong(points).filter(([x]) => x > start - 0.08 * span(0));
     const intercept = Math.min(...near.map(([x, y]) => y - slope * x)) - 0.045 * span(1);
-    guides.push({ slope, label, from: [start, intercept + slope * start], to: [end, intercept + slope * end] });
+    const [from, to]: Point[] = [start, end].map((x) => [x, intercept + slope * x]);
+    // The triangle and its label, with a margin.
+    const margin = 0.02 * span(1);
+    const covers = ([x, y]: Point): boolean =>
+      x > start - 0.08 * span(0) &&
+      x < end &&
+      y > to[1] - margin &&
+      y < intercept + slope * Math.max(x, start) + margin;
+    const obstacles = [...lowestFirst, ...guides.map((guide) => [guide.from, guide.to])];
+    if (!obstacles.some((path) => pointsAlong(path).some(covers))) guides.push({ slope, label, from, to });
   }
   return guides;
+}
+
+function pointsAlong(path: readonly Point[]): Point[] {
+  return path.slice(1).flatMap(([x, y], index) => {
+    const [x0, y0] = path[index];
+    return Array.from({ length: 33 }, (_, step): Point => [x0 + (step / 32) * (x - x0), y0 + (step / 32) * (y - y0)]);
+  });
 }
 
 /** By least squares over the last points that span a factor of three. NaN if there are none. */

@@ -1,6 +1,7 @@
 // A file's statements, typeset and grouped as a paper would state them.
 import type { Statement, Syntax } from "../../dsl/ast.js";
-import { positionOf, textOf } from "../../dsl/source.js";
+import { parseExpression } from "../../dsl/parser.js";
+import { textOf } from "../../dsl/source.js";
 import type { EstimatorTerm, Run } from "../../runtime/study/results.js";
 import { own } from "../table/columns.js";
 import { texName } from "../table/symbols.js";
@@ -9,7 +10,7 @@ import type { Description } from "./description.js";
 import { type Typesetter } from "./formula.js";
 import { type Markup, markup } from "./markup.js";
 import { mathmlOr } from "./mathml.js";
-import { typesetterFor } from "./notation.js";
+import { estimatorParts, typesetterFor } from "./notation.js";
 import { lineBreak } from "./tex.js";
 
 const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
@@ -22,6 +23,8 @@ const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
   ["Errors", ["error"]],
   ["Outputs", ["output"]],
 ];
+/** These are mostly short, and share lines. */
+const packed = new Set(["Where", "Exact solution", "Errors", "Outputs"]);
 const equals = `${lineBreak}{}=`;
 const gap = `\\quad${lineBreak}`;
 
@@ -29,6 +32,7 @@ export class Problem {
   private readonly global: Typesetter;
   /** For an indicator, whose integrals are over one cell T and its boundary. */
   private readonly local: Typesetter;
+  private readonly localDefinitions: ReadonlySet<string>;
   private readonly typesetTerms = new Map<string, Markup>();
   readonly section: Markup;
 
@@ -39,6 +43,7 @@ export class Problem {
   ) {
     this.global = typesetterFor(description.statements, dimension, false);
     this.local = typesetterFor(description.statements, dimension, true);
+    this.localDefinitions = estimatorParts(description.statements);
     const blocks = groups.map(([title, kinds]) => {
       const statements = kinds.flatMap((kind) => description.statements.filter((statement) => statement.kind === kind));
       return [title, statements.map((one) => mathmlOr(textOf(one.span), () => this.statement(one)))] as const;
@@ -46,32 +51,28 @@ export class Problem {
     const rows = [...blocks, ["Derived data", derivedData(description)] as const].map(([title, formulas]) => {
       const items = formulas.map((formula) => markup`<p>${formula}</p>\n`);
       return (
-        formulas.length > 0 && markup`<dt>${title}</dt><dd class="${title === "Where" ? "packed" : ""}">${items}</dd>\n`
+        formulas.length > 0 && markup`<dt>${title}</dt><dd class="${packed.has(title) ? "packed" : ""}">${items}</dd>\n`
       );
     });
     this.section = markup`<dl class="problem">${rows}</dl>`;
   }
 
-  /** Typesets the part of a statement that has the term's text and line. */
-  term({ text, line }: EstimatorTerm): Markup {
-    const key = `${line} ${text}`;
-    if (!this.typesetTerms.has(key)) {
-      const squeezed = (source: string): string => source.replace(/#.*|\s+/g, "");
-      const candidates = this.description.statements
-        .flatMap((statement) => ("value" in statement ? summands(statement.value) : []))
-        .filter((syntax) => squeezed(textOf(syntax.span)) === squeezed(text));
-      const found = candidates.find((syntax) => positionOf(syntax.span).line === line) ?? candidates[0];
-      this.typesetTerms.set(
-        key,
-        found ? mathmlOr(text, () => this.local.formula(found).tex) : markup`<code>${text}</code>`,
-      );
+  term({ file, text }: EstimatorTerm): Markup {
+    if (!this.typesetTerms.has(text)) {
+      // In brackets, a term may run over several lines.
+      const { expression } = parseExpression({ name: file, text: `(${text}\n)` });
+      const typeset = expression && mathmlOr(text, () => this.local.formula(expression).tex);
+      this.typesetTerms.set(text, typeset ?? markup`<code>${text}</code>`);
     }
-    return this.typesetTerms.get(key)!;
+    return this.typesetTerms.get(text)!;
   }
 
   private statement(statement: Statement): string {
     const tex = (syntax: Syntax): string => this.global.formula(syntax).tex;
     const on = (part: Syntax | undefined): string => (part ? `${gap}\\text{on }${tex(part)}` : "");
+    if (statement.kind === "definition" && this.localDefinitions.has(statement.name.name)) {
+      return this.local.formula(statement.name).tex + equals + this.local.formula(statement.value).tex;
+    }
     switch (statement.kind) {
       case "unknown": {
         const tested = `${gap}\\text{with test function }${tex(statement.test)}`;
@@ -118,14 +119,4 @@ export class Problem {
     }
     return this.global.formula(syntax).tex;
   }
-}
-
-/** A form and every part of it that could be a term. */
-function summands(syntax: Syntax): Syntax[] {
-  const found = [syntax];
-  for (const next of found) {
-    if (next.kind === "binary") found.push(next.left, next.right);
-    else if (next.kind === "call") found.push(...next.operands);
-  }
-  return found;
 }

@@ -21,7 +21,8 @@ export function termShares(
     const last = levels.length - 1;
     const rows = terms[last].map((term, index) => {
       const swatch = markup`<span class="swatch" style="background:${seriesColour(index)}"></span>`;
-      const share = `${(100 * shares[last][index]).toFixed(1)}%`;
+      const percent = 100 * shares[last][index];
+      const share = percent > 0 && percent < 0.05 ? "<0.1%" : `${percent.toFixed(1)}%`;
       return markup`<tr><td>${swatch}</td><td class="words">${typeset(term)}</td><td>${share}</td><td class="place">${basename(term.file)}:${term.line}</td></tr>\n`;
     });
     const caption = markup`shares of ${symbol(estimator, "html")}<sup>2</sup>`;

@@ -2,8 +2,8 @@ import { Markup } from "./markup.js";
 
 export const style = new Markup(`
 html { background: #fff; color: #111; color-scheme: light; }
-body { max-width: 1160px; margin: 2rem auto 4rem; padding: 0 1.5rem; line-height: 1.45;
-  font: 16px/1.45 "Latin Modern Roman", "STIX Two Text", "Times New Roman", Times, serif; }
+body { max-width: 1160px; margin: 2rem auto 4rem; padding: 0 1.5rem;
+  font: 16px/1.45 "Latin Modern Roman", "Latin Modern Math", "STIX Two Text", "Times New Roman", Times, serif; }
 h1, h2, h3 { line-height: 1.2; overflow-wrap: anywhere; break-after: avoid; }
 h1 { font-size: 1.9rem; margin: 0 0 0.3rem; }
 h2 { font-size: 1.3rem; margin: 2rem 0 0.8rem; padding-bottom: 0.25rem; border-bottom: 1px solid #ccc; }
@@ -24,11 +24,13 @@ tbody { border-top: 0.75px solid; }
 th, td { padding: 0.12rem 0.45rem; text-align: right; white-space: nowrap; }
 thead th { font-weight: normal; padding-block: 0.3rem; }
 .words { text-align: left; white-space: normal; }
-.figures, .shares { display: flex; flex-wrap: wrap; gap: 1rem 0.25rem; align-items: flex-end; }
-.shares { align-items: center; gap: 1rem 2rem; margin-bottom: 1rem; }
+.figures, .shares { display: flex; flex-wrap: wrap; gap: 1rem 0.25rem; align-items: flex-start; }
+.shares { gap: 1rem 2rem; margin-bottom: 1rem; }
 figure { margin: 0; max-width: 100%; break-inside: avoid; }
 figure svg { display: block; overflow: visible; max-width: 100%; height: auto; }
 figcaption { text-align: center; font-size: 0.95rem; width: 0; min-width: 100%; overflow-wrap: anywhere; }
+.key { display: inline-block; }
+.scroll + .scroll { margin-top: 0.8rem; }
 .swatch { display: inline-block; width: 0.75em; height: 0.75em; margin: 0 0.3em; outline: 0.5px solid #555;
   print-color-adjust: exact; }
 .problem { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0.5rem 1.6rem; align-items: baseline; }

@@ -2,8 +2,23 @@ import type { Results } from "../../runtime/study/results.js";
 import { type Column, columnsOf, formatValue, labelsOf } from "../table/columns.js";
 import { type Markup, markup, minus, type Part, symbol } from "./markup.js";
 
+const mostColumns = 17;
+
+/** A table that is too wide for the page goes on in another, which repeats the unknowns. */
 export function htmlTable({ runs }: Results): Markup {
   const columns = columnsOf(runs.flatMap((run) => run.levels));
+  const size = Math.ceil(columns.length / Math.ceil(columns.length / mostColumns));
+  const parts: Column[][] = [[]];
+  for (const column of columns) {
+    const attached = column.kind === "rate" || column.kind === "effectivity";
+    if (parts[parts.length - 1].length > size && !attached)
+      parts.push(columns.filter(({ kind }) => kind === "unknowns"));
+    parts[parts.length - 1].push(column);
+  }
+  return markup`<div id="results">${parts.map((part) => tableOf(runs, part))}</div>`;
+}
+
+function tableOf(runs: Results["runs"], columns: readonly Column[]): Markup {
   const labels = labelsOf(runs);
   const bodies = runs.map((run, index) => {
     const label = markup`<tr><th class="words" colspan="${columns.length}">${labels[index]}${run.error !== undefined && " (failed)"}</th></tr>\n`;
@@ -14,7 +29,7 @@ export function htmlTable({ runs }: Results): Markup {
     return markup`<tbody>${runs.length > 1 && label}${rows}</tbody>`;
   });
   const headings = columns.map((column) => markup`<th>${heading(column)}</th>`);
-  return markup`<div class="scroll"><table id="results"><thead><tr>${headings}</tr></thead>${bodies}</table></div>`;
+  return markup`<div class="scroll"><table><thead><tr>${headings}</tr></thead>${bodies}</table></div>`;
 }
 
 function heading({ kind, name }: Column): Part {

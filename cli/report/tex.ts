@@ -26,11 +26,12 @@ export const atom = (tex: string): Formula => ({ tex, binding: Binding.Atom });
 export const unbroken = (tex: string): string => tex.replaceAll(lineBreak, " ");
 const isTall = (tex: string): boolean => /\\(frac|begin|int)/.test(tex);
 
+/** Short contents stay on one line. Long ones may be broken, and then their fences cannot stretch to fit. */
 export function fenced(open: string, tex: string, close: string): Formula {
-  if (!isTall(tex)) return atom(`${open} ${tex}${close} `);
-  if (tex.includes("\\begin") || !tex.includes(lineBreak))
-    return atom(`{\\left${open} ${unbroken(tex)}\\right${close}}`);
-  return atom(`\\Bigl${open} ${tex}\\Bigr${close} `);
+  const breakable = tex.length > 120 && tex.includes(lineBreak);
+  if (!isTall(tex)) return atom(`${open} ${breakable ? tex : unbroken(tex)}${close} `);
+  if (breakable && open === "(" && !tex.includes("\\begin")) return atom(`\\Bigl( ${tex}\\Bigr) `);
+  return atom(`{\\left${open} ${unbroken(tex)}\\right${close}}`);
 }
 
 export function atLeast(binding: Binding, formula: Formula): string {

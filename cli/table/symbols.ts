@@ -41,7 +41,8 @@ export function texName(name: string, ...more: string[]): string {
 function texWord(word: string): string {
   const letter = greekNames.get(greekLetter(word));
   if (letter) return `{\\${letter}}`;
-  return /^([A-Za-z]|\d+)$/.test(word) ? word : `\\textrm{${texText(word)}}`;
+  if (/^([A-Za-z]|\d+)$/.test(word)) return word;
+  return `{\\${/^\w+$/.test(word) ? "mathrm" : "textrm"}{${texText(word)}}}`;
 }
 
 const escapes: Record<string, string> = {

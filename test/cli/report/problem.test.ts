@@ -20,6 +20,7 @@ function spoken({ source }: Markup): string[] {
         msup: `${a}^{${b}}`,
         msubsup: `${a}_{${b}}^{${c}}`,
         mfrac: `{${a}}/{${b}}`,
+        msqrt: `√${parts.join("")}`,
       };
       const whole = shapes[tag as keyof typeof shapes] ?? parts.join("");
       open.at(-1)!.parts.push(whole);
@@ -89,6 +90,13 @@ describe("statements", () => {
     ]);
   });
 
+  test("a named part of an estimator is over one cell too", () => {
+    expect(spoken(problemOf("B = f*dx\nestimator eta = B + g*ds").section)).toEqual([
+      "B_{T}=∫_{T}fdx",
+      "η_{T}^{2}=B_{T}+∫_{∂T∩∂Ω}gds",
+    ]);
+  });
+
   test("a user's function hides the notation of the built-in one", () => {
     expect(spoken(problemOf("norm(a) = a\nF = norm(b)").section)).toContain("F=norm(b)");
   });
@@ -115,9 +123,15 @@ describe("derived data", () => {
     expect(shown(["sin(x)*y*pi*2/3"])).toEqual(["f={2}/{3}πx_{1}sin(x_{0})"]);
   });
 
+  test("are tidied even where mathjs does not simplify them", () => {
+    expect(shown(["x < 0 ? (-1)*((1*pi^1)*(x*x^2)) + (y + (-2)*(-1)*z) : 1*1"])).toEqual([
+      "f={−πx_{0}^{3}+x_{1}+2x_{2}ifx_{0}<01otherwise",
+    ]);
+  });
+
   test("keep their value where mathjs would change it", () => {
     expect(shown(["1e-20*x"])).toEqual(["f=10^{−20}x_{0}"]);
-    expect(shown(["(x^2)^0.5"])[0]).toMatch(/^f=\(x_\{0\}\^\{2\}\)\^/);
+    expect(shown(["(x^2)^0.5"])).toEqual(["f=√x_{0}^{2}"]);
   });
 
   test("that mathjs cannot read are shown as they are", () => {

@@ -141,7 +141,7 @@ describe("LaTeX", () => {
   );
 
   test("has symbols for names and powers of ten for exponents", () => {
-    expect(table).toContain("${\\sigma}_{1}$ & $\\textrm{flow\\_rate}$ & ${\\kappa}_{S,\\textrm{max}}$");
+    expect(table).toContain("${\\sigma}_{1}$ & ${\\mathrm{flow\\_rate}}$ & ${\\kappa}_{S,{\\mathrm{max}}}$");
     expect(table).toContain("$32$ & $88$ & $3.53553 \\cdot 10^{-1}$ & $3.00000 \\cdot 10^{-1}$ & -- &");
     expect(table).toContain("\\textbackslash{}input\\{x\\} 5\\% a\\_b \\& \\$c");
   });
