@@ -12,6 +12,7 @@ export interface Host {
 }
 
 const MAXIMUM_FILES = 1000;
+const MAXIMUM_STATEMENTS = 2000;
 
 export function load(
   roots: readonly Source[],
@@ -48,8 +49,10 @@ export function load(
     const parsed = parse(source);
     diagnostics.push(...parsed.diagnostics);
     for (const statement of parsed.statements) {
+      if (statements.length > MAXIMUM_STATEMENTS) return;
       if (statement.kind === "include") include(statement.path, statement.span, [...chain, source.name]);
-      else statements.push(statement);
+      else if (statements.push(statement) > MAXIMUM_STATEMENTS)
+        refuse(statement.span, `a program may have at most ${MAXIMUM_STATEMENTS} statements`);
     }
   }
 

@@ -12,6 +12,7 @@ import {
   forbidTest,
   mapUses,
   mergeUses,
+  positionRemedy,
   quote,
   requireAlikeInTests,
   requireOneTest,
@@ -37,9 +38,9 @@ function fold(
 
 function fitBoth(left: Expression, right: Expression, span: Span, verb: string): [Expression, Expression] {
   const pair: [Expression, Expression] = [fit(left, right.shape), fit(right, left.shape)];
-  if (!sameShape(pair[0].shape, pair[1].shape))
-    fail(span, `${verb} needs equal shapes, but ${bothShapes(left, right)}`);
-  return pair;
+  if (sameShape(pair[0].shape, pair[1].shape)) return pair;
+  const remedy = left.shape.length * right.shape.length === 0 ? pair.map(positionRemedy).join("") : "";
+  return fail(span, `${verb} needs equal shapes, but ${bothShapes(left, right)}${remedy}`);
 }
 
 export function add(left: Expression, right: Expression, span: Span, op: "add" | "subtract" = "add"): Expression {
@@ -77,7 +78,7 @@ export function divide(left: Expression, right: Expression, span: Span): Express
 export function power(base: Expression, exponent: Expression, span: Span): Expression {
   if (base.shape.length > 0) {
     const found = `${quote(base.span)} is ${describeShape(base.shape)}`;
-    fail(span, `'^' needs a scalar, but ${found}; write norm(e)^2 for its squared length`);
+    fail(span, `'^' needs a scalar, but ${found}${positionRemedy(base) || "; write norm(e)^2 for its squared length"}`);
   }
   requireShape(exponent, [], "an exponent");
   if (valueOf(exponent) === 1) return { ...base, span };

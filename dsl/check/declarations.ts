@@ -100,7 +100,10 @@ export class Declarations {
         );
       } else if (this.claim(name, `${name.name}()`)) scope.functions.set(name.name, statement);
     } else if (statement.kind === "unknown" || statement.kind === "coefficient") {
-      if (!this.claim(statement.name)) return;
+      if (!this.claim(statement.name)) {
+        if (statement.kind === "unknown") scope.broken.add(statement.test.name);
+        return;
+      }
       const field = scope.lazy(statement.name.name, () => checkField(statement, scope.context));
       this.fields.set(statement.name.name, field);
       scope.values.set(statement.name.name, (span) => wrap(fieldExpression(field(span), "value", span)));
@@ -131,6 +134,7 @@ export class Declarations {
       this.places.set(key, span);
       return true;
     }
+    this.scope.contested.add(key);
     return false;
   }
 

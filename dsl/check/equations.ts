@@ -167,7 +167,8 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
     (direct ? ([direct, data] as const) : liftTrace(trace, data, context.dimension())) ??
     fail(
       trace.span,
-      `dirichlet sets an unknown u, a component u[i], dot(u, n) or cross(u, n), not ${quote(trace.span)}`,
+      `dirichlet sets an unknown u, a component u[i], dot(u, n) or cross(u, n), not ${quote(trace.span)}; ` +
+        "any other condition enters the equation as a ds term",
     );
   const { field } = target;
   if (part.kind !== "cells" || field.space.family !== "DG") checkTrace(target, trace.span);

@@ -81,6 +81,13 @@ export function quote(span: Span): string {
   return `'${text.length > 48 ? `${text.slice(0, 45)}...` : text}'`;
 }
 
+/** Where x is the first coordinate by habit, a multiple of it turns up as a vector in the place of a scalar. */
+export function positionRemedy(expression: Expression): string {
+  let inner = expression;
+  while (["scale", "divide", "negate"].includes(inner.op)) inner = inner.operands[Number(inner.op === "scale")];
+  return inner.op === "x" ? "; x is the position, and its first coordinate is x[0]" : "";
+}
+
 export function bothShapes(left: Expression, right: Expression): string {
   return `${quote(left.span)} is ${describeShape(left.shape)} and ${quote(right.span)} is ${describeShape(right.shape)}`;
 }
@@ -89,7 +96,8 @@ export function requireShape(expression: Expression, shape: Shape, place: string
   const fitted = fit(expression, shape);
   if (sameShape(fitted.shape, shape)) return fitted;
   const found = `${quote(expression.span)} is ${describeShape(expression.shape)}`;
-  return fail(expression.span, `${place} must be ${describeShape(shape)}, but ${found}`);
+  const remedy = shape.length === 0 ? positionRemedy(expression) : "";
+  return fail(expression.span, `${place} must be ${describeShape(shape)}, but ${found}${remedy}`);
 }
 
 export function forbidTest(expression: Expression, place: string): void {

@@ -14,6 +14,8 @@ const remedies: readonly (readonly [names: string, remedy: string])[] = [
   ["SpatialCoordinate", "the position is x, with components x[0], x[1] and x[2]"],
   ["y", "the coordinates are x[0], x[1] and x[2], so write x[1]"],
   ["z", "the coordinates are x[0], x[1] and x[2], so write x[2]"],
+  ["e", "write exp(a) for the exponential"],
+  ["h", "the cell diameter is hT and the facet diameter is hE"],
   ["FacetNormal", "the normal is n"],
   ["CellDiameter CellSize hTriangle", "the cell diameter is hT"],
   ["FacetArea lenEdge", "the facet diameter is hE"],

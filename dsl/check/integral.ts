@@ -2,14 +2,19 @@
 import type { Expression, Measure, Part, Term, Use } from "../model.js";
 import { positionOf, type Span } from "../source.js";
 import { facetUse, isFieldUse, residentFields } from "../uses.js";
-import { describeShape, quote } from "./expression.js";
+import { describeShape, positionRemedy, quote } from "./expression.js";
 import { fail } from "./failure.js";
 
-function isOuter(part: Part): boolean {
-  if (part.kind === "cells") return true;
-  if (part.op === "union") return isOuter(part.left) && isOuter(part.right);
-  if (part.op === "difference") return isOuter(part.left);
-  return part.op === "all" || part.op === "condition" || part.op === "boundary";
+/** Parts share their operands, so each is visited once. */
+function isOuter(whole: Part): boolean {
+  const parts = new Set([whole]);
+  for (const part of parts) {
+    if (part.kind === "cells" || part.op === "all" || part.op === "condition" || part.op === "boundary") continue;
+    if (part.op !== "union" && part.op !== "difference") return false;
+    parts.add(part.left);
+    if (part.op === "union") parts.add(part.right);
+  }
+  return true;
 }
 
 /** A use may stand in a definition far from the integral that cannot take it. */
@@ -59,7 +64,8 @@ export function checkPlace(integrand: Expression, measure: Measure, place = "a c
 export function integrate(integrand: Expression, measures: readonly Measure[], span: Span): Term[] {
   if (integrand.shape.length > 0) {
     const found = `${quote(integrand.span)} is ${describeShape(integrand.shape)}`;
-    fail(integrand.span, `an integrand must be a scalar, but ${found}; contract it with dot() or inner()`);
+    const remedy = positionRemedy(integrand) || "; contract it with dot() or inner()";
+    fail(integrand.span, `an integrand must be a scalar, but ${found}${remedy}`);
   }
   return measures.map((measure) => {
     checkPlace(integrand, measure);

@@ -10,6 +10,7 @@ import { Domain } from "./dimension.js";
 import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSolution } from "./equations.js";
 import { requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
+import { checkPlace } from "./integral.js";
 import { guardedNames } from "./mentions.js";
 import { suggest } from "./options.js";
 import { Scope } from "./scope.js";
@@ -154,17 +155,17 @@ class Program {
   private unknownNamed({ name, span }: Name): Field {
     const field = this.declarations.fields.get(name)?.(span);
     if (field?.kind === "unknown") return field;
-    if (this.scope.broken.has(name)) throw new Failure();
+    if (this.scope.broken.has(name) || this.scope.contested.has(name)) throw new Failure();
     return fail(span, `'${name}' is not an unknown${field ? "" : suggest(name, this.declarations.fields.keys())}`);
   }
 
   private declareExactSolutions(): void {
     for (const { name, value } of this.named("exact")) {
       const solution = this.scope.lazy(`exact(${name.name})`, () => {
-        const { shape } = this.unknownNamed(name).space;
+        const { space, onFacets } = this.unknownNamed(name);
         const expression = requireShape(
           asExpression(this.scope.context.evaluate(value)),
-          shape,
+          space.shape,
           `the exact '${name.name}'`,
         );
         const use = solutionUse(expression);
@@ -175,6 +176,7 @@ class Program {
           );
         }
         forbidSolution(expression, "an exact solution");
+        if (!onFacets) checkPlace(expression, { type: "dx", span: name.span }, `the exact '${name.name}'`);
         return expression;
       });
       this.solutions.set(name.name, solution);
@@ -185,6 +187,10 @@ class Program {
     const solution = this.solutions.get(name);
     if (solution) return solution(span);
     if (this.statements.some(({ kind }) => kind === "broken")) throw new Failure();
+    // One statement mends every use.
+    this.solutions.set(name, () => {
+      throw new Failure();
+    });
     return fail(span, `'${name}' has no exact solution; add 'exact ${name} = ...', or compare with reference(${name})`);
   }
 
@@ -240,7 +246,8 @@ class Program {
       this.named(kind).map(({ name }) => name.name),
     );
     const names = { parameters: this.declarations.parameters, constants, estimators };
-    const incomplete = names.parameters.length < this.named("param").length || scope.broken.size > 0;
+    const incomplete =
+      names.parameters.length < this.named("param").length || scope.broken.size + scope.contested.size > 0;
     return [
       scope.attempt(() => checkSolver(solver.options, solver.span, scope.context)),
       incomplete ? undefined : scope.attempt(() => checkStudy(study.options, study.span, names, scope.context)),
@@ -250,7 +257,10 @@ class Program {
   private checkOverrides(): void {
     const settable = [...this.named("const"), ...this.named("param")].map(({ name }) => name.name);
     for (const { name, span } of this.circumstances.overrides.map((override) => override.name)) {
-      if (settable.includes(name) || this.scope.broken.has(name)) continue;
+      if (settable.includes(name) || this.scope.broken.has(name) || this.scope.contested.has(name)) continue;
+      if (this.named("definition").some((entry) => entry.name.name === name)) {
+        this.scope.report(span, `'${name}' is a plain definition; to set it, write const or param before it`);
+      }
       const known = settable.length > 0 ? `it has ${listWords(settable, "and")}` : "it has none";
       this.scope.report(span, `the file has no const or param '${name}' to set; ${known}${suggest(name, settable)}`);
     }

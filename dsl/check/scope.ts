@@ -1,6 +1,6 @@
 // Resolves names and expands functions. Definitions are evaluated on first use, so their order does not matter.
 import type { Call, Name, Statement, Syntax } from "../ast.js";
-import type { Expression, Field } from "../model.js";
+import type { Expression, Field, Part } from "../model.js";
 import { type Diagnostic, positionOf, type Span } from "../source.js";
 import { index, list } from "./algebra.js";
 import { measureFunction } from "./builtins/forms.js";
@@ -16,14 +16,19 @@ import {
   asInteger,
   type Builtin,
   type Context,
+  describeValue,
   type Value,
   withSpan,
   wrap,
 } from "./value.js";
 
 const MAXIMUM_STEPS = 500_000;
+/** Each level takes about ten frames of the call stack. */
+const MAXIMUM_LEVELS = 400;
 const MAXIMUM_COMPONENTS = 1000;
+const MAXIMUM_ERRORS = 100;
 
+type Binary = Extract<Syntax, { kind: "binary" }>;
 export type FunctionStatement = Extract<Statement, { kind: "function" }>;
 
 /** What the scope asks of the program around it. */
@@ -41,6 +46,8 @@ export class Scope {
   readonly functions = new Map<string, FunctionStatement>();
   /** Names whose statement has a syntax error. */
   readonly broken = new Set<string>();
+  /** Names with two meanings. Either may be the one that a use intends, so their uses stay quiet. */
+  readonly contested = new Set<string>();
   readonly context: Context;
   private readonly pending: string[] = [];
   private steps = 0;
@@ -52,6 +59,7 @@ export class Scope {
   }
 
   report(span: Span, message: string): void {
+    if (this.diagnostics.length >= MAXIMUM_ERRORS) return;
     const repeated = this.diagnostics.some(
       (known) => known.span.source === span.source && known.span.start === span.start,
     );
@@ -106,7 +114,7 @@ export class Scope {
         this.countStep(syntax.span);
         this.depth++;
         try {
-          return this.evaluate(syntax, locals, context);
+          return this.evaluate(syntax, locals, context, note);
         } finally {
           this.depth--;
         }
@@ -128,13 +136,13 @@ export class Scope {
 
   private countStep(span: Span): void {
     if (this.exhausted) throw new Failure();
-    this.exhausted = ++this.steps > MAXIMUM_STEPS || this.depth > MAXIMUM_DEPTH;
+    this.exhausted = ++this.steps > MAXIMUM_STEPS || this.depth > MAXIMUM_LEVELS;
     if (!this.exhausted) return;
-    const limit = this.depth > MAXIMUM_DEPTH ? `a depth of ${MAXIMUM_DEPTH}` : `${MAXIMUM_STEPS} operations`;
-    fail(span, `definitions and functions expand past the limit of ${limit}`);
+    const limit = this.depth > MAXIMUM_LEVELS ? `${MAXIMUM_LEVELS} levels of nesting` : `${MAXIMUM_STEPS} operations`;
+    fail(span, `definitions and functions expand past the limit of ${limit}; simplify them`);
   }
 
-  private evaluate(syntax: Syntax, locals: ReadonlyMap<string, Value>, context: Context): Value {
+  private evaluate(syntax: Syntax, locals: ReadonlyMap<string, Value>, context: Context, note: string): Value {
     const { span } = syntax;
     switch (syntax.kind) {
       case "number":
@@ -152,23 +160,38 @@ export class Scope {
       }
       case "unary":
         return applyUnary(syntax.operator, context.evaluate(syntax.operand), span);
-      case "binary": {
-        const { operator } = syntax;
-        if (operator !== "and" && operator !== "or") {
-          const [left, right] = context.evaluateAll([syntax.left, syntax.right]);
-          return limitSize(applyBinary(operator, left, right, span));
-        }
-        // `dim == 3 and x[2] == 0` must hold in 2D too.
-        const left = context.evaluate(syntax.left);
-        if (valueOf(asCondition(left)) === Number(operator === "or")) return wrap(truth(operator === "or", span));
-        return applyBinary(operator, left, context.evaluate(syntax.right), span);
-      }
+      case "binary":
+        return this.chain(syntax, context, note);
       case "call":
         return limitSize(this.call(syntax, locals, context));
     }
   }
 
+  /** A long sum leans to the left. It is taken in a loop, and each of its operands reports its own fault. */
+  private chain(last: Binary, context: Context, note: string): Value {
+    const links = [last];
+    for (let { left } = last; left.kind === "binary"; { left } = left) links.push(left);
+    links.reverse();
+    let result = this.attempt(() => context.evaluate(links[0].left), note);
+    for (const { operator, right, span } of links) {
+      const left = result;
+      result = this.attempt(() => {
+        this.countStep(span);
+        if (operator === "and" || operator === "or") {
+          if (left === undefined) return undefined;
+          // `dim == 3 and x[2] == 0` must hold in 2D too.
+          if (valueOf(asCondition(left)) === Number(operator === "or")) return wrap(truth(operator === "or", span));
+        }
+        const value = context.evaluate(right);
+        return left && limitSize(applyBinary(operator, left, value, span));
+      }, note);
+    }
+    if (result === undefined) throw new Failure();
+    return result;
+  }
+
   private lookUp({ name, span }: Name, locals: ReadonlyMap<string, Value>): Value {
+    if (this.contested.has(name)) throw new Failure();
     const make = reservedValues.get(name)?.[1] ?? this.values.get(name) ?? defaultValues.get(name);
     if (make) return make(span, this.context);
     if (this.broken.has(name)) throw new Failure();
@@ -181,7 +204,7 @@ export class Scope {
   private call(call: Call, locals: ReadonlyMap<string, Value>, context: Context): Value {
     const { name } = call.callee;
     const own = this.functions.get(name);
-    if (!own && this.broken.has(name)) throw new Failure();
+    if ((!own && this.broken.has(name)) || this.contested.has(`${name}()`)) throw new Failure();
     const builtin = own
       ? this.userFunction(own)
       : (builtinFunctions.get(name) ?? this.calledValue(call, locals, context));
@@ -199,7 +222,7 @@ export class Scope {
   /** Of all values, only a measure can be called. */
   private calledValue(call: Call, locals: ReadonlyMap<string, Value>, context: Context): Builtin {
     const { name, span } = call.callee;
-    if (![locals, this.values, reservedValues, defaultValues].some((names) => names.has(name))) {
+    if (![locals, this.values, this.contested, reservedValues, defaultValues].some((names) => names.has(name))) {
       const known = [...this.functions.keys(), ...builtinFunctions.keys()];
       fail(span, `unknown function '${name}'${habits.has(name) ? `; ${habits.get(name)}` : suggest(name, known)}`);
     }
@@ -210,6 +233,8 @@ export class Scope {
       if (isDerivative) fail(call.span, `dx(...) takes a region; the partial derivative is grad(${first.name})[0]`);
       return measureFunction(value.measures);
     }
+    if (value.kind !== "expression")
+      fail(call.span, `'${name}' is ${describeValue(value)} and takes no arguments; write ${name} alone`);
     if (first?.kind === "string" && ["+", "-"].includes(first.value)) {
       fail(call.span, `${quote(call.span)} is written ${first.value === "+" ? "plus" : "minus"}(${name}) here`);
     }
@@ -239,7 +264,19 @@ export class Scope {
   }
 }
 
+const partDepths = new WeakMap<Part, number>();
+
+/** Every part passes through here as it is made, after those that it is made of. */
+function limitPart(part: Part): void {
+  const fromCondition = part.op === "condition" ? part.condition.depth : 0;
+  const inner = "of" in part ? [part.of] : "left" in part ? [part.left, part.right] : [];
+  const depth = 1 + Math.max(fromCondition, ...inner.map((each) => partDepths.get(each) ?? 0));
+  if (depth > MAXIMUM_DEPTH) fail(part.span, `parts nest past the limit of a depth of ${MAXIMUM_DEPTH}`);
+  partDepths.set(part, depth);
+}
+
 function limitSize(value: Value): Value {
+  if (value.kind === "part") limitPart(value.part);
   if (value.kind !== "expression") return value;
   const components = value.expression.shape.reduce((product, extent) => product * extent, 1);
   return components > MAXIMUM_COMPONENTS

@@ -3,7 +3,7 @@ import type { Call, Syntax } from "../ast.js";
 import type { Expression, Field, Form, Measure, MeshRecipe, Part, Space } from "../model.js";
 import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
-import { fail } from "./failure.js";
+import { fail, listWords } from "./failure.js";
 import { integrate } from "./integral.js";
 
 export type Value = { readonly span: Span } & (
@@ -61,6 +61,8 @@ export function asExpression(value: Value): Expression {
   if (value.kind === "expression" && !value.expression.logical) return value.expression;
   if (value.kind === "form" && value.number) return { ...value.number, span: value.span };
   if (value.kind === "form") return mismatch(value, "a number or a tensor", "; assemble(FORM) gives its value");
+  if (value.kind === "space")
+    return mismatch(value, "a number or a tensor", "; write vector(SPACE), or one unknown for each space of a product");
   const isCondition = value.kind === "expression" || (value.kind === "part" && value.part.kind === "cells");
   return mismatch(value, "a number or a tensor", isCondition ? "; write conditional(CONDITION, 1, 0)" : "");
 }
@@ -86,7 +88,7 @@ export function asPart(value: Value, ...kinds: Part["kind"][]): Part {
     (value.kind === "expression" && (value.expression.logical || value.expression.op === "constant"))
       ? `; write ${kinds.includes("facets") ? "boundary" : "region"}(${quote(value.span).slice(1, -1)})`
       : "";
-  return mismatch(value, kinds.map((kind) => partWords[kind]).join(" or "), remedy);
+  return mismatch(value, listWords(kinds.map((kind) => partWords[kind])), remedy);
 }
 
 export function asSpace(value: Value): Space {

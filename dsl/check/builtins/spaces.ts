@@ -1,6 +1,7 @@
 import type { Space } from "../../model.js";
 import type { Span } from "../../source.js";
 import { asInteger, asSpace, type Builtin, type Context, type Value } from "../value.js";
+import { valueOf } from "../expression.js";
 import { fail } from "../failure.js";
 import { tensorBuiltins } from "./tensors.js";
 
@@ -14,12 +15,10 @@ function family(name: Exclude<Space["family"], "Real">, lowest: number, isVector
     arity: [1, 1],
     apply({ operands, span }, context) {
       const dimension = context.dimension();
-      const degree = asInteger(
-        context.evaluate(operands[0]),
-        `the degree of ${name}`,
-        lowest,
-        MAXIMUM_DEGREE[dimension],
-      );
+      const given = context.evaluate(operands[0]);
+      if (name === "P" && given.kind === "expression" && valueOf(given.expression) === 0)
+        fail(given.span, "the degree of P starts at 1; the piecewise constants are DG(0)");
+      const degree = asInteger(given, `the degree of ${name}`, lowest, MAXIMUM_DEGREE[dimension]);
       return {
         kind: "space",
         space: { family: name, degree, layout: "plain", shape: isVector ? [dimension] : [] },
