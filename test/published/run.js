@@ -1,4 +1,4 @@
-// Runs every row of every reference table, and prints each table's largest deviation.
+// Runs every row of every reference table, and prints each table's largest relative deviation.
 // Usage: npm run published [-- WORD...], for the tables whose names hold all the words.
 import { allTables, describeDeviation, deviations } from "./tables.js";
 
@@ -17,20 +17,21 @@ const print = (name, rows, largest, allowed, seconds, where) =>
     ),
   );
 
-print("table", "rows", "deviation", "allowed", "seconds", "largest relative deviation at");
+print("table", "rows", "deviation", "allowed", "seconds", "where");
 let failed = 0;
 for (const table of tables) {
   const start = performance.now();
   try {
     const all = await deviations(table);
-    const [largest] = all.filter(({ relative }) => relative).sort((a, b) => b.deviation - a.deviation);
+    const relative = all.filter((entry) => entry.relative);
+    const [largest] = (relative.length > 0 ? relative : all).toSorted((a, b) => b.deviation - a.deviation);
     print(
       table.name,
       String(table.rows.length),
-      largest?.deviation.toExponential(1) ?? "-",
-      largest?.allowed.toExponential(1) ?? "-",
+      largest.deviation.toExponential(1),
+      largest.allowed.toExponential(1),
       ((performance.now() - start) / 1000).toFixed(1),
-      largest ? `${largest.column}, ${largest.row}` : "",
+      `${largest.column}, ${largest.row}${largest.relative ? "" : " (absolute)"}`,
     );
     const misses = all.filter(({ passed }) => !passed);
     for (const miss of misses) console.log(`  FAILED: ${describeDeviation(miss)}`);

@@ -11,7 +11,7 @@
 //   quick       how many of the first rows the test suite runs; `npm run published` runs them all
 //   tolerance   relative, for the columns that have none of their own; 1e-4 unless given
 //   tolerances  by column: a relative tolerance, or { absolute: 1 }
-//   derived     by column: (values, level) => number, where `values` has every other column by name
+//   derived     by column: (values, level, solution) => number, where `values` has every other column by name
 //
 // The first column says which solve a row is. It is either "level", the number of refinements of the first mesh, or the
 // name of a param, and then each row is one solve on the first mesh. The other columns are named as in the file (errors,
@@ -53,7 +53,7 @@ async function valuesOf(level, solution, derived = {}) {
     counts[estimator] ??= 0;
     values[`${estimator}[${counts[estimator]++}]`] = value;
   }
-  for (const [name, derive] of Object.entries(derived)) values[name] = derive(values, level);
+  for (const [name, derive] of Object.entries(derived)) values[name] = derive(values, level, solution);
   return values;
 }
 

@@ -7,6 +7,10 @@ const fitted = { kappa2: 0.02, kappa3: 0.02 };
 const withoutMultiplier = { N: ({ unknowns }) => unknowns - 1 };
 const channel = { file: "brinkman/channel.form", derived: withoutMultiplier, tolerances: { block_speed: 1e-3 } };
 
+const effectivityWithout = (estimator, terms) => (values) =>
+  values.total /
+  Math.sqrt(terms.reduce((sum, term) => sum - values[`${estimator}[${term}]`] ** 2, values[estimator] ** 2));
+
 export default [
   {
     name: "Brinkman 1, RT0",
@@ -134,16 +138,29 @@ export default [
     set: fitted,
     // The printed effectivity is that of theta without its two terms on Sigma.
     columns: ["m", "without Sigma"],
-    derived: {
-      "without Sigma": (values) =>
-        values.total / Math.sqrt(values.theta ** 2 - values["theta[6]"] ** 2 - values["theta[7]"] ** 2),
-    },
+    derived: { "without Sigma": effectivityWithout("theta", [6, 7]) },
     quick: 2,
     rows: [
       [7, 2.91625],
       [16, 2.773871],
       [29, 2.741535],
       [46, 2.730383],
+    ],
+  },
+  {
+    name: "Brinkman 1, RT0, printed eff(vartheta)",
+    ...square,
+    set: fitted,
+    // The printed effectivity is that of vartheta without the cell residual and the terms on the boundary.
+    columns: ["m", "interior"],
+    derived: { interior: effectivityWithout("vartheta", [0, 6, 7, 10]) },
+    tolerance: 1e-3,
+    quick: 2,
+    rows: [
+      [7, 2.372894],
+      [16, 2.302962],
+      [29, 2.284435],
+      [46, 2.277252],
     ],
   },
   {
