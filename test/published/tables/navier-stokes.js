@@ -176,7 +176,7 @@ export default [
   },
   {
     ...adaptive("theta1"),
-    quick: 1,
+    quick: 0,
     rows: [
       [7, 61.7004 * Math.sqrt(4538), 1.00306],
       [11, 22.1032 * Math.sqrt(35184), 1.00397],
