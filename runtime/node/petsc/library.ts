@@ -93,8 +93,8 @@ export class Petsc {
     // Native code runs on koffi's own stack, by default smaller than the one Fortran libraries expect.
     koffi.config({ sync_stack_size: 16 * 2 ** 20 });
     this.library = load(libraries);
-    // Options such as -log_view count only if they are there from the start.
-    process.env.PETSC_OPTIONS = `${process.env.PETSC_OPTIONS ?? ""} ${options}`;
+    // Options such as -log_view count only if they are there from the start. PETSc splits them at spaces alone.
+    process.env.PETSC_OPTIONS = `${process.env.PETSC_OPTIONS ?? ""} ${options}`.replace(/\s/g, " ");
     this.call("PetscInitializeNoArguments");
     this.call("PetscPopSignalHandler");
     this.keepErrorMessages();
