@@ -1,10 +1,15 @@
 // A module on one mesh: its parts, spaces and integration domains, each built on first use.
 import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
+import { referenceElement } from "../element/families.js";
 import { type Location, WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
 import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
+import { checkMemory } from "./memory.js";
+
+/** A node's number in each cell that has it, and a share of its values. */
+const BYTES_PER_LOCAL_NODE = 8;
 
 export interface DiscretisationOptions {
   /** The degree for every integrand that is no polynomial and has no degree of its own. */
@@ -38,6 +43,7 @@ export class Discretisation {
     if (space === undefined) {
       const descriptor = this.fields[field];
       const { homes, name, location } = descriptor;
+      if (!descriptor.onFacets) this.checkSize(descriptor);
       space = descriptor.onFacets
         ? facetSpace(
             descriptor,
@@ -51,6 +57,12 @@ export class Discretisation {
       this.spaces.set(field, space);
     }
     return space;
+  }
+
+  private checkSize({ space, name }: FieldDescriptor): void {
+    if (space.family === "Real") return;
+    const nodes = referenceElement(space.family, space.degree, this.mesh.dimension).size * this.mesh.cellCount;
+    checkMemory(this.options.availableMemory, BYTES_PER_LOCAL_NODE * nodes, `numbering '${name}'`);
   }
 
   /** Where each of these fields starts in a vector that holds them all, and that vector's length. */

@@ -7,6 +7,7 @@ import type { Space } from "../space/space.js";
 import { type Adjacency, buildAdjacency, type Link } from "./adjacency.js";
 import type { Binding } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
+import { checkMemory } from "./memory.js";
 
 const MOST_ENTRIES = 2 ** 31 - 1;
 
@@ -29,16 +30,8 @@ interface Coupling {
   diagonal: boolean;
 }
 
-/** Checked before each large allocation, since an operating system that runs out of memory gives no error. */
 function checkEntryCount({ options }: Discretisation, count: number, bytesPerEntry: number): void {
-  const needed = count * bytesPerEntry;
-  const available = needed > 2 ** 28 ? (options.availableMemory?.() ?? Infinity) : Infinity;
-  if (needed > available) {
-    const [need, have] = [needed, available].map((bytes) => `${(bytes / 2 ** 30).toFixed(1)} GiB`);
-    throw new WeakformError(
-      `assembling this matrix needs ${need} of memory, and ${have} is available; use a coarser mesh`,
-    );
-  }
+  checkMemory(options.availableMemory, count * bytesPerEntry, "assembling this matrix");
   if (count > MOST_ENTRIES)
     throw new WeakformError(
       `the matrix would need ${count.toExponential(1)} entries, past the limit of 2.1e+9; use a coarser mesh`,

@@ -1,10 +1,12 @@
 // The solved levels of a study, one after another: over the values of a param, or by uniform or adaptive refinement.
 import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
+import { checkMemory } from "../assembly/memory.js";
 import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
+import { checkCellCount, maximumCells } from "../mesh/limits.js";
 import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/marking.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/uniform.js";
@@ -37,9 +39,39 @@ export interface Circumstances extends DiscretisationOptions {
 
 /** A reference is two refinements finer where it then has at most this many unknowns, and otherwise one. */
 const LARGEST_DEEP_REFERENCE = { 2: 1_000_000, 3: 200_000 };
+/** A mesh with its facets, while they are being found. */
+const BYTES_PER_CELL = 100;
 
 export class Levels {
   constructor(private readonly circumstances: Circumstances) {}
+
+  /** Past the limit on cells, the mesh's own refusal is the clearer one. */
+  private checkMeshMemory(cells: number): void {
+    if (cells <= maximumCells) checkMemory(this.circumstances.availableMemory, BYTES_PER_CELL * cells, "the mesh");
+  }
+
+  private first(parameters: Float64Array): Mesh {
+    const { module, mesh } = this.circumstances;
+    if (mesh === undefined && (module.mesh?.kind === "rectangle" || module.mesh?.kind === "box")) {
+      const counts = module.mesh.cells.compute(parameters);
+      const cubes = counts.length === 1 ? counts[0] ** module.dimension : counts.reduce((a, b) => a * b);
+      this.checkMeshMemory(cubes * (module.dimension === 2 ? 2 : 6));
+    }
+    return firstMesh(module, parameters, mesh);
+  }
+
+  private refined(mesh: Mesh): Mesh {
+    this.checkMeshMemory(mesh.cellCount * 2 ** mesh.dimension);
+    return refineUniformly(mesh);
+  }
+
+  /** A study that is bound to pass the limit on cells is refused before it has spent hours on the way there. */
+  private checkLastLevel({ cellCount, dimension }: Mesh): void {
+    const { estimator, tolerance, maximumUnknowns, levels } = this.circumstances.plan;
+    if (estimator !== undefined || tolerance !== undefined || maximumUnknowns < Infinity) return;
+    const last = cellCount * 2 ** (dimension * (levels - 1));
+    checkCellCount(last, `level ${levels}`, "use fewer levels, or stop at a number of unknowns");
+  }
 
   private async discretise(build: () => Mesh, parameters: Float64Array): Promise<Pick<Solved, "state" | "clock">> {
     const { module, progress } = this.circumstances;
@@ -79,10 +111,10 @@ export class Levels {
   }
 
   private async *overParameter({ parameter, values }: NonNullable<Plan["sweep"]>): AsyncGenerator<Solved> {
-    const { module, overrides, mesh, plan } = this.circumstances;
+    const { module, overrides, plan } = this.circumstances;
     for (const [row, value] of values.entries()) {
       const parameters = resolveParameters(module, new Map([...overrides, [parameter, value]]));
-      const level = await this.discretise(() => firstMesh(module, parameters, mesh), parameters);
+      const level = await this.discretise(() => this.first(parameters), parameters);
       if (row > 0 && level.state.solution.length > plan.maximumUnknowns) return;
       yield { ...(await this.solve(level)), settings: Object.fromEntries([[parameter, value]]) };
     }
@@ -96,16 +128,18 @@ export class Levels {
       const value = await clock.time("evaluate", () => estimatorValue(state, estimator ?? 0));
       if (value <= (tolerance ?? 0)) return undefined;
     }
-    if (estimator === undefined) return () => refineUniformly(mesh);
+    if (estimator === undefined) return () => this.refined(mesh);
     const { indicators } = await state.estimate(estimator);
     if (mark === "equidistribute") return () => refineToEquidistribute(mesh, indicators, refine);
     return () => refineMarked(mesh, (mark === "bulk" ? markBulk : markMaximum)(indicators, fraction), refine);
   }
 
   private async *byRefinement(): AsyncGenerator<Solved> {
-    const { module, overrides, mesh, plan } = this.circumstances;
+    const { module, overrides, plan } = this.circumstances;
     const parameters = resolveParameters(module, overrides);
-    let solved = await this.solve(await this.discretise(() => firstMesh(module, parameters, mesh), parameters));
+    const first = await this.discretise(() => this.first(parameters), parameters);
+    this.checkLastLevel(first.state.discretisation.mesh);
+    let solved = await this.solve(first);
     yield solved;
     for (let count = 1; count < plan.levels; count++) {
       const build = await this.refinement(solved);
@@ -118,8 +152,11 @@ export class Levels {
 
   /** Solves on the mesh of `from`, refined uniformly. Returns the meshes that it passed through. */
   private async reference(from: State, refinements: number): Promise<{ reference: Reference; meshes: Mesh[] }> {
-    const meshes = [refineUniformly(from.discretisation.mesh)];
-    while (meshes.length < refinements) meshes.push(refineUniformly(meshes[meshes.length - 1]));
+    const { mesh } = from.discretisation;
+    const cells = mesh.cellCount * 2 ** (mesh.dimension * refinements);
+    checkCellCount(cells, "the mesh of reference()", "use fewer levels, or a smaller reference= in the study");
+    const meshes = [this.refined(mesh)];
+    while (meshes.length < refinements) meshes.push(this.refined(meshes[meshes.length - 1]));
     const { state } = await this.solve(await this.discretise(() => meshes[refinements - 1], from.numbers));
     return { reference: new Reference(state), meshes };
   }

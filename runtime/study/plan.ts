@@ -61,6 +61,11 @@ export function planStudy(
   if (tolerance !== undefined && names.length === 0)
     throw new WeakformError("a study stops at a tolerance by its estimator, and the file has none", study.location);
 
+  if (levels !== undefined && levels > MOST_LEVELS) {
+    const location = options.levels === undefined ? study.location : undefined;
+    throw new WeakformError(`a study may have at most ${MOST_LEVELS} levels, not ${levels}`, location);
+  }
+
   const sweeps = study.sweep && adapt === false && options.levels === undefined;
   const given = study.sweep && overrides.get(study.sweep.parameter);
   const unbounded = maximumUnknowns !== undefined || tolerance !== undefined;
