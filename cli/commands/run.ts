@@ -74,8 +74,8 @@ async function runJobs(jobs: readonly Job[], options: Options, single: boolean):
   const hasResults = !single || runs[0].levels.length > 0;
   if (hasResults && options.json) print(`${JSON.stringify(results, null, 2)}\n`);
   else if (!single) print(comparisonTable(results));
-  const report = directory?.finish();
-  if (report && hasResults) (options.json ? printError : print)(`Report: ${report}\n`);
+  const report = hasResults ? directory?.finish() : directory?.abandon();
+  if (report) (options.json ? printError : print)(`Report: ${report}\n`);
   return runs.some((run) => run.error !== undefined) ? 1 : 0;
 }
 
