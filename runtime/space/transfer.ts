@@ -2,7 +2,8 @@
 import { WeakformError } from "../errors.js";
 import { allIndices } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/locate.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { AffineMap, referenceCentroid } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/parts.js";
 import { type DiscreteField, evaluateScattered } from "./evaluate.js";
 import { interpolate, ownScheme } from "./interpolate.js";
@@ -29,34 +30,61 @@ export function fillSpace(space: Space, values: Float64Array, dataDegree: number
   interpolate(space, scheme, [...allIndices(space.blocks)], sample, (index, value) => (values[index] = value));
 }
 
-/** From reference points in cells to the nearest facet of the space on each cell; -1 where a cell has none. */
+/**
+ * Moves each point a fraction of the way to the centroid of its cell or facet. Nodes lie on the borders between those,
+ * where a discontinuous field has several values; the moved point says which one is meant.
+ */
+export function towardsCentroids(
+  { mesh, facets, element }: Space,
+  points: Float64Array,
+  entities: Int32Array,
+  fraction: number,
+): Float64Array {
+  const map = new AffineMap(mesh, facets !== undefined);
+  const middle = referenceCentroid(element.dimension);
+  const centroids = new Float64Array(points.length);
+  entities.forEach((entity, point) => map.moveTo(entity).toPhysical(middle, 0, centroids, point));
+  return points.map((value, entry) => value + fraction * (centroids[entry] - value));
+}
+
+/** Each point on whichever of its candidate half-facets is nearest to its guide; `gaps` are in barycentric terms. */
 function ontoFacets(
-  { mesh, facets }: Space,
-  cells: Int32Array,
-  reference: Float64Array,
+  { mesh }: Space,
+  candidates: (point: number) => readonly number[],
+  physical: Float64Array,
+  guides: Float64Array,
 ): { entities: Int32Array; points: Float64Array; gaps: Float64Array } {
   const { dimension } = mesh;
-  const points = new Float64Array(cells.length * (dimension - 1));
-  const gaps = new Float64Array(cells.length).fill(Infinity);
-  const entities = cells.map((cell, point) => {
-    const tail = [...reference.subarray(point * dimension, (point + 1) * dimension)];
-    const barycentric = [tail.reduce((rest, value) => rest - value, 1), ...tail];
+  const map = new AffineMap(mesh);
+  const reference = new Float64Array(dimension);
+  const barycentric = (half: number, source: Float64Array, point: number): { across: number; along: number[] } => {
+    map.moveTo(cellOf(mesh, half)).toReference(source, point, reference, 0);
+    const along = [reference.reduce((rest, value) => rest - value, 1), ...reference];
+    return { across: along.splice(half % (dimension + 1), 1)[0], along };
+  };
+  const gaps = new Float64Array(physical.length / dimension).fill(Infinity);
+  const points = new Float64Array(gaps.length * (dimension - 1));
+  const entities = allIndices(gaps.length).map((point) => {
     let nearest = -1;
-    barycentric.forEach((weight, local) => {
-      const facet = mesh.facets.ofCells[cell * (dimension + 1) + local];
-      if ((facets?.rows[facet] ?? -1) < 0 || Math.abs(weight) >= gaps[point]) return;
-      [nearest, gaps[point]] = [facet, Math.abs(weight)];
-      points.set(
-        barycentric
-          .filter((_, other) => other !== local)
-          .slice(1)
-          .map((value) => value / (1 - weight)),
-        point * (dimension - 1),
-      );
-    });
-    return nearest;
+    for (const half of candidates(point)) {
+      const { across, along } = barycentric(half, guides, point);
+      const gap = Math.max(Math.abs(across), -Math.min(...along));
+      if (gap < gaps[point]) [nearest, gaps[point]] = [half, gap];
+    }
+    if (nearest < 0) return -1;
+    const { across, along } = barycentric(nearest, physical, point);
+    for (let axis = 1; axis < dimension; axis++)
+      points[point * (dimension - 1) + axis - 1] = along[axis] / (1 - across);
+    return mesh.facets.ofCells[nearest];
   });
   return { entities, points, gaps };
+}
+
+function evaluateInCells(field: DiscreteField, cells: Int32Array, physical: Float64Array): Float64Array {
+  const map = new AffineMap(field.space.mesh);
+  const reference = new Float64Array(physical.length);
+  cells.forEach((cell, point) => map.moveTo(cell).toReference(physical, point, reference, point));
+  return evaluateScattered(field, cells, reference);
 }
 
 export function describePoint(points: Float64Array, point: number, dimension: number): string {
@@ -65,14 +93,26 @@ export function describePoint(points: Float64Array, point: number, dimension: nu
 
 const OFF_THE_FACET = 1e-8;
 
-/** Block values at any physical points where the field lives. */
-export function evaluateAt(field: DiscreteField, physical: Float64Array): Float64Array {
+/** The half-facets that touch each cell. A cell that holds a point on a facet need not hold that facet. */
+function halvesAround(mesh: Mesh, halves: Int32Array): (cell: number) => number[] {
+  const { dimension, facets, cells } = mesh;
+  const byVertex: number[][] = [];
+  for (const half of halves) {
+    for (let corner = 0; corner < dimension; corner++)
+      (byVertex[facets.vertices[facets.ofCells[half] * dimension + corner]] ??= []).push(half);
+  }
+  const corners = dimension + 1;
+  return (cell) =>
+    cell < 0 ? [] : [...cells.subarray(cell * corners, (cell + 1) * corners)].flatMap((at) => byVertex[at] ?? []);
+}
+
+/** Block values at any physical points where the field lives, each from the cell or facet that holds its guide. */
+export function evaluateAt(field: DiscreteField, physical: Float64Array, guides = physical): Float64Array {
   const { space } = field;
   const { mesh, facets } = space;
-  const within = facets ? new Uint8Array(mesh.cellCount) : space.region;
-  for (const half of facets?.halves ?? []) (within as Uint8Array)[cellOf(mesh, half)] = 1;
-  const { cells, reference } = locatePoints(mesh, physical, within);
-  const onFacets = facets && !cells.includes(-1) ? ontoFacets(space, cells, reference) : undefined;
+  const { cells } = locatePoints(mesh, guides, space.region);
+  const around = facets && halvesAround(mesh, facets.halves);
+  const onFacets = around && ontoFacets(space, (point) => around(cells[point]), physical, guides);
   const outside = onFacets ? onFacets.gaps.findIndex((gap) => gap > OFF_THE_FACET) : cells.indexOf(-1);
   if (outside >= 0) {
     throw new WeakformError(
@@ -81,23 +121,24 @@ export function evaluateAt(field: DiscreteField, physical: Float64Array): Float6
   }
   return onFacets
     ? evaluateScattered(field, onFacets.entities, onFacets.points)
-    : evaluateScattered(field, cells, reference);
+    : evaluateInCells(field, cells, physical);
 }
 
 /** Samples a field whose mesh is the target's, or one that it was refined from; `ancestors` maps the cells. */
 export function nestedSampler(source: DiscreteField, target: Space, ancestors?: Int32Array): Sampler {
-  const { mesh } = target;
-  const map = new AffineMap(source.space.mesh);
+  const { mesh, facets } = source.space;
+  const locals = [...allIndices(mesh.dimension + 1)];
   return (points, entities) => {
-    const reference = new Float64Array(points.length);
     const cells = entities.map((entity) => {
-      const cell = target.facets ? cellOf(mesh, target.facets.halves[target.facets.rows[entity]]) : entity;
+      const cell = target.facets ? cellOf(target.mesh, target.facets.halves[target.facets.rows[entity]]) : entity;
       return ancestors ? ancestors[cell] : cell;
     });
-    for (let point = 0; point < cells.length; point++)
-      map.moveTo(cells[point]).toReference(points, point, reference, point);
-    if (!source.space.facets) return evaluateScattered(source, cells, reference);
-    const onFacets = ontoFacets(source.space, cells, reference);
+    if (!facets) return evaluateInCells(source, cells, points);
+    const candidates = (point: number): number[] =>
+      locals
+        .map((local) => cells[point] * locals.length + local)
+        .filter((half) => facets.rows[mesh.facets.ofCells[half]] >= 0);
+    const onFacets = ontoFacets(source.space, candidates, points, towardsCentroids(target, points, entities, 1));
     return evaluateScattered(source, onFacets.entities, onFacets.points);
   };
 }

@@ -6,7 +6,14 @@ import { WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { type DiscreteField, toBlocks, toComponents } from "../space/evaluate.js";
 import type { Space } from "../space/space.js";
-import { describePoint, evaluateAt, fillSpace, nestedSampler, type Sampler } from "../space/transfer.js";
+import {
+  describePoint,
+  evaluateAt,
+  fillSpace,
+  nestedSampler,
+  type Sampler,
+  towardsCentroids,
+} from "../space/transfer.js";
 
 /** A list of points, each with one coordinate per dimension. */
 export type Points = readonly ArrayLike<number>[];
@@ -77,6 +84,9 @@ function functionSampler(space: Space, valueAt: (x: readonly number[]) => Compon
   };
 }
 
+/** Clear of the rounding of coordinates, and too short a way to matter where the meshes do not match. */
+const INTO_THE_CELL = 1e-6;
+
 function fieldSampler(space: Space, { discrete, name, shape, mesh }: Field): Sampler {
   const target = space.descriptor;
   if (shape.join() !== target.space.shape.join()) {
@@ -85,13 +95,12 @@ function fieldSampler(space: Space, { discrete, name, shape, mesh }: Field): Sam
     );
   }
   const { region, facets } = discrete.space;
-  // On the same cells each takes its own side of a discontinuous field, which locating points could not promise.
   const covers =
     !facets && !space.facets && (!region || region.every((inside, cell) => inside >= (space.region?.[cell] ?? 1)));
   const sampler: Sampler =
     mesh.cells === space.mesh.cells && covers
       ? nestedSampler(discrete, space)
-      : (points) => evaluateAt(discrete, points);
+      : (points, entities) => evaluateAt(discrete, points, towardsCentroids(space, points, entities, INTO_THE_CELL));
   return (points, entities) => toBlocks(space, toComponents(discrete.space, sampler(points, entities)));
 }
 
