@@ -67,6 +67,11 @@ export class Solution<N extends Names = Names> {
   readonly unknowns: number;
   /** @internal */
   readonly state: State;
+  /** @internal The calls that have not finished. */
+  protected pending = 0;
+  /** @internal */
+  protected solving = false;
+  private last: Promise<unknown> = Promise.resolve();
 
   /** @internal */
   constructor(state: State) {
@@ -75,8 +80,21 @@ export class Solution<N extends Names = Names> {
     this.unknowns = state.solution.length;
   }
 
+  /** @internal Calls share the state and wait in mid-work, so they run one after another, in the order of calling. */
+  protected inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.pending++;
+    const result = this.last.then(work).finally(() => this.pending--);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+
   /** A copy of an unknown or a coefficient as it is now. */
   field(name: N["fields"]): Field {
+    if (this.solving) throw new WeakformError("a solve is still running; await it first");
+    return this.copyOf(name);
+  }
+
+  private copyOf(name: string): Field {
     const { module } = this.state.discretisation;
     const index = fieldIndex(module, name, "field", "unknown", "coefficient");
     if (module.fields[index].kind === "coefficient") this.state.requireCoefficient(index);
@@ -93,10 +111,14 @@ export class Solution<N extends Names = Names> {
   }
 
   /** A field, or an output that is a field on cells, at points: the components of one point after another. */
-  async evaluate(name: N["fields"] | N["fieldOutputs"], points: Points): Promise<Float64Array> {
+  evaluate(name: N["fields"] | N["fieldOutputs"], points: Points): Promise<Float64Array> {
+    return this.inTurn(() => this.evaluateNow(name, points));
+  }
+
+  private async evaluateNow(name: string, points: Points): Promise<Float64Array> {
     const { state, mesh } = this;
     const output = state.discretisation.module.fieldOutputs.find((entry) => entry.name === name);
-    if (output === undefined) return this.field(name).evaluate(points);
+    if (output === undefined) return this.copyOf(name).evaluate(points);
     const sampled = await sampledOutput(state, output);
     if (sampled.on === "facets")
       throw new WeakformError(`the output '${name}' lives on facets, and can only be exported`);
@@ -146,7 +168,11 @@ export class Solution<N extends Names = Names> {
   assemble(name: N["numbers"]): Promise<number>;
   assemble(name: N["vectors"]): Promise<Float64Array>;
   assemble(name: N["matrices"]): Promise<SparseMatrix>;
-  async assemble(name: string): Promise<number | Float64Array | SparseMatrix> {
+  assemble(name: string): Promise<number | Float64Array | SparseMatrix> {
+    return this.inTurn(() => this.assembleNow(name));
+  }
+
+  private async assembleNow(name: string): Promise<number | Float64Array | SparseMatrix> {
     const { state } = this;
     const { discretisation, starts } = state;
     const { exports, errors, outputs, estimators } = discretisation.module;
@@ -177,7 +203,6 @@ export class Problem<N extends Names = Names> extends Solution<N> {
   private readonly solver: LinearSolver;
   private readonly clock = new Stopwatch();
   private system?: System;
-  private busy = false;
 
   /** @internal */
   constructor(
@@ -196,7 +221,8 @@ export class Problem<N extends Names = Names> extends Solution<N> {
   }
 
   private requireIdle(): void {
-    if (this.busy) throw new WeakformError("a solve is still running; await it first");
+    if (this.pending === 0) return;
+    throw new WeakformError(`${this.solving ? "a solve" : "an earlier call"} is still running; await it first`);
   }
 
   /** Params that shape the mesh or its parts are fixed by `link`. */
@@ -242,23 +268,23 @@ export class Problem<N extends Names = Names> extends Solution<N> {
 
   /** Factorises again only if the matrix has changed. An iteration starts from the last solution, or from `initial`. */
   async solve(): Promise<{ iterations: number }> {
-    this.requireIdle();
-    this.busy = true;
-    try {
+    if (this.solving) this.requireIdle();
+    this.solving = true;
+    return this.inTurn(async () => {
       if (this.system === undefined) {
         await applyInitialValues(this.state);
         this.system = new System(this.state, this.solver, this.clock);
       }
       return { iterations: await solve(this.system) };
-    } finally {
-      this.busy = false;
-    }
+    }).finally(() => (this.solving = false));
   }
 
   /** Frees the factors. The fields can still be read. */
-  async close(): Promise<void> {
-    await this.system?.dispose();
-    this.system = undefined;
+  close(): Promise<void> {
+    return this.inTurn(async () => {
+      await this.system?.dispose();
+      this.system = undefined;
+    });
   }
 }
 
