@@ -96,7 +96,17 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
         halves.map((half) => halfWithin(mesh, half, space.region)),
         degree,
       );
-  return { set, scheme: rim ? onRidges(space, scheme, set.entities, rim.ridges) : scheme };
+  if (!rim) return { set, scheme };
+  const onRim = onRidges(space, scheme, set.entities, rim.ridges);
+  const missed = set.entities.find((_, position) => onRim.functionals(position).dofs.length === 0);
+  if (missed !== undefined) {
+    throw new WeakformError(
+      `'${descriptor?.source.text}' cuts a coarse facet of '${space.descriptor.name}' between its nodes, on ` +
+        `${describeEntity(mesh, missed, true)}; use the rim of the part that it lives on`,
+      source.location,
+    );
+  }
+  return { set, scheme: onRim };
 }
 
 export class BoundAssignment {
