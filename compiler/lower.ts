@@ -40,6 +40,17 @@ type FieldExpression = Extract<Expression, { op: "field" }>;
 
 const NORMAL_TOLERANCE = 1e-9;
 
+/** Whether an odd number of minus signs is written before the expression's factors. */
+function isNegated(expression: Expression, known = new Map<Expression, boolean>()): boolean {
+  if (expression.op === "constant") return expression.value < 0;
+  const { op, operands } = expression;
+  if (!["negate", "scale", "divide", "index"].includes(op)) return false;
+  const negated =
+    known.get(expression) ?? operands.reduce((odd, operand) => odd !== isNegated(operand, known), op === "negate");
+  known.set(expression, negated);
+  return negated;
+}
+
 export class Lowering {
   private readonly memo = new Map<string, Map<Expression, readonly Node[]>>();
 
@@ -158,15 +169,22 @@ export class Lowering {
     });
   }
 
-  /** Two functions of position are equal within the distance tolerance of where they meet. */
+  /** Two functions of position, or of the normal, are equal within the tolerance of where they meet. */
   private slack(difference: Node): Node {
-    const { graph } = this.registry;
+    const { graph, geometry } = this.registry;
     if (dependsOn(difference, Depends.field)) return graph.zero;
-    if (!dependsOn(difference, Depends.position))
-      return graph.constant(dependsOn(difference, Depends.normal) ? NORMAL_TOLERANCE : 0);
-    const steepness = graph.sum(this.gradient(difference, false).map((entry) => graph.apply("abs", entry)));
-    const finite = graph.select(graph.compare("<", steepness, graph.constant(Infinity)), steepness, graph.zero);
-    return graph.multiply(this.registry.tolerance(), finite);
+    const steepness = (slopes: readonly Node[]): Node => {
+      const total = graph.sum(slopes.map((entry) => graph.apply("abs", entry)));
+      return graph.select(graph.compare("<", total, graph.constant(Infinity)), total, graph.zero);
+    };
+    const normal = dependsOn(difference, Depends.normal) ? geometry.normal() : [];
+    const entries = normal.map((entry) => graph.splitFactor(entry)[1]);
+    const turns = entries.map((entry) =>
+      derivative(graph, Depends.normal, (node) => graph.constant(Number(node === entry)), entries)(difference),
+    );
+    const byTurning = graph.scale(NORMAL_TOLERANCE, steepness(turns));
+    if (!dependsOn(difference, Depends.position)) return byTurning;
+    return graph.add(byTurning, graph.multiply(this.registry.tolerance(), steepness(this.gradient(difference, false))));
   }
 
   private compare(comparison: Comparison, left: Node, right: Node): Node {
@@ -231,6 +249,9 @@ export class Lowering {
       case "power":
         return [graph.power(a[0], b[0])];
       case "function":
+        // On the cut, atan2(y, x) is pi and atan2(-y, x) is -pi, as with signed zeros.
+        if (expression.name === "atan2" && isNegated(expression.operands[0]))
+          return [graph.negate(graph.apply("atan2", graph.negate(a[0]), b[0]))];
         return [expression.name === "sqrt" ? graph.root(a[0]) : graph.apply(expression.name, ...operands.flat())];
       case "dot":
         return product(graph, rowsOf(a, width), rowsOf(b, b.length / width)).flat();

@@ -19,7 +19,15 @@ interface Piece {
   readonly factors: readonly Span[];
 }
 
+/** Definitions share their operands, so a walk without this would take exponential time. */
+const squares = new WeakMap<Expression, boolean>();
+
 function isSquare(expression: Expression): boolean {
+  if (!squares.has(expression)) squares.set(expression, isWrittenAsSquare(expression));
+  return squares.get(expression) as boolean;
+}
+
+function isWrittenAsSquare(expression: Expression): boolean {
   const [first, second] = expression.operands;
   switch (expression.op) {
     case "power":

@@ -60,6 +60,9 @@ export function printOperation(node: Node, [a, b, c]: readonly Code[]): Code {
       return { text: `${singular} ? 0 : ${power(a, b, order).text}`, level: Level.choice };
     }
     case "function":
+      // The graph may write a - b as -(b - a). Adding 0 clears the sign that this gives to a zero.
+      if (node.name === "atan2")
+        return atom(`Math.atan2(${[a, b].map((code) => `${atLeast(code, Level.sum)} + 0`).join(", ")})`);
       return atom(`Math.${node.name}(${b ? `${a.text}, ${b.text}` : a.text})`);
     case "select":
       return { text: `${atLeast(a, Level.or)} ? ${atLeast(b, Level.or)} : ${c.text}`, level: Level.choice };

@@ -36,11 +36,19 @@ function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
   }
 }
 
+/** Where a branch is constant the change is zero, even if the slope is infinite there, as in sqrt(max(u, 0)). */
+function chain(graph: Graph, slope: Node, change: Node): Node {
+  const [factor, rest] = graph.splitFactor(change);
+  if (rest.op !== "select" || !rest.operands.some(isZero)) return graph.multiply(slope, change);
+  const [condition, first, second] = rest.operands;
+  return graph.scale(factor, graph.select(condition, chain(graph, slope, first), chain(graph, slope, second)));
+}
+
 function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[]): Node {
   const [a, b] = node.operands;
   if (name === "min") return graph.select(graph.compare("<=", a, b), da, db);
   if (name === "max") return graph.select(graph.compare("<=", b, a), da, db);
-  if (name !== "atan2") return graph.multiply(slopeOf(graph, name, node), da);
+  if (name !== "atan2") return chain(graph, slopeOf(graph, name, node), da);
   return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
 }
 
@@ -51,17 +59,22 @@ function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChang
   // Where a sum of squares vanishes so does its derivative, and the guard keeps 0 times infinity out.
   const guarded = base.square || node.op === "guardedPower";
   const lowered = graph.multiply(exponent, graph.power(base, graph.subtract(exponent, graph.one), guarded));
-  const fromBase = graph.multiply(lowered, baseChange);
+  const fromBase = chain(graph, lowered, baseChange);
   if (isZero(exponentChange)) return fromBase;
   return graph.add(fromBase, graph.multiply(graph.multiply(node, graph.apply("log", base)), exponentChange));
 }
 
-/** Nodes without any of the `relevant` bits are constants. */
-export function derivative(graph: Graph, relevant: number, ofTerminal: (node: Node) => Node): (node: Node) => Node {
+/** Nodes without any of the `relevant` bits are constants. Those in `variables` count as terminals. */
+export function derivative(
+  graph: Graph,
+  relevant: number,
+  ofTerminal: (node: Node) => Node,
+  variables: readonly Node[] = [],
+): (node: Node) => Node {
   return pass<Node>(
     (node) => {
       if (!dependsOn(node, relevant) || ["<", "<=", "and", "or", "not"].includes(node.op)) return graph.zero;
-      return node.op === "terminal" ? ofTerminal(node) : undefined;
+      return node.op === "terminal" || variables.includes(node) ? ofTerminal(node) : undefined;
     },
     (node, changes) => {
       const [first, second] = node.operands;

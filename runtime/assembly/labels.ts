@@ -20,8 +20,13 @@ export function numbersOn(module: FormModule, mesh: Mesh, parameters: Float64Arr
   );
 }
 
-/** Labels the conditions among the module's parts, up to and including `last`. */
-export function labelMesh(module: FormModule, unlabelled: Mesh, parameters: Float64Array, last = Infinity): Mesh {
+/** Labels the conditions among the module's parts, up to and including `last`. The cells of `removed` are gone. */
+export function labelMesh(
+  module: FormModule,
+  unlabelled: Mesh,
+  parameters: Float64Array,
+  { last = Infinity, removed }: { last?: number; removed?: number } = {},
+): Mesh {
   if (!module.parts.some((part) => part.op === "condition")) return unlabelled;
   const labels = { cells: new Map(unlabelled.labels.cells), facets: new Map(unlabelled.labels.facets) };
   const mesh = unlabelled.with({ labels });
@@ -29,6 +34,7 @@ export function labelMesh(module: FormModule, unlabelled: Mesh, parameters: Floa
   const sources = { discretisation, numbers: numbersOn(module, mesh, parameters), values: () => new Float64Array(0) };
   module.parts.forEach((part, index) => {
     if (part.op !== "condition" || index > last) return;
+    if (index === removed) return void labels.cells.set(conditionLabel(index), new Uint8Array(mesh.cellCount));
     const set = discretisation.domain(part.kernel.domain);
     const centroid = referenceCentroid(mesh.dimension - Number(set.halves !== undefined));
     const meets = evaluatePoints(new Binding(sources, part.kernel, set, centroid));

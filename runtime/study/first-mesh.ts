@@ -17,7 +17,8 @@ function generate(module: FormModule, recipe: Exclude<MeshRecipe, { kind: "file"
   if (recipe.remove === undefined) return whole;
   const { op, source } = module.parts[recipe.remove];
   if (op === "none") return whole;
-  const mask = labelMesh(module, whole, parameters, recipe.remove).labels.cells.get(conditionLabel(recipe.remove));
+  const { labels } = labelMesh(module, whole, parameters, { last: recipe.remove });
+  const mask = labels.cells.get(conditionLabel(recipe.remove));
   if (mask && !mask.includes(1)) {
     throw new WeakformError(
       `'${source.text}' removes nothing: no cell's centroid meets it; use more cells`,
@@ -52,6 +53,7 @@ export function firstMesh(module: FormModule, parameters: Float64Array, given = 
       module,
       WeakformError.at(recipe.location, () => generate(module, recipe, parameters)),
       parameters,
+      { removed: recipe.remove },
     );
   }
   if (!(given instanceof Mesh))

@@ -1,7 +1,7 @@
 // Derivatives in space, and the two sides of a facet.
 import type { Expression, Shape } from "../../model.js";
 import type { Span } from "../../source.js";
-import { isFieldUse, livesOnFacets } from "../../uses.js";
+import { facetUse, isFieldUse, livesOnFacets } from "../../uses.js";
 import { add, dot, multiply, subtract } from "../algebra.js";
 import { build, constant, describeShape, mapUses, mergeUses, quote, use, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
@@ -31,11 +31,16 @@ export function differentiate(
   const fields = operand.uses.filter(isFieldUse).filter((entry) => !entry.nonlocal);
   const tangential = alongFacets || fields.some((entry) => livesOnFacets(entry.subject));
   const derivative = build({ op, tangential }, [operand], shape, span);
-  if (tangential) return derivative;
-  // The gradient of a continuous field jumps across facets.
+  if (tangential) {
+    // The exact solution of a field on facets can be read in a cell, but its gradient needs the facet's normal.
+    return facetUse(operand) ? derivative : { ...derivative, uses: [...derivative.uses, use("n", span)] };
+  }
+  // The gradient of a continuous field or trace jumps across facets.
   return mapUses(derivative, (entry) => {
-    const jumps = isFieldUse(entry) && !entry.nonlocal && entry.role !== "exact" && entry.subject.space.family === "P";
-    return jumps ? { ...entry, twoValued: true, span } : entry;
+    const local = isFieldUse(entry) && !entry.nonlocal && entry.role !== "exact";
+    return local && entry.subject.space.family !== "Real" && !entry.twoValued
+      ? { ...entry, twoValued: true, span }
+      : entry;
   });
 }
 
