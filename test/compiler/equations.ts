@@ -1,0 +1,16 @@
+// The residual and the Jacobian that a solve works with, for equations without Dirichlet conditions.
+import { Stopwatch } from "../../dist/runtime/study/stopwatch.js";
+import { System } from "../../dist/runtime/study/system.js";
+
+export function equationsOf({ state }) {
+  // A solver that factorises nothing, so that the Jacobian may be singular.
+  const idle = { analyse: async () => ({ factorise: async () => {}, solve: async (right) => right }) };
+  const system = new System(state, idle, new Stopwatch());
+  return {
+    residual: () => system.residual(),
+    async jacobian() {
+      await system.step(await system.residual());
+      return { ...system.pattern, values: system.matrix.slice() };
+    },
+  };
+}

@@ -1,0 +1,181 @@
+// Random forms, compiled and assembled, against the slow evaluator in oracle/.
+import { describe, expect, it } from "vitest";
+import { importModule } from "../../dist/cli/compilation/program.js";
+import { toJavaScript } from "../../dist/cli/compilation/translate.js";
+import { box, generate, link, rectangle } from "../../dist/cli/index.js";
+import { equationsOf } from "./equations.js";
+import { fieldValue, geometry, index, inner, scalarFunction, times } from "./oracle/expressions.js";
+import { Generator, PARAMETERS, printForm, SPACES } from "./oracle/generator.js";
+import { Oracle, type Probe, type Term } from "./oracle/integrate.js";
+import { dot, fuzzCount, multiply, perturbed, range, setUnknowns, shuffled } from "./support.js";
+
+const TOLERANCE = 1e-11;
+/** Where terms cancel, as in div(curl(u)), what is left is rounding in the largest value on the way. */
+const ROUNDING = 1e-13;
+
+const KERNELS = {
+  unrolled: /target\[positions\[first/,
+  preintegrated: /function addTensor/,
+  quadrature: /function addBlock/,
+  cut: /function computePart/,
+  stored: /input\.store/,
+};
+
+/** Of the forms that were compared. */
+const tally = { compared: 0, fragile: 0, worst: 0, texts: "", spaces: new Set<string>(), kernels: new Set<string>() };
+
+/** The outer vertices move too, so that no two normals are alike. */
+function randomMesh({ dimension, random }: Generator, seed: number) {
+  const tidy = dimension === 2 ? rectangle([-1, -1], [1, 1], 2) : box([-1, -0.6, -0.5], [1, 0.7, 0.6], [2, 1, 1]);
+  const mesh = shuffled(perturbed(tidy, seed), seed);
+  mesh.coordinates.forEach((value, slot) => (mesh.coordinates[slot] = value + 0.2 * (random() - 0.5)));
+  return mesh;
+}
+
+async function prepare(generator: Generator, seed: number, statements: string) {
+  const source = generator.declarations + statements;
+  const text = await generate(source);
+  for (const [kind, pattern] of Object.entries(KERNELS)) if (pattern.test(text)) tally.kernels.add(kind);
+  const mesh = randomMesh(generator, seed);
+  const module = await importModule(await toJavaScript(text));
+  const problem = link(module, { mesh, parameters: PARAMETERS });
+  let size = 0;
+  const spaces = generator.fields.map((field) => {
+    const space = problem.state.discretisation.space(module.fields.findIndex(({ name }) => name === field.name));
+    field.numbering = { start: size, blocks: space.blocks, nodes: space.nodes, rows: space.facets?.rows };
+    size += space.size;
+    return space;
+  });
+  const draw = (length = problem.unknowns) => new Float64Array(length).map(() => generator.random() - 0.5);
+  const base = { value: draw(size), lagged: draw() };
+  generator.fields.forEach(({ name, test, numbering: { start } }, field) => {
+    if (!test) problem.setCoefficient(name, base.value.slice(start, start + spaces[field].size));
+  });
+  setUnknowns(problem, base.value.subarray(0, problem.unknowns), base.lagged);
+
+  const oracle = new Oracle(mesh);
+  /** `actual` is not asked for where rounding decides the form's value. */
+  const check = async (terms: Term[], probes: Partial<Probe>[], actual: (probe: Probe) => Promise<number>) => {
+    const whole = probes.map((probe) => ({ ...base, ...probe }));
+    const results = oracle.integrate(terms, whole);
+    if (results.some((result) => result.fragile)) return void tally.fragile++;
+    tally.compared++;
+    tally.texts += printForm(terms);
+    for (const { family, layout } of terms.flatMap((term) => term.integrand.fields))
+      tally.spaces.add(`${family} ${layout} ${mesh.dimension}`);
+    for (const [position, { value, size, peak }] of results.entries()) {
+      const found = await actual(whole[position]);
+      const message = `${found} against ${value} for\n${printForm(terms)}\n${generator.declarations}`;
+      expect(Math.abs(found - value), message).toBeLessThanOrEqual(TOLERANCE * size + ROUNDING * peak);
+      if (size > 1e-2 * peak) tally.worst = Math.max(tally.worst, Math.abs(found - value) / size);
+    }
+  };
+  return { problem, draw, base, check };
+}
+
+/** A product with random vectors weighs every entry. The largest entry is also compared alone. */
+async function checkExport({ problem, draw, base, check }, name: string, terms: Term[], isVariation = false) {
+  const unit = (place: number) => new Float64Array(problem.unknowns).fill(1, place, place + 1);
+  const largest = (values) =>
+    values.reduce((best, value, at) => (Math.abs(value) > Math.abs(values[best]) ? at : best), 0);
+  const result = await problem.assemble(name).catch((error) => error);
+  const tested = (test: Float64Array) => (isVariation ? { direction: test } : { test });
+  if (result instanceof Error || typeof result === "number") {
+    return check(terms, [tested(draw())], async () => (result instanceof Error ? Promise.reject(result) : result));
+  }
+  const probes: Partial<Probe>[] = [tested(draw())];
+  if (result instanceof Float64Array) probes.push(tested(unit(largest(result))));
+  else if (name.startsWith("matrix") && result.values.length > 0) {
+    const entry = largest(result.values);
+    const value = base.value.slice();
+    value.set(unit(result.columns[entry]));
+    probes.push({ value, test: unit(result.rowStarts.findIndex((start) => start > entry) - 1) });
+  }
+  return check(terms, probes, async ({ value, test, direction }) =>
+    dot(test ?? direction, result instanceof Float64Array ? result : multiply(result, value)),
+  );
+}
+
+const exportsOf = (forms: Record<string, Term[]>) =>
+  Object.entries(forms).reduce((text, [name, terms]) => `${text}export ${name} = ${printForm(terms)}\n`, "");
+
+const first = Number(process.env.WEAKFORM_SEED ?? 0);
+const seeds = (usual: number) => range(fuzzCount(usual)).map((seed) => first + seed);
+
+describe("random forms agree with the slow evaluator", () => {
+  it.each(seeds(22))("numbers, vectors, matrices and variations, seed %i", async (seed) => {
+    const generator = new Generator(seed, 2 + (seed % 2));
+    const form = (count: number, linear, depth: number, scope = {}) =>
+      range(count).map(() => generator.term(linear, depth, scope));
+    const forms = {
+      number0: form(1, [], 3),
+      number1: form(2, [], 2),
+      number2: form(1, [], 2, { data: "any" }),
+      vector0: form(1, ["test"], 2),
+      vector1: form(2, ["test"], 1),
+      matrix0: form(1, ["test", "trial"], 2),
+      matrix1: form(2, ["test", "trial"], 1),
+      matrix2: form(2, ["test", "trial"], 0, { data: "constant" }),
+    };
+    const energy = form(1, [], 2, { data: "any" });
+    const setting = await prepare(
+      generator,
+      seed,
+      `${exportsOf(forms)}export varied = derivative(${printForm(energy)})`,
+    );
+    for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
+    await checkExport(setting, "varied", energy, true);
+  });
+
+  it.each(seeds(6))("residuals and their Jacobians, seed %i", async (seed) => {
+    const generator = new Generator(1e6 + seed, 2 + (seed % 2));
+    const mass = generator.fields
+      .filter((field) => field.test)
+      .map((field) => ({
+        integrand: inner(fieldValue(field), fieldValue(field, true)),
+        type: field.onFacets ? "ds" : "dx",
+        degree: 1,
+      }));
+    // Data that are stored between iterations.
+    const data = scalarFunction("cos", index(geometry(generator.dimension).x, [1]));
+    const other = generator.term(["test"], 2, { data: "any" });
+    const weighted = { ...other, integrand: times(data, other.integrand), degree: 2 };
+    const terms = [weighted, generator.term(["test"], 2), generator.term(["test", "trial"], 1), ...mass];
+    const { problem, draw, check } = await prepare(generator, seed, `equation ${printForm(terms)} == 0`);
+    const { residual, jacobian } = equationsOf(problem);
+    await check(terms, [{ test: draw() }, { test: draw(), direction: draw() }], async ({ test, direction }) =>
+      dot(test, direction ? multiply(await jacobian(), direction) : await residual()),
+    );
+  });
+
+  it.each(seeds(2))("integrands too long for one function, seed %i", async (seed) => {
+    const generator = new Generator(2e6 + seed, 2 + (seed % 2));
+    const long = (linear, scope, count: number) => [{ ...generator.term(linear, 2, scope, count), degree: 1 }];
+    const forms =
+      seed % 2 === 0
+        ? { number: long([], { data: "any" }, 120), matrix: long(["test", "trial"], { data: "constant" }, 40) }
+        : { vector: long(["test"], { data: "any" }, 25) };
+    const setting = await prepare(generator, seed, exportsOf(forms));
+    for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
+  });
+
+  it("has compared most of them", () => {
+    const { compared, fragile, worst } = tally;
+    if (process.env.WEAKFORM_FUZZ) console.log(`${compared} compared, ${fragile} near a kink, largest error ${worst}`);
+    expect(fragile).toBeLessThan(0.1 * compared);
+  });
+
+  it("has met every operator, space and kind of kernel", () => {
+    const words = `x n tangent hT hE dim pi I dot inner outer cross transpose tr dev sym skew det inv norm sqrt exp log
+      ln sin cos tan asin acos atan atan2 sinh cosh tanh abs sign min max conditional and or not true false grad div curl
+      rot jump plus minus avg lagged dx ds dS degree side < <= > >= == != ^ **`.split(/\s+/);
+    const met = new Set(tally.texts.match(/\w+|[<>=!]=?|\*\*|\^/g));
+    expect(words.filter((word) => !met.has(word))).toEqual([]);
+    const spaces = [2, 3].flatMap((dimension) =>
+      SPACES.map(({ family, layout }) => `${family} ${layout} ${dimension}`),
+    );
+    expect(spaces.filter((space) => !tally.spaces.has(space))).toEqual([]);
+    expect(tally.texts).toMatch(/(grad|div|curl|rot)\((grad|div|curl|rot)\((grad|div|curl|rot)\([uvw]/);
+    expect([...tally.kernels].sort()).toEqual(Object.keys(KERNELS).sort());
+  });
+});
