@@ -64,6 +64,7 @@ export function compileVerification(catalogue: Catalogue): Verification {
       assumed: fieldsIn(residual, ["value", "lagged"])
         .filter((field) => field.kind === "unknown" && !model.exact.has(field))
         .map((field) => field.name),
+      hasJumps: residual.some(({ measure }) => measure.type === "dS"),
       residual: vectorKernels(catalogue, pieces),
       scale: vectorKernels(
         catalogue,

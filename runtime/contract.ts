@@ -62,6 +62,8 @@ export interface Domain {
   readonly type: "dx" | "ds" | "dS";
   readonly parts: readonly number[];
   readonly side?: number;
+  /** The integrand depends on which side is plus, so several facet parts must agree on that. */
+  readonly oriented?: boolean;
   readonly source: Quotation;
 }
 
@@ -271,6 +273,7 @@ export interface Verification {
     readonly missing: readonly string[];
     /** Its Real unknowns that have none, and are taken as 0. */
     readonly assumed: readonly string[];
+    readonly hasJumps: boolean;
     readonly residual: readonly VectorKernel[];
     /** The rounding error of the same terms, in units of the precision, once the tables are taken in absolute value. */
     readonly scale: readonly VectorKernel[];

@@ -19,7 +19,7 @@ import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
 /** Enough cells that some are away from every boundary, and few enough for quadrature of high degree. */
 const CELLS = { 2: { fewest: 200, most: 20_000 }, 3: { fewest: 300, most: 5_000 } };
 const DEGREES = { 2: { small: [16, 18, 20, 25], large: [8, 10, 12] }, 3: { small: [10, 12, 14], large: [6, 7, 8] } };
-const ROUNDING = 1e-10;
+const ROUNDING = 1e-12;
 /** A defect must be this many times its change with the quadrature degree. */
 const STEADINESS = 100;
 /** Constants that were typed with a few digits pass. */
@@ -150,17 +150,12 @@ class Trial {
       const excess = this.excess(vectors).map((value, row) => (overall[row] > 0 ? value : 0));
       const total = excess.reduce((sum, value) => sum + value, 0);
       if (total === 0) return undefined;
-      const { tests, residual } = equations[index];
+      const { tests, hasJumps } = equations[index];
       const size =
         total / vectors[vectors.length - 1].reduce((sum, bound, row) => sum + (excess[row] > 0 ? bound : 0), 0);
       return {
         size,
-        ...locateDefect(
-          this.discretisation,
-          excess,
-          tests,
-          residual.some(({ domain }) => domain.type === "dS"),
-        ),
+        ...locateDefect(this.discretisation, excess, tests, hasJumps),
       };
     });
   }

@@ -1,0 +1,31 @@
+// The six benchmark problems, each with the value that its output `size` must have.
+import { fileURLToPath } from "node:url";
+
+const range = (count) => Array.from({ length: count }, (_, index) => index + 1);
+
+/** The L2 norm of u = x + (cosh(1 - x) - cosh x)/sinh 1, which solves u - u'' = x with u' = 0 at both ends. */
+function helmholtzNorm() {
+  const u = (x) => x + (Math.cosh(1 - x) - Math.cosh(x)) / Math.sinh(1);
+  return Math.sqrt(range(1e5).reduce((sum, point) => sum + u((point - 0.5) / 1e5) ** 2, 0) / 1e5);
+}
+
+/** The L2 norm of the solution of div(grad p) = x with p = 0 on the boundary of the unit cube, by its sine series. */
+function poissonNorm(dimension) {
+  const odd = range(50).map((index) => 2 * index - 1);
+  const factor = (amplitude, mode) => (amplitude / (Math.PI * mode)) ** 2 / 2;
+  const series = (axis, squares, weight) =>
+    axis === dimension
+      ? weight / (Math.PI ** 2 * squares) ** 2
+      : odd.reduce((sum, mode) => sum + series(axis + 1, squares + mode ** 2, weight * factor(4, mode)), 0);
+  return Math.sqrt(range(100).reduce((sum, mode) => sum + series(1, mode ** 2, factor(2, mode)), 0));
+}
+
+// The tolerances of the closed forms allow for the discretisation error. The last two values are DOLFINx 0.5.2's.
+export const cases = [
+  { name: "p1-2d", size: helmholtzNorm(), tolerance: 1e-7 },
+  { name: "p2-3d", size: helmholtzNorm(), tolerance: 1e-7 },
+  { name: "rt0-2d", size: poissonNorm(2), tolerance: 2e-5 },
+  { name: "rt0-3d", size: poissonNorm(3), tolerance: 5e-3 },
+  { name: "brinkman-k1", size: 3.93634471642, tolerance: 1e-7 },
+  { name: "navier-stokes-k1", size: 0.03844293305522, tolerance: 1e-7 },
+].map((entry) => ({ ...entry, file: fileURLToPath(new URL(`cases/${entry.name}.form`, import.meta.url)) }));

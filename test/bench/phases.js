@@ -1,0 +1,41 @@
+// Times one case's phases on one thread, as the peer's script does: phases.js FILE. Prints one line of JSON.
+import { readSource } from "../../dist/cli/compilation/host.js";
+import { compile, threadedSolver } from "../../dist/cli/index.js";
+import { Assembler } from "../../dist/runtime/assembly/assembler.js";
+import { Discretisation } from "../../dist/runtime/assembly/discretisation.js";
+import { buildPattern } from "../../dist/runtime/assembly/pattern.js";
+import { State } from "../../dist/runtime/assembly/state.js";
+import { firstMesh } from "../../dist/runtime/study/first-mesh.js";
+import { resolveParameters } from "../../dist/runtime/study/settings.js";
+import { Stopwatch } from "../../dist/runtime/study/stopwatch.js";
+import { System } from "../../dist/runtime/study/system.js";
+
+const module = await compile(readSource(process.argv[2]).text);
+const parameters = resolveParameters(module, new Map());
+const solver = threadedSolver({ threads: 1 });
+const clock = new Stopwatch();
+
+// From nothing to the end of the first linear solve, with no code warmed up.
+const mesh = await clock.time("mesh", () => firstMesh(module, parameters));
+const state = await clock.time("setup", () => new State(new Discretisation(module, mesh), parameters));
+const system = await clock.time("setup", () => new System(state, solver, clock));
+// The peer linearises about this state, so that no block of the Jacobian vanishes.
+if (!system.affine) state.solution.forEach((_, index) => (state.solution[index] = 0.01 * Math.sin(index)));
+await system.step(await system.residual());
+await system.dispose();
+await solver.close();
+
+// The whole matrix into an existing pattern, best of three.
+const { linear, jacobian } = module.residual;
+const assembler = new Assembler(state, [...linear, ...jacobian], state.starts);
+const values = new Float64Array(
+  buildPattern(state.discretisation, state.discretisation.unknowns, assembler.bindings).columns.length,
+);
+let matrix = Infinity;
+for (let round = 0; round < 3; round++) {
+  values.fill(0);
+  const start = performance.now();
+  await assembler.addTo(values);
+  matrix = Math.min(matrix, (performance.now() - start) / 1000);
+}
+console.log(JSON.stringify({ ...clock.seconds, matrix }));

@@ -1,0 +1,75 @@
+import { describe, expect, test } from "vitest";
+import { expectRelative, runForm } from "../support/forms.js";
+
+function expectRates(levels, expected, margin = 0.08) {
+  for (const [name, rate] of Object.entries<number>(expected)) {
+    expect(Math.abs(levels.at(-1).rates[name] - rate), `rate of ${name}`).toBeLessThan(margin);
+  }
+}
+
+const slope = (first, last) =>
+  (-2 * Math.log(last.errors.total / first.errors.total)) / Math.log(last.unknowns / first.unknowns);
+
+describe.each([1, 2, 3])("Poisson at degree %i", (k) => {
+  test.each(["primal", "interior-penalty"])("%s has the optimal rates and a steady effectivity", async (name) => {
+    const levels = await runForm(`poisson/${name}.form`, { set: { k }, levels: 4 });
+    expectRates(levels, { e_grad: k, e_u: k + 1, total: k });
+    expectRelative(levels[3].effectivity.eta, levels[2].effectivity.eta, 0.04);
+  });
+
+  test("the mixed method has the rate k, and its flux gains an order in BDM", async () => {
+    expectRates(await runForm("poisson/mixed.form", { set: { k }, levels: 3 }), { e_grad: k, e_u: k });
+    expectRates(await runForm("poisson/mixed.form", { set: { k, Flux: "BDM(k)" }, levels: 4 }), {
+      e_grad: k + 1,
+      e_u: k,
+    });
+  });
+});
+
+describe("the re-entrant corner", () => {
+  test("limits uniform refinement to the rate 2/3", async () => {
+    expectRates(
+      await runForm("poisson/corner.form", { set: { k: 2 }, adapt: false, levels: 4 }),
+      { total: 2 / 3 },
+      0.02,
+    );
+  });
+
+  test.each([1, 2])("is resolved by adaptive P%i at the optimal rate", async (k) => {
+    const levels = (await runForm("poisson/corner.form", { set: { k }, maxUnknowns: 10_000 })).filter(
+      ({ unknowns }) => unknowns > 700,
+    );
+    expect(Math.abs(slope(levels[0], levels.at(-1)) - k)).toBeLessThan(0.1 * k);
+    const effectivities = levels.map(({ effectivity }) => effectivity.eta);
+    expect(Math.max(...effectivities) / Math.min(...effectivities)).toBeLessThan(1.25);
+  });
+});
+
+test.each([1, 2])("Taylor-Hood of degree %i has the optimal rate", async (k) => {
+  const levels = await runForm("stokes/taylor-hood.form", { set: { k }, levels: 4 });
+  expectRates(levels, { e_u: k + 1 });
+  expect(levels.at(-1).rates.e_p).toBeGreaterThan(k + 1 - 0.08);
+});
+
+test("Taylor-Hood counts its multiplier among the unknowns", async () => {
+  const [{ unknowns }] = await runForm("stokes/taylor-hood.form", { levels: 1 });
+  expect(unknowns).toBe(2 * 9 * 9 + 5 * 5 + 1);
+});
+
+test.each([0, 1])("elasticity with weak symmetry of degree %i has the optimal rate and does not lock", async (k) => {
+  const [stiff, stiffer] = await Promise.all(
+    [1e3, 1e7].map((lambda) => runForm("elasticity/weak-symmetry.form", { set: { k, lambda }, levels: 3 })),
+  );
+  expectRates(stiff, { e_sigma: k + 1, e_u: k + 1, e_gamma: k + 1 });
+  expectRelative(stiffer[2].errors.total, stiff[2].errors.total, 0.01);
+});
+
+test.each([0, 1])("curl-curl of degree %i has the optimal rate", async (k) => {
+  expectRates(await runForm("maxwell/curl-curl.form", { set: { k }, levels: 3 }), { e_E: k + 1 });
+});
+
+test.each([1, 2])("the minimal surface of degree %i has the optimal rate, in a few Newton steps", async (k) => {
+  const levels = await runForm("minimal-surface/scherk.form", { set: { k }, levels: 4 });
+  expectRates(levels, { e_u: k });
+  expect(Math.max(...levels.map(({ iterations }) => iterations))).toBeLessThan(9);
+});
