@@ -127,8 +127,8 @@ export interface KernelInput {
   /** The output of the kernel's `data`, from entity `start` on. */
   store: Float64Array;
   target: Float64Array;
-  /** Matrix kernels: the place in `target` of each entry, as `[entity][block][test][trial]`. */
-  positions: Int32Array;
+  /** Matrix kernels: by block, the place in `target` of each entry, as `[entity][test][trial]`. */
+  readonly positions: Int32Array[];
   /** Vector kernels: by access, where its field starts in `target`. */
   offsets: Int32Array;
   /** When set, the kernel adds into `probes` the values by which each suspect could be not finite. */

@@ -196,7 +196,7 @@ function addTensorCall(
   assembly: AssemblyWriter,
   { test, trial, sizes }: Block,
   fixed: Preintegrated,
-  at: string,
+  block: number,
   tensors: Tensor[],
 ): void {
   const { writer, catalogue } = assembly;
@@ -215,7 +215,9 @@ function addTensorCall(
   const variant = outer && inner ? `(${outer} * ${catalogue.geometry.dimension + 1} + ${inner})` : (outer ?? inner);
   const offset = variant ? times(variant, sizes[0] * sizes[1] * terms.length) : 0;
   const name = tensorBlock(catalogue.output, sizes[0] * sizes[1], terms.length);
-  assembly.calls.push(`${name}(input, ${at}, ${first}, ${body.input("tensors", index, "tensor")}, ${offset});`);
+  assembly.calls.push(
+    `${name}(input, ${block}, entity, ${first}, ${body.input("tensors", index, "tensor")}, ${offset});`,
+  );
 }
 
 export function writeMatrixKernel(
@@ -235,38 +237,31 @@ export function writeMatrixKernel(
   const blocks = groupBy(assembly.pieces, ({ test, trial }) => `${blockKey(test)}, ${blockKey(trial)}`).flatMap(
     (group) => planBlock(assembly, group, isFixed),
   );
-  const entryCount = blocks.reduce((count, { sizes }) => count + sizes[0] * sizes[1], 0);
   const factorCount = blocks.reduce((count, { varying }) => count + varying.length, 0);
   const operations = blocks.reduce(
     (count, { sizes, fixed }) => count + sizes[0] * sizes[1] * (fixed?.terms.length ?? 0),
     0,
   );
   const unroll = !writer.onFacets && operations <= UNROLLED_OPERATIONS;
-  const first = body.constant(1, "first", times("entity", entryCount));
 
   const tensors: Tensor[] = [];
-  let offset = 0;
-  for (const block of blocks) {
+  for (const [index, block] of blocks.entries()) {
     const { test, trial, sizes, fixed, varying } = block;
-    const start = offset;
-    offset += sizes[0] * sizes[1];
     if (fixed && unroll) {
+      const first = body.constant(1, "first", times("entity", sizes[0] * sizes[1]));
       unrolledEntries(catalogue, fixed).forEach((node, entry) => {
         if (isZero(node)) return;
-        assembly.store(
-          node,
-          1,
-          (code) => `${body.input("target")}[${body.input("positions")}[${plus(first, start + entry)}]] += ${code};`,
-        );
+        const position = `${body.input("positions", index)}[${plus(first, entry)}]`;
+        assembly.store(node, 1, (code) => `${body.input("target")}[${position}] += ${code};`);
       });
-    } else if (fixed) addTensorCall(assembly, block, fixed, plus(first, start), tensors);
+    } else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
     if (varying.length === 0) continue;
     const pairs = varying.map(
       (entry) => [writer.table(basisOf(entry.test) as Basis), writer.table(basisOf(entry.trial) as Basis)] as const,
     );
     const name = quadratureBlock(catalogue.output, sizes, pairs, factorCount);
     const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
-    assembly.calls.push(`${name}(input, ${plus(first, start)}, ${assembly.addFactors(varying)}, ${variants});`);
+    assembly.calls.push(`${name}(input, ${index}, entity, ${assembly.addFactors(varying)}, ${variants});`);
   }
   const described = blocks.map(
     ({ test, trial }) => [writer.access(test), test.block, writer.access(trial), trial.block] as const,

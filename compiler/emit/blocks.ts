@@ -9,15 +9,25 @@ const numberParameters = (...names: string[]): (readonly [string, string])[] => 
   ...names.map((name) => [name, "number"] as const),
 ];
 
+/** A matrix block is found by its index in the kernel's list, and its factors by the place of the first. */
+const matrixParameters = (...names: string[]): (readonly [string, string])[] =>
+  numberParameters("block", "entity", "first", ...names);
+
+const locateBlock = (entries: number): string[] => [
+  "const positions = input.positions[block];",
+  `const at = ${times("entity", entries)};`,
+];
+
 /** Contracts `terms` factors from `work` with a pre-integrated tensor. */
 export function tensorBlock(output: Output, entries: number, terms: number): string {
   const products = range(terms).map((term) => `factor${term} * tensor[${plus("row", term)}]`);
   return output.function("addTensor", {
     comments: [`Adds ${entries} pre-integrated entries.`],
-    parameters: [...numberParameters("at", "first"), ["tensor", "Float64Array"], ["offset", "number"]],
+    parameters: [...matrixParameters(), ["tensor", "Float64Array"], ["offset", "number"]],
     returns: "void",
     lines: [
-      "const { target, positions, work } = input;",
+      "const { target, work } = input;",
+      ...locateBlock(entries),
       ...range(terms).map((term) => `const factor${term} = work[${plus("first", term)}];`),
       ...loop("entry", entries, [
         `const row = offset + ${times("entry", terms)};`,
@@ -107,10 +117,11 @@ export function quadratureBlock(
   ];
   return output.function("addBlock", {
     comments: [`Integrates a ${sizes[0]} by ${sizes[1]} block.`],
-    parameters: numberParameters("at", "first", "testVariant", "trialVariant"),
+    parameters: matrixParameters("testVariant", "trialVariant"),
     returns: "void",
     lines: [
-      "const { target, positions, tables, factors, pointCount } = input;",
+      "const { target, tables, factors, pointCount } = input;",
+      ...locateBlock(sizes[0] * sizes[1]),
       ...tableConstants(pairs.flat()),
       ...loop("outer", sizes[outer], loop("inner", sizes[inner], tileBody, tile)),
     ],

@@ -15,13 +15,18 @@ export interface Adjacency {
   readonly slots: readonly Int32Array[];
 }
 
+/** For each test node, the places `entity * size + basis` where a link holds it. */
+interface Incidence {
+  readonly starts: Int32Array;
+  readonly places: Int32Array;
+}
+
+/** One test space's incidences by the rows of a link, kept for its other trial spaces. */
+export type Incidences = Map<Int32Array, Incidence>;
+
 const LONGEST_INSERTION_SORT = 96;
 
-/** For each test node, the places `entity * size + basis` where the link holds it. */
-function incidenceOf(
-  { nodes, nodeCount, element: { size } }: Space,
-  rows: Int32Array,
-): { starts: Int32Array; places: Int32Array } {
+function incidenceOf({ nodes, nodeCount, element: { size } }: Space, rows: Int32Array): Incidence {
   const starts = new Int32Array(nodeCount + 2);
   for (let entity = 0; entity < rows.length; entity++) {
     for (let basis = 0, at = rows[entity] * size; basis < size; basis++) starts[nodes[at + basis] + 2]++;
@@ -46,10 +51,17 @@ function sortRange(values: Int32Array, start: number, end: number): void {
 }
 
 /** With `diagonal`, the two spaces are one, and each node is its own neighbour. */
-export function buildAdjacency(test: Space, trial: Space, links: readonly Link[], diagonal: boolean): Adjacency {
+export function buildAdjacency(
+  test: Space,
+  trial: Space,
+  links: readonly Link[],
+  diagonal: boolean,
+  known: Incidences,
+): Adjacency {
   const [testSize, trialSize] = [test.element.size, trial.element.size];
   const trialNodes = trial.nodes;
-  const incidences = links.map((link) => incidenceOf(test, link.testRows));
+  for (const { testRows } of links) if (!known.has(testRows)) known.set(testRows, incidenceOf(test, testRows));
+  const incidences = links.map(({ testRows }) => known.get(testRows) as Incidence);
   const slots = links.map((link) => new Int32Array(link.testRows.length * testSize * trialSize));
   // Untouched memory costs nothing, so the bound is allocated whole.
   const neighbours = new Int32Array(slots.reduce((bound, list) => bound + list.length, test.nodeCount));

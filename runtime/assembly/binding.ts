@@ -128,7 +128,7 @@ export class Binding<K extends Kernel = Kernel> {
       factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
       store: none,
       target: none,
-      positions: new Int32Array(0),
+      positions: [],
       offsets: new Int32Array(0),
       probing: false,
       probes: new Float64Array((kernel as Partial<VectorKernel>).suspects?.length ?? 0),

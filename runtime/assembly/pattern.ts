@@ -4,7 +4,7 @@ import type { MatrixKernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import type { Space } from "../space/space.js";
-import { type Adjacency, buildAdjacency, type Link } from "./adjacency.js";
+import { type Adjacency, buildAdjacency, type Incidences, type Link } from "./adjacency.js";
 import type { Binding } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import { checkMemory } from "./memory.js";
@@ -18,15 +18,8 @@ interface Coupling {
   readonly links: Link[];
   /** For each test block, its trial blocks. */
   readonly blocks: number[][];
-  /** Where a kernel's positions take one block of this coupling. */
-  readonly uses: {
-    binding: Binding<MatrixKernel>;
-    link: number;
-    testBlock: number;
-    trialBlock: number;
-    offset: number;
-    stride: number;
-  }[];
+  /** The blocks of kernels that add into it. */
+  readonly uses: { positions: Int32Array[]; index: number; link: number; testBlock: number; trialBlock: number }[];
   diagonal: boolean;
 }
 
@@ -53,29 +46,20 @@ function collectCouplings(
     coupling.blocks[testBlock] = [...new Set([...coupling.blocks[testBlock], trialBlock])].sort((a, b) => a - b);
     return coupling;
   };
-  for (const binding of bindings) {
-    const { kernel, input, count } = binding;
+  let entries = 0;
+  for (const { kernel, input, count } of bindings) {
     const sizeOf = (access: number): number => discretisation.space(kernel.accesses[access].field).element.size;
-    const stride = kernel.blocks.reduce((sum, [test, , trial]) => sum + sizeOf(test) * sizeOf(trial), 0);
-    checkEntryCount(discretisation, stride * count, 16);
-    input.positions = new Int32Array(stride * count);
-    let offset = 0;
-    for (const [testAccess, testBlock, trialAccess, trialBlock] of kernel.blocks) {
+    entries += count * kernel.blocks.reduce((sum, [test, , trial]) => sum + sizeOf(test) * sizeOf(trial), 0);
+    for (const [index, [testAccess, testBlock, trialAccess, trialBlock]] of kernel.blocks.entries()) {
       const [test, trial] = [kernel.accesses[testAccess], kernel.accesses[trialAccess]];
       const { links, uses } = couple(test.field, testBlock, trial.field, trialBlock);
       const [testRows, trialRows] = [input.cells[test.side], input.cells[trial.side]];
       const known = links.findIndex((link) => link.testRows === testRows && link.trialRows === trialRows);
-      uses.push({
-        binding,
-        link: known >= 0 ? known : links.push({ testRows, trialRows }) - 1,
-        testBlock,
-        trialBlock,
-        offset,
-        stride,
-      });
-      offset += sizeOf(testAccess) * sizeOf(trialAccess);
+      const link = known >= 0 ? known : links.push({ testRows, trialRows }) - 1;
+      uses.push({ positions: input.positions, index, link, testBlock, trialBlock });
     }
   }
+  checkEntryCount(discretisation, entries, 12);
   for (const field of withDiagonal) {
     for (let block = 0; block < discretisation.space(field).blocks; block++)
       couple(field, block, field, block).diagonal = true;
@@ -83,21 +67,50 @@ function collectCouplings(
   return couplings.sort((a, b) => a.trial - b.trial);
 }
 
-function fillPositions(test: Space, trial: Space, coupling: Coupling, { slots }: Adjacency, cursors: Int32Array): void {
-  const { nodes, blocks } = test;
-  const [rows, columns] = [test.element.size, trial.element.size];
-  for (const { binding, link, testBlock, trialBlock, offset, stride } of coupling.uses) {
-    const { positions } = binding.input;
-    const { testRows } = coupling.links[link];
-    const list = slots[link];
-    const width = coupling.blocks[testBlock].length;
-    const rank = coupling.blocks[testBlock].indexOf(trialBlock);
-    for (let entity = 0, source = 0; entity < testRows.length; entity++) {
-      for (let row = 0, at = entity * stride + offset; row < rows; row++) {
-        const first = cursors[nodes[testRows[entity] * rows + row] * blocks + testBlock] + rank;
-        for (let column = 0; column < columns; column++) positions[at++] = first + list[source++] * width;
-      }
+/** `positions` may be `slots` itself. */
+function placeBlock(
+  { nodes, blocks, element: { size } }: Space,
+  rows: Int32Array,
+  cursors: Int32Array,
+  rank: number,
+  width: number,
+  slots: Int32Array,
+  positions: Int32Array,
+): void {
+  const columns = (slots.length / (rows.length * size)) | 0;
+  for (let entity = 0, at = 0; entity < rows.length; entity++) {
+    for (let node = rows[entity] * size, last = node + size; node < last; node++) {
+      const first = cursors[nodes[node] * blocks] + rank;
+      for (const end = at + columns; at < end; at++) positions[at] = first + slots[at] * width;
     }
+  }
+}
+
+/** Kernels that add into the same block share its positions, and the last block of a link takes over its slots. */
+function fillPositions(
+  test: Space,
+  { uses, links, blocks }: Coupling,
+  { slots }: Adjacency,
+  cursors: Int32Array,
+): void {
+  const keyOf = ({ link, testBlock, trialBlock }: Coupling["uses"][number]): string =>
+    `${link} ${testBlock} ${trialBlock}`;
+  const distinct = [...new Map(uses.map((use) => [keyOf(use), use])).values()];
+  for (const use of distinct) {
+    const { link, testBlock, trialBlock } = use;
+    const isLast = distinct.findLast((other) => other.link === link) === use;
+    const placed = isLast ? slots[link] : new Int32Array(slots[link].length);
+    const chosen = blocks[testBlock];
+    placeBlock(
+      test,
+      links[link].testRows,
+      cursors.subarray(testBlock),
+      chosen.indexOf(trialBlock),
+      chosen.length,
+      slots[link],
+      placed,
+    );
+    for (const other of uses) if (keyOf(other) === keyOf(use)) other.positions[other.index] = placed;
   }
 }
 
@@ -133,8 +146,15 @@ export function buildPattern(
   const { starts, size } = discretisation.offsets(fields);
   const startOf = (field: number): number => starts.get(field) as number;
   const couplings = collectCouplings(discretisation, bindings, withDiagonal);
+  const incidences = fields.map((): Incidences => new Map());
   const adjacencies = couplings.map(({ test, trial, links, diagonal }) =>
-    buildAdjacency(discretisation.space(test), discretisation.space(trial), links, diagonal),
+    buildAdjacency(
+      discretisation.space(test),
+      discretisation.space(trial),
+      links,
+      diagonal,
+      incidences[fields.indexOf(test)],
+    ),
   );
   checkEntryCount(
     discretisation,
@@ -161,7 +181,7 @@ export function buildPattern(
   couplings.forEach((coupling, index) => {
     const [test, trial] = [discretisation.space(coupling.test), discretisation.space(coupling.trial)];
     const cursors = allCursors.subarray(startOf(coupling.test));
-    fillPositions(test, trial, coupling, adjacencies[index], cursors);
+    fillPositions(test, coupling, adjacencies[index], cursors);
     fillColumns(adjacencies[index], coupling.blocks, startOf(coupling.trial), trial.blocks, cursors, columns);
   });
   return { size, rowStarts, columns };
