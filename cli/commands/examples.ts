@@ -16,8 +16,9 @@ function shippedForms(): string[] {
   return names.filter((name) => name.endsWith(".form")).sort();
 }
 
+/** Leaves out the files that are only there to be included. */
 function list(): void {
-  const forms = shippedForms();
+  const forms = shippedForms().filter((name) => !/\/parts\/|\/formulation\.form$/.test(name));
   const width = Math.max(...forms.map((name) => name.length));
   for (const name of forms) print(`${name.padEnd(width)}  ${/^# *(.*)/.exec(read(name))?.[1] ?? ""}\n`);
   print("\nCopy a folder or a file, with all that it includes: weakform examples NAME [--out DIR]\n");

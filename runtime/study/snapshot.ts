@@ -52,9 +52,7 @@ export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
 
 export async function takeSnapshot(state: State): Promise<Snapshot> {
   const { module, mesh, parts } = state.discretisation;
-  const fields = module.fields.flatMap(({ kind, space }, index) =>
-    kind === "unknown" && space.family !== "Real" ? [sampledField(state, index)] : [],
-  );
+  const fields = module.fields.flatMap(({ kind }, index) => (kind === "unknown" ? [sampledField(state, index)] : []));
   for (const output of module.fieldOutputs) fields.push(await sampledOutput(state, output));
   const indicators = [];
   for (const [index, { name }] of module.estimators.entries()) {

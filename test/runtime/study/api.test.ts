@@ -44,7 +44,7 @@ test("the package exports what the manual lists, and no more", () => {
 describe("time stepping", () => {
   test("damps the first mode as backward Euler must, with one factorisation", async () => {
     const solver = countingSolver();
-    const problem = link(await compileFile(`${root}forms/heat/formulation.form`), {
+    const problem = link(await compileFile(`${root}forms/heat/step.form`), {
       solver,
       coefficients: { previous: mode },
     });
