@@ -49,7 +49,7 @@ export function annihilatesConstant(
 export function roundedRowSums(matrix: ScaledMatrix, { start, end, blockSize }: FieldRange): Float64Array | undefined {
   if (blockSize > 1) return undefined;
   const { size, rowStarts, columns, columnScales } = matrix;
-  const fixed = new Set(matrix.isolated.unknowns);
+  const fixed = new Set(matrix.isolated.map((entry) => columns[entry]));
   const image = emptyResidual(size);
   computePreciseResidual(matrix, newDoubles(size).fill(-1, start, end), newDoubles(size), image);
   const stiffest = columnScales.subarray(start, end).reduce((least, scale) => Math.min(least, scale));
@@ -63,6 +63,6 @@ export function roundedRowSums(matrix: ScaledMatrix, { start, end, blockSize }: 
     soft++;
     if (vanishes) balanced++;
   }
-  // Rows with a Robin or penalty term do not balance either.
-  return balanced >= soft / 10 ? sums : undefined;
+  // A few rows with a Robin term may not balance. A reaction term spares only the vertex rows of P2.
+  return balanced >= 0.75 * soft ? sums : undefined;
 }

@@ -3,6 +3,7 @@
 import { advised } from "./allocation.js";
 import { type AssemblyTree } from "./analysis.js";
 import { FactorStore, type Slabs } from "./factor-store.js";
+import type { LowerColumns } from "./lower-columns.js";
 import type { ScaledMatrix } from "./scaling.js";
 import { SingularMatrixError } from "./solver.js";
 import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
@@ -10,6 +11,8 @@ import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspa
 export interface EliminationJob {
   readonly tree: AssemblyTree;
   readonly matrix: ScaledMatrix;
+  /** Present unless the matrix is symmetric. */
+  readonly lower?: LowerColumns;
   /** A pivot must be at least this fraction of the largest entry in its column. */
   readonly threshold: number;
   /** A column with no larger entry is taken for rounding errors, and not delayed. */
@@ -33,6 +36,8 @@ const BATCH_BYTES = 2 ** 18;
 /** Records of a front up to this size go straight into the batch. */
 const SMALL_RECORD_BYTES = 2 ** 17;
 
+const PREFETCH_ROWS = 256;
+
 const panelWidth = (size: number): number => (size > 600 ? 64 : size > 150 ? 32 : 16);
 
 export class Eliminator {
@@ -49,6 +54,7 @@ export class Eliminator {
   private batches: Uint8Array[] = [];
   private batchEnd: number;
   private stackEnd: number;
+  private prefetched = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -63,6 +69,7 @@ export class Eliminator {
   /** Eliminates the fronts [first, end), whose other children must be on the stack. Returns their records in batches. */
   eliminate(first: number, end: number): Uint8Array[] {
     this.batches = [];
+    this.prefetched = this.job.tree.pivotStarts[first];
     for (let front = first; front < end; front++) this.eliminateFront(front);
     this.flush();
     return this.batches;
@@ -100,8 +107,9 @@ export class Eliminator {
 
     kernels.openFront(symmetric, size, entries, indices, WORKSPACE_START);
     this.listIndices(front, delayed, indices / 4, height);
-    if (symmetric) this.addSymmetricEntries(front, delayed, entries / 8, height);
-    else this.addEntries(front, delayed, entries / 8, height);
+    while (this.prefetched < pivotStarts[front + 1]) this.prefetchRows();
+    this.addRows(front, entries / 8, height);
+    if (job.lower) this.addLowerColumns(front, entries / 8, height, job.lower);
     for (let child = firstChild, offset = 0; child < stack.length; offset += stack[child++].delayed) {
       this.addBlock(stack[child], offset, spare);
     }
@@ -152,48 +160,62 @@ export class Eliminator {
   }
 
   /** An entry of the matrix enters the front that eliminates the earlier of its row and column. */
-  private addSymmetricEntries(front: number, delayed: number, entries: number, height: number): void {
+  private addRows(front: number, corner: number, height: number): void {
     const { ints, doubles } = this.workspace;
     const { pivotStarts, order, positions } = this.job.tree;
     const { rowStarts, columns, values, rowScales, columnScales } = this.job.matrix;
-    let target = (entries + delayed * height) | 0;
-    for (
-      let position = pivotStarts[front], end = pivotStarts[front + 1];
-      position < end;
-      position++, target += height
-    ) {
+    // A symmetric front keeps each row as a column of its lower triangle.
+    const along = this.symmetric ? 1 : height;
+    const across = this.symmetric ? height : 1;
+    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
+      const target = (corner + ints[WORKSPACE_START / 4 + position] * across) | 0;
       const unknown = order[position];
       const scale = rowScales[unknown];
       for (let entry = rowStarts[unknown], last = rowStarts[unknown + 1]; entry < last; entry++) {
         const other = columns[entry];
         const later = positions[other];
         if (later < position) continue;
-        doubles[target + ints[WORKSPACE_START / 4 + later]] = scale * values[entry] * columnScales[other];
+        doubles[target + Math.imul(ints[WORKSPACE_START / 4 + later], along)] =
+          scale * values[entry] * columnScales[other];
       }
     }
   }
 
-  private addEntries(front: number, delayed: number, entries: number, height: number): void {
+  private addLowerColumns(front: number, corner: number, height: number, { starts, entries }: LowerColumns): void {
     const { ints, doubles } = this.workspace;
     const { pivotStarts, order, positions } = this.job.tree;
-    const { rowStarts, columns, mirrors, values, rowScales, columnScales } = this.job.matrix;
-    let pivotRow = (entries + delayed) | 0;
-    let pivotColumn = (entries + delayed * height) | 0;
+    const { values, rowScales, columnScales } = this.job.matrix;
     for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
-      const unknown = order[position];
-      const rowScale = rowScales[unknown];
-      const columnScale = columnScales[unknown];
-      for (let entry = rowStarts[unknown], last = rowStarts[unknown + 1]; entry < last; entry++) {
-        const other = columns[entry];
-        const later = positions[other];
-        if (later < position) continue;
-        const index = ints[WORKSPACE_START / 4 + later];
-        doubles[pivotRow + index * height] = rowScale * values[entry] * columnScales[other];
-        doubles[pivotColumn + index] = rowScales[other] * values[mirrors[entry]] * columnScale;
+      const target = (corner + ints[WORKSPACE_START / 4 + position] * height) | 0;
+      const scale = columnScales[order[position]];
+      for (let k = starts[position], last = starts[position + 1]; k < last; k += 2) {
+        const row = entries[k];
+        doubles[target + ints[WORKSPACE_START / 4 + positions[row]]] = rowScales[row] * values[entries[k + 1]] * scale;
       }
-      pivotRow++;
-      pivotColumn += height;
     }
+  }
+
+  /** The rows of the next pivots lie all over the matrix. Touching them in one tight loop overlaps the cache misses. */
+  private prefetchRows(): void {
+    const { order } = this.job.tree;
+    const { size, rowStarts, columns, values, rowScales } = this.job.matrix;
+    const end = Math.min(size, this.prefetched + PREFETCH_ROWS);
+    let sum = 0;
+    for (let position = this.prefetched; position < end; position++) {
+      const unknown = order[position];
+      const first = rowStarts[unknown];
+      const last = rowStarts[unknown + 1] - 1;
+      sum +=
+        rowScales[unknown] +
+        columns[first] +
+        columns[last] +
+        values[first] +
+        values[(first + last) >>> 1] +
+        values[last];
+    }
+    this.prefetched = end;
+    // Stored so that the loads are not optimised away.
+    this.workspace.doubles[0] = sum;
   }
 
   private addBlock({ size, delayed, address, bytes }: ContributionBlock, offset: number, spare: number): void {

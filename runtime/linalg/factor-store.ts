@@ -5,7 +5,7 @@ export const SLAB_BYTES = 2 ** 25;
 
 /** The memory that holds finished factors, outside WebAssembly. Threads claim slabs through the shared counter. */
 export interface Slabs {
-  readonly buffers: ArrayBufferLike[];
+  readonly buffers: Uint8Array[];
   readonly claimed: Int32Array;
   /** Whether the factors will fill much of a slab. */
   readonly large: boolean;
@@ -21,8 +21,8 @@ export class FactorStore {
     if (batch.length > this.free.length) {
       const { buffers, claimed } = this.slabs;
       const Buffer = claimed.buffer instanceof ArrayBuffer ? ArrayBuffer : SharedArrayBuffer;
-      const buffer = (buffers[Atomics.add(claimed, 0, 1)] ??= new Buffer(SLAB_BYTES));
-      this.free = new Uint8Array(this.slabs.large ? advised(buffer) : buffer);
+      this.free = buffers[Atomics.add(claimed, 0, 1)] ??= new Uint8Array(new Buffer(SLAB_BYTES));
+      if (this.slabs.large) advised(this.free.buffer);
     }
     const kept = this.free.subarray(0, batch.length);
     kept.set(batch);

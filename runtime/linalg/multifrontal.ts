@@ -5,22 +5,25 @@ import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.
 import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
 import { SLAB_BYTES } from "./factor-store.js";
 import { Factors } from "./factors.js";
-import { mirrorPattern, mirrorValues, type MirroredPattern } from "./mirrored-pattern.js";
+import { listLowerColumns, type LowerColumns } from "./lower-columns.js";
 import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
 import { emptyResidual, type Residual } from "./residual.js";
 import { scaleMatrix, type ScaledMatrix } from "./scaling.js";
 import { diagnose, fillProbe, type Diagnosis } from "./singularity.js";
 import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "./solver.js";
+import { separateUncoupled } from "./uncoupled.js";
 import { multiply } from "./vectors.js";
-import { describeBytes, workspaceTooSmall, type Workspace } from "./workspace.js";
+import { describeBytes, workspaceTooSmall, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
 export interface Platform {
   createWorkspace(): Promise<Workspace>;
-  /** Whether the factors are kept in shared memory. */
+  /** Whether the workspace and the factors are in shared memory. */
   readonly shared: boolean;
   /** The bytes that can still be allocated. */
   availableMemory(): number;
+  /** Called before the analysis of a system of this size. */
+  prepare?(workspace: Workspace, size: number): void;
   /** Eliminates all fronts on several threads, unless the job is too small for that or the memory too tight. */
   eliminateInParallel?(
     workspace: Workspace,
@@ -41,23 +44,34 @@ const PIVOTING = [
 const STACK_LIMIT = 2 ** 30;
 /** Needs below this are not worth asking the system about. */
 const SMALL_BYTES = 2 ** 20;
+const SEPARATE_ANALYSIS_SIZE = 150_000;
 
 export class MultifrontalSolver implements LinearSolver {
   private workspace?: Promise<Workspace>;
   /** Slabs that have held factors. Writing to them again saves the page faults. */
-  private readonly spareSlabs: ArrayBufferLike[] = [];
+  private readonly spareSlabs: Uint8Array[] = [];
+  private largestSize = 0;
 
   constructor(private readonly platform: Platform) {}
 
   async analyse(structure: SystemStructure): Promise<Factorisation> {
     const workspace = await (this.workspace ??= this.platform.createWorkspace());
-    const tree = analyse(workspace, structure.pattern.size, structure.patches);
+    const { size } = structure.pattern;
+    this.platform.prepare?.(workspace, size);
+    // Touching fresh memory is slow. The analysis of a much larger system gets its own, and leaves it to the factors.
+    const separate = size > Math.max(SEPARATE_ANALYSIS_SIZE, 2 * this.largestSize);
+    this.largestSize = Math.max(this.largestSize, size);
+    const scratch = separate ? await Workspace.create(workspace.module, this.platform.shared) : workspace;
+    const tree = analyse(scratch, size, separateUncoupled(structure));
+    for (let end = SLAB_BYTES; separate && end <= scratch.bytes.length; end += SLAB_BYTES) {
+      this.spareSlabs.push(scratch.bytes.subarray(end - SLAB_BYTES, end));
+    }
     return new MultifrontalFactorisation(this.platform, workspace, this.spareSlabs, structure, tree);
   }
 
   async close(): Promise<void> {
     this.workspace = undefined;
-    this.spareSlabs.length = 0;
+    this.spareSlabs.length = this.largestSize = 0;
     await this.platform.close?.();
   }
 }
@@ -66,18 +80,21 @@ class MultifrontalFactorisation implements Factorisation {
   private readonly fields: SystemStructure["fields"];
   private readonly progress: SystemStructure["progress"];
   private readonly cost: Cost;
-  private readonly pattern: MirroredPattern;
+  private readonly pattern: SystemStructure["pattern"];
   private readonly residual: Residual;
-  private slabs: ArrayBufferLike[] = [];
+  private slabs: Uint8Array[] = [];
+  private lowerColumns?: LowerColumns;
   private coupledPart?: Float64Array;
   private factors?: Factors;
   private diagnosis?: Diagnosis;
   private attempt = 0;
+  /** Beside LU and beside LDL^T, once known. */
+  private readonly spareBytes: number[] = [];
 
   constructor(
     private readonly platform: Platform,
     private readonly workspace: Workspace,
-    private readonly spareSlabs: ArrayBufferLike[],
+    private readonly spareSlabs: Uint8Array[],
     { pattern, fields, progress }: SystemStructure,
     private readonly tree: AssemblyTree,
   ) {
@@ -85,14 +102,14 @@ class MultifrontalFactorisation implements Factorisation {
     this.progress = progress;
     this.cost = estimateCost(tree);
     this.checkMemory(undefined);
-    this.pattern = mirrorPattern(pattern);
+    this.pattern = pattern;
     this.residual = emptyResidual(pattern.size);
   }
 
   async factorise(values: Float64Array): Promise<void> {
     await this.dispose();
     this.attempt = 0;
-    await this.eliminate(scaleMatrix(this.pattern, mirrorValues(this.pattern, values), this.fields));
+    await this.eliminate(scaleMatrix(this.pattern, values, this.fields));
   }
 
   async solve(rightHandSide: Float64Array): Promise<Float64Array> {
@@ -100,11 +117,11 @@ class MultifrontalFactorisation implements Factorisation {
       const { factors, fields, residual } = this;
       if (!factors) throw new Error("solve needs a successful factorise first");
       const { matrix } = factors;
-      const { unknowns, diagonal } = matrix.isolated;
+      const { isolated, columns, values } = matrix;
       // Isolated unknowns are left at zero until the end, so that they enter no norm.
-      const b = unknowns.length > 0 ? (this.coupledPart ??= newDoubles(matrix.size)) : rightHandSide;
+      const b = isolated.length > 0 ? (this.coupledPart ??= newDoubles(matrix.size)) : rightHandSide;
       if (b !== rightHandSide) b.set(rightHandSide);
-      for (const unknown of unknowns) b[unknown] = 0;
+      for (const entry of isolated) b[columns[entry]] = 0;
 
       const x = multiply(b, matrix.rowScales);
       const probe = this.diagnosis ? undefined : fillProbe(residual.vector);
@@ -119,7 +136,7 @@ class MultifrontalFactorisation implements Factorisation {
           ? refinePrecisely(factors, fields, x, b, residual, diagonalErrors)
           : refine(factors, fields, x, b, residual))
       ) {
-        unknowns.forEach((unknown, k) => (x[unknown] = rightHandSide[unknown] / diagonal[k]));
+        for (const entry of isolated) x[columns[entry]] = rightHandSide[columns[entry]] / values[entry];
         return x;
       }
       if (this.attempt === PIVOTING.length - 1) {
@@ -142,13 +159,16 @@ class MultifrontalFactorisation implements Factorisation {
 
   private async eliminate(matrix: ScaledMatrix): Promise<void> {
     const { platform, workspace, tree, cost, progress } = this;
-    const spareBytes = this.checkMemory(matrix.symmetric);
+    // What fitted once fits again, in the same memory.
+    const spareBytes = (this.spareBytes[Number(matrix.symmetric)] ??= this.checkMemory(matrix.symmetric));
+    const lower = matrix.symmetric ? undefined : (this.lowerColumns ??= listLowerColumns(matrix, tree.positions));
     const buffers = this.spareSlabs.splice(0);
     const claimed = new Int32Array(platform.shared ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
     const stackLimit = Math.min(STACK_LIMIT, stackRoom(matrix.size, cost.largestFront));
     const job = {
       tree,
       matrix,
+      lower,
       ...PIVOTING[this.attempt],
       stackLimit,
       slabs: { buffers, claimed, large: cost.factorBytes > SLAB_BYTES / 8 },
@@ -169,6 +189,14 @@ class MultifrontalFactorisation implements Factorisation {
     }
   }
 
+  /** Memory that the solver has touched already. Up to half of a workspace, or of the slabs made from one, may be untouched. */
+  private reusableBytes(): number {
+    const slabBytes = this.spareSlabs.length * SLAB_BYTES;
+    return (
+      slabBytes - Math.min(slabBytes / 2, 2 ** 28) + Math.min(this.workspace.bytes.length / 2, this.cost.activeBytes)
+    );
+  }
+
   /** Returns the bytes to spare. Before the values are known, the smaller need of a symmetric matrix is assumed. */
   private checkMemory(symmetric: boolean | undefined): number {
     const { factorBytes, activeBytes, largestFront } = this.cost;
@@ -176,10 +204,7 @@ class MultifrontalFactorisation implements Factorisation {
     // The margins are for delayed pivots and for the vectors of a solve.
     const needed = (symmetric === false ? 2 : 1) * (1.05 * factorBytes + 1.2 * activeBytes) + 80 * size;
     if (needed < SMALL_BYTES) return 0;
-    const available =
-      this.platform.availableMemory() +
-      this.spareSlabs.length * SLAB_BYTES +
-      Math.min(this.workspace.bytes.length / 2, activeBytes);
+    const available = this.platform.availableMemory() + this.reusableBytes();
     if (needed > available) {
       throw new WeakformError(
         `factorising the system of ${size.toLocaleString("en")} unknowns needs ${symmetric === undefined ? "at least" : "about"} ` +

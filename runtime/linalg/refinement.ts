@@ -1,7 +1,7 @@
 // Iterative refinement, and the check of the residual.
 import type { Factors } from "./factors.js";
 import { computePreciseResidual, computeResidual, type Residual } from "./residual.js";
-import { isGlobal } from "./scaling.js";
+
 import type { FieldRange } from "./solver.js";
 import { addMultiple, divide, dot, maxNorm, multiply } from "./vectors.js";
 
@@ -16,6 +16,8 @@ const MAX_PRECISE_STEPS = 60;
 const MAX_HISTORY = 20;
 /** A field whose scaled values are this much smaller than others has lost as many digits to them. */
 const DISPARITY = 1e6;
+/** A field this small holds global unknowns, such as multipliers, which often vanish. */
+const GLOBAL_FIELD_SIZE = 16;
 
 function backwardErrors(
   { vector, terms }: Residual,
@@ -61,7 +63,7 @@ export function hasFaintField(
       if (Math.abs(x[unknown]) > largest) largest = Math.abs(x[unknown]);
       if (columnScales[unknown] > largestScale && x[unknown] !== 0) largestScale = columnScales[unknown];
     }
-    return !isGlobal(field) && whole * largestScale > DISPARITY * largest;
+    return field.end - field.start > GLOBAL_FIELD_SIZE && whole * largestScale > DISPARITY * largest;
   });
 }
 

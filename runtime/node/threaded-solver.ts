@@ -16,6 +16,7 @@ export interface ThreadedSolverOptions {
 /** A worker takes about as long to start and warm up as this many flops, or the fronts of this many bytes of factors. */
 const FLOPS_PER_WORKER = 2e9;
 const FACTOR_BYTES_PER_WORKER = 5e7;
+const UNKNOWNS_PER_WORKER = 2e5;
 
 const modules = new Map<string, WebAssembly.Module>();
 
@@ -31,6 +32,8 @@ export function threadedSolver({ threads = availableParallelism() }: ThreadedSol
     },
     shared: threads > 1,
     availableMemory,
+    // Workers that will surely be needed start up during the analysis.
+    prepare: (workspace, size) => team.start(workspace, Math.min(threads, 1 + Math.floor(size / UNKNOWNS_PER_WORKER))),
     eliminateInParallel(workspace, job, cost, spareBytes, onProgress) {
       const { symmetric, values } = job.matrix;
       const triangles = symmetric ? 1 : 2;

@@ -1,10 +1,10 @@
 // Elimination on several threads. Each front sees the same arithmetic as on one thread, so the factors are identical.
 import { Worker } from "node:worker_threads";
 import { advised } from "../linalg/allocation.js";
-import type { AssemblyTree, Cost } from "../linalg/analysis.js";
+import type { Cost } from "../linalg/analysis.js";
 import { Eliminator, type ContributionBlock, type EliminationJob } from "../linalg/elimination.js";
 import { SLAB_BYTES } from "../linalg/factor-store.js";
-import type { ScaledMatrix } from "../linalg/scaling.js";
+
 import { chooseSubtrees, type Subtree } from "../linalg/subtrees.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { closeBoard, createBoard, shareUpdate } from "./threads-update.js";
@@ -74,7 +74,8 @@ export class Team {
     const threads = this.workers.length + 1;
     const subtrees = chooseSubtrees(job.tree, threads);
     const expectedSlabs = (1.5 * (job.matrix.symmetric ? 1 : 2) * cost.factorBytes) / SLAB_BYTES + threads;
-    while (job.slabs.buffers.length < expectedSlabs) job.slabs.buffers.push(new SharedArrayBuffer(SLAB_BYTES));
+    while (job.slabs.buffers.length < expectedSlabs)
+      job.slabs.buffers.push(new Uint8Array(new SharedArrayBuffer(SLAB_BYTES)));
     const taken = new Int32Array(new SharedArrayBuffer(4));
     const board = createBoard();
     const assignment: Assignment = { job: this.share(job), subtrees, taken, board };
@@ -135,13 +136,8 @@ export class Team {
   }
 
   private share(job: EliminationJob): EliminationJob {
-    // A symmetric matrix is read by rows alone.
-    const mirrors = job.matrix.symmetric ? new Int32Array(0) : job.matrix.mirrors;
-    const parts: [AssemblyTree, ScaledMatrix] = [
-      { ...job.tree },
-      { ...job.matrix, mirrors, isolated: { unknowns: [], diagonal: [] } },
-    ];
-    const arrays = parts.flatMap((part) =>
+    const [tree, matrix, lower] = [{ ...job.tree }, { ...job.matrix, isolated: [] }, job.lower && { ...job.lower }];
+    const arrays = [tree, matrix, lower ?? {}].flatMap((part) =>
       Object.entries(part).flatMap(([key, array]) =>
         array instanceof Int32Array || array instanceof Float64Array ? [{ part, key, array }] : [],
       ),
@@ -159,6 +155,6 @@ export class Team {
       Object.assign(part, { [key]: copy });
       offset += room(array);
     }
-    return { ...job, tree: parts[0], matrix: parts[1] };
+    return { ...job, tree, matrix, lower };
   }
 }

@@ -34,7 +34,7 @@ let bestBins!: Ints;
 export function prepareCuts(spaceDimension: i32, patchCentroids: Doubles, groups: Ints, count: i32): void {
   dimension = spaceDimension;
   centroids = patchCentroids;
-  directionCount = dimension == 3 ? 13 : dimension == 2 ? 4 : 1;
+  directionCount = dimension == 3 ? 9 : dimension == 2 ? 4 : 1;
   lanes = (directionCount + 3) & ~3;
   directions = changetype<Floats>(ints(3 * lanes));
   intervals = changetype<Floats>(allocate(8.0 * lanes * groupCount));
@@ -55,12 +55,12 @@ export function prepareCuts(spaceDimension: i32, patchCentroids: Doubles, groups
   for (let k = 0; k < count; k++) measure(groups[k]);
 }
 
-/** The axes first, then the diagonals of the faces and of the cube. */
+/** The axes first, then the diagonals between each two of them. */
 function listDirections(): void {
   memory.fill(directions.at(0), 0, 12 * lanes);
   const codes = dimension == 3 ? 27 : dimension == 2 ? 9 : 3;
   let direction = 0;
-  for (let nonzeros = 1; nonzeros <= dimension; nonzeros++) {
+  for (let nonzeros = 1; nonzeros <= 2; nonzeros++) {
     for (let code = (codes + 1) / 2; code < codes; code++) {
       let found = 0;
       for (let axis = 0, rest = code; axis < dimension; axis++, rest /= 3) found += i32(rest % 3 != 1);
@@ -134,10 +134,16 @@ function binsOf(heights: v128, start: v128, scale: v128, last: v128): v128 {
 }
 
 function fillHistogram(groups: Ints, count: i32): void {
+  memory.fill(histogram.at(0), 0, 8 * bins * lanes);
+  // A run of groups stays in the cache from one vector of directions to the next.
+  for (let k = 0; k < count; k += 512) addToHistogram(changetype<Ints>(groups.at(k)), min(512, count - k));
+}
+
+function addToHistogram(groups: Ints, count: i32): void {
   const last = f32x4.splat(<f32>(bins - 1));
   const stride = lanes << 3;
   const groupWeights = weights;
-  memory.fill(histogram.at(0), 0, bins * stride);
+
   for (let lane = 0; lane < lanes; lane += 4) {
     const start = v128.load(rangeStart.at(lane));
     const scale = f32x4.div(last, f32x4.sub(v128.load(rangeEnd.at(lane)), start));
@@ -153,6 +159,7 @@ function fillHistogram(groups: Ints, count: i32): void {
         const bin = binsOf(v128.load(lows + group * stride + end), start, scale, last);
         const counters = i32x4.add(base, i32x4.mul(bin, strides));
         changetype<Ints>(i32x4.extract_lane(counters, 0) + end).add(0, weight);
+        if (lane + 1 == directionCount) continue;
         changetype<Ints>(i32x4.extract_lane(counters, 1) + end).add(0, weight);
         changetype<Ints>(i32x4.extract_lane(counters, 2) + end).add(0, weight);
         changetype<Ints>(i32x4.extract_lane(counters, 3) + end).add(0, weight);

@@ -8,7 +8,7 @@ import { heapTop, ints, release, zeros } from "./heap";
 /** The side of a group that belongs to an enclosing separator. */
 export const PLACED = 3;
 /** The weight of the band on each side, as a multiple of the separator's. */
-const BAND_WIDTH = 3;
+const BAND_WIDTH = 2;
 
 /** For a group in the band, the first of its two nodes in the network; otherwise 0. */
 let nodes!: Ints;

@@ -1,10 +1,12 @@
 import { expect, test } from "vitest";
 import { analyse, estimateCost } from "../../../runtime/linalg/analysis.js";
 import { plain } from "../../../runtime/linalg/binaries.generated.js";
+import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
+import { separateUncoupled } from "../../../runtime/linalg/uncoupled.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
-import { keepCells, mapMesh, random, range } from "./systems.js";
+import { Builder, diffusion, keepCells, mapMesh, random, range, recoveryError, type System } from "./systems.js";
 
 const workspace = await Workspace.create(await WebAssembly.compile(decodeBinary(plain)), false);
 
@@ -75,6 +77,29 @@ test("the work grows as N^1.5 in the plane and N^2 in space", () => {
   expect(Math.log(flops(rectangle([0, 0], [1, 1], 3 * side)) / flops(grid)) / Math.log(9)).toBeLessThan(1.55);
   const cube = (cells: number) => flops(box([0, 0, 0], [1, 1, 1], cells - 1));
   expect(Math.log(cube(36) / cube(18)) / Math.log(8)).toBeLessThan(2.1);
+});
+
+test("components that never couple cost what they would cost alone", async () => {
+  const scalar = diffusion(rectangle([0, 0], [1, 1], 40), { reaction: 1 });
+  const { size, rowStarts, columns } = scalar.pattern;
+  const builder = new Builder(["u", size, 3]);
+  const spread = (unknown: number) => range(3).map((component) => 3 * unknown + component);
+  for (const patch of range(scalar.patches.starts.length - 1)) {
+    const { unknowns, centroids } = scalar.patches;
+    builder.patch([...unknowns.subarray(3 * patch, 3 * patch + 3)].flatMap(spread), [
+      ...centroids.subarray(2 * patch, 2 * patch + 2),
+    ]);
+  }
+  for (const row of range(3 * size)) {
+    const node = Math.floor(row / 3);
+    for (let k = rowStarts[node]; k < rowStarts[node + 1]; k++)
+      builder.add(row, 3 * columns[k] + (row % 3), scalar.values[k]);
+  }
+  const vector = builder.build();
+  const cost = (system: System) =>
+    estimateCost(analyse(workspace, system.pattern.size, separateUncoupled(system))).flops;
+  expect(cost(vector)).toBeLessThan(3.3 * cost(scalar));
+  expect(await recoveryError(embeddedSolver(), vector)).toBeLessThan(1e-9);
 });
 
 test("a global unknown goes last and adds little", () => {

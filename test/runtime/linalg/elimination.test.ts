@@ -3,28 +3,47 @@ import { analyse } from "../../../runtime/linalg/analysis.js";
 import { plain } from "../../../runtime/linalg/binaries.generated.js";
 import { Eliminator } from "../../../runtime/linalg/elimination.js";
 import { Factors } from "../../../runtime/linalg/factors.js";
-import { mirrorPattern } from "../../../runtime/linalg/mirrored-pattern.js";
+import { listLowerColumns } from "../../../runtime/linalg/lower-columns.js";
 import { scaleMatrix } from "../../../runtime/linalg/scaling.js";
 import { dot, multiply } from "../../../runtime/linalg/vectors.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
-import { darcy, diffusion, product, random, relativeError, stokes, type System } from "./systems.js";
+import { Builder, darcy, diffusion, product, random, range, relativeError, stokes, type System } from "./systems.js";
 
 const workspace = await Workspace.create(await WebAssembly.compile(decodeBinary(plain)), false);
 const square = rectangle([0, 0], [1, 1], 10);
-const scale = ({ pattern, values, fields }: System) => scaleMatrix(mirrorPattern(pattern), values, fields);
+const scale = ({ pattern, values, fields }: System) => scaleMatrix(pattern, values, fields);
 
 function factorise(system: System, threshold: number, stackLimit: number) {
   const tree = analyse(workspace, system.pattern.size, system.patches);
   const matrix = scale(system);
+  const lower = matrix.symmetric ? undefined : listLowerColumns(matrix, tree.positions);
   const slabs = { buffers: [], claimed: new Int32Array(1), large: false };
-  const eliminator = new Eliminator(workspace, { tree, matrix, threshold, negligible: 0, stackLimit, slabs });
+  const eliminator = new Eliminator(workspace, { tree, matrix, lower, threshold, negligible: 0, stackLimit, slabs });
   return new Factors(workspace, matrix, tree.positions, eliminator.eliminate(0, tree.childCounts.length));
 }
 
 test("finds symmetry behind a factor on an equation, and only there", () => {
   for (const factor of [1, -1, 0.3, -1e-9]) expect(scale(stokes(square, "CR", { factor })).symmetric).toBe(true);
   expect(scale(diffusion(square, { wind: 1e-6 })).symmetric).toBe(false);
+});
+
+test.each([
+  [0, 1],
+  [0, 2],
+  [1, 0],
+  [2, 0],
+  [1, 2],
+])("a lone entry (%d, %d) off the diagonal breaks symmetry unless it is zero", (row, column) => {
+  for (const value of [0, 0.5]) {
+    const builder = new Builder(["x", 1000]);
+    builder.patch(range(1000), [0, 0]);
+    for (const k of range(1000)) builder.add(k, k, 2);
+    builder.add(1, 4, 1);
+    builder.add(4, 1, 1);
+    builder.add(row + 1, column + 1, value);
+    expect(scale(builder.build()).symmetric).toBe(value === 0);
+  }
 });
 
 const symmetric = darcy(box([0, 0, 0], [1, 1, 1], 8), { boundary: () => 0, factor: -1 });

@@ -1,0 +1,109 @@
+import { newInts } from "./allocation.js";
+import type { FieldRange } from "./solver.js";
+import type { SparseMatrix } from "./sparse.js";
+
+/** Scaled entries that differ by less are taken to differ by the rounding of assembly. */
+const SYMMETRY_TOLERANCE = 1e-13;
+const SAMPLE_SIZE = 512;
+const SAMPLE_STRIDE = 251;
+
+export function isSymmetric(matrix: SparseMatrix, rowScales: Float64Array, columnScales: Float64Array): boolean {
+  const { size, rowStarts, columns, values } = matrix;
+  // The first fields are often symmetric by themselves, so a sample of all rows comes first.
+  for (let row = 0; row < size; row += 1 + (size >> 7)) {
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      const column = columns[entry];
+      const mirrored = rowScales[column] * valueAt(matrix, column, row) * columnScales[row];
+      if (Math.abs(rowScales[row] * values[entry] * columnScales[column] - mirrored) > SYMMETRY_TOLERANCE) return false;
+    }
+  }
+  return matchesTranspose(matrix, rowScales, columnScales);
+}
+
+function matchesTranspose(
+  { size, rowStarts, columns, values }: SparseMatrix,
+  rowScales: Float64Array,
+  columnScales: Float64Array,
+): boolean {
+  // Walking down the rows meets the entries of a column in the order in which the matching row lists them.
+  const next = newInts(size);
+  for (let row = 0; row < size; row++) {
+    let entry = rowStarts[row];
+    for (const end = rowStarts[row + 1]; entry < end && columns[entry] < row; entry++) {
+      const column = columns[entry];
+      const last = rowStarts[column + 1];
+      let mirror = next[column];
+      let difference = rowScales[row] * values[entry] * columnScales[column];
+      for (; mirror < last && columns[mirror] <= row; mirror++) {
+        const above = rowScales[column] * values[mirror] * columnScales[columns[mirror]];
+        if (columns[mirror] === row) difference -= above;
+        else if (Math.abs(above) > SYMMETRY_TOLERANCE) return false;
+      }
+      if (Math.abs(difference) > SYMMETRY_TOLERANCE) return false;
+      next[column] = mirror;
+    }
+    next[row] = entry < rowStarts[row + 1] && columns[entry] === row ? entry + 1 : entry;
+  }
+  for (let row = 0; row < size; row++) {
+    for (let entry = next[row]; entry < rowStarts[row + 1]; entry++) {
+      if (Math.abs(rowScales[row] * values[entry] * columnScales[columns[entry]]) > SYMMETRY_TOLERANCE) return false;
+    }
+  }
+  return true;
+}
+
+/** For each field, the factor on its rows that makes the blocks off the diagonal match their transposes best. */
+export function equationFactors(matrix: SparseMatrix, fields: readonly FieldRange[]): number[] {
+  const factors = fields.map(() => 0);
+  const spread = (field: number, factor: number): void => {
+    factors[field] = factor;
+    for (let other = 0; other < fields.length; other++) {
+      if (factors[other] !== 0) continue;
+      const [from, to] = [fields[field], fields[other]];
+      // Reading the rows of the smaller field is quicker.
+      const ratio =
+        to.end - to.start < from.end - from.start ? blockRatio(matrix, to, from) : 1 / blockRatio(matrix, from, to);
+      if (Number.isFinite(ratio) && ratio !== 0) spread(other, factor * ratio);
+    }
+  };
+  for (let field = 0; field < fields.length; field++) if (factors[field] === 0) spread(field, 1);
+  return factors;
+}
+
+/**
+ * The size of the block (other, field) over that of (field, other), negative if their signs differ. A sample of the rows
+ * serves, but a coupling across an interface lies in a few rows only, so the search goes on until it has enough.
+ */
+function blockRatio(matrix: SparseMatrix, field: FieldRange, other: FieldRange): number {
+  const { rowStarts, columns, values } = matrix;
+  let [own, mirrored, sign, seen] = [0, 0, 0, 0];
+  for (let offset = 0; offset < SAMPLE_STRIDE && seen < SAMPLE_SIZE; offset++) {
+    for (let row = field.start + offset; row < field.end; row += SAMPLE_STRIDE) {
+      const first = findEntry(matrix, row, other.start);
+      for (let entry = first; entry < rowStarts[row + 1] && columns[entry] < other.end; entry++) {
+        const value = valueAt(matrix, columns[entry], row);
+        own = Math.max(own, Math.abs(values[entry]));
+        mirrored = Math.max(mirrored, Math.abs(value));
+        sign += value * values[entry];
+        if (value !== 0 && ++seen > 16 * SAMPLE_SIZE) break;
+      }
+    }
+  }
+  return (sign < 0 ? -mirrored : mirrored) / own;
+}
+
+function valueAt(matrix: SparseMatrix, row: number, column: number): number {
+  const entry = findEntry(matrix, row, column);
+  return entry < matrix.rowStarts[row + 1] && matrix.columns[entry] === column ? matrix.values[entry] : 0;
+}
+
+/** The first entry of the row from `column` on. */
+function findEntry({ rowStarts, columns }: SparseMatrix, row: number, column: number): number {
+  let low = rowStarts[row];
+  for (let high = rowStarts[row + 1]; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (columns[middle] < column) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
