@@ -34,7 +34,17 @@ function tabulate(
     return [coarse ? coarse.prolong(table) : table];
   }
   const places = subEntities(dimension, dimension - 1).slice(0, descriptor.space.family === "Real" ? 1 : undefined);
-  return places.map((vertices) => tabulateOperator(element, operator, embedPoints(dimension, vertices, points)));
+  return places.map((vertices) =>
+    clearVanishing(tabulateOperator(element, operator, embedPoints(dimension, vertices, points)), element.size),
+  );
+}
+
+/** A basis function that vanishes on a facet must do so exactly, or a singular system passes for a badly scaled one. */
+function clearVanishing(table: Float64Array, size: number): Float64Array {
+  const largest = new Float64Array(size);
+  table.forEach((value, entry) => (largest[entry % size] = Math.max(largest[entry % size], Math.abs(value))));
+  const noise = 1e-12 * Math.max(...largest);
+  return table.map((value, entry) => (largest[entry % size] <= noise ? 0 : value));
 }
 
 function concatenate(arrays: readonly Float64Array[]): Float64Array {

@@ -1,26 +1,34 @@
 // When an iteration has converged. Each field is judged by its own size, so that no unit or contrast can hide one.
 import type { FieldRange } from "../linalg/solver.js";
-import { dot } from "../linalg/vectors.js";
+import { dot, maxNorm } from "../linalg/vectors.js";
 import type { System } from "./system.js";
 
 export const DEFAULT_TOLERANCE = 1e-10;
 /** Relative updates below these may be rounding noise, which an ill-conditioned system amplifies. */
 export const NOISE_FLOOR = { byDefault: 1e-6, whenGiven: 1e-13 };
 /** A residual that is this share of its terms holds nothing but their rounding. */
-const ROUNDING = 1e-14;
+export const ROUNDING = 1e-14;
 /** A field that tends to zero is measured against this share of its first size. */
 const SHARE_OF_START = 1e-4;
 
-export const length = (vector: Float64Array): number => Math.sqrt(dot(vector, vector));
+export function length(vector: Float64Array): number {
+  const square = dot(vector, vector);
+  if (square > 1e-250 && square < Infinity) return Math.sqrt(square);
+  const largest = maxNorm(vector);
+  if (!(largest > 0 && largest < Infinity)) return largest;
+  const scaled = vector.map((entry) => entry / largest);
+  return largest * Math.sqrt(dot(scaled, scaled));
+}
 
 export class ConvergenceTest {
   private readonly starts: readonly number[];
   private readonly quadratic: boolean;
   private last: readonly number[] = [];
-  /** The fields whose updates have stopped falling since the residual came down to rounding. */
+  private lastStep?: Float64Array;
+  /** The fields whose updates have stopped falling, and lost their direction, since the residual came down to rounding. */
   private readonly noisy = new Set<number>();
-  /** Whether the last residual was rounding alone, so that no step can be seen to lower it. */
-  atRounding = false;
+  /** Of the last residual. */
+  backwardError = Infinity;
   /** Whether more iterations would only stir the noise. */
   exhausted = false;
 
@@ -33,7 +41,7 @@ export class ConvergenceTest {
     this.starts = this.lengths(system.state.solution);
   }
 
-  private lengths(vector: Float64Array): number[] {
+  lengths(vector: Float64Array): number[] {
     return this.system.fields.map(({ start, end }) => length(vector.subarray(start, end)));
   }
 
@@ -70,10 +78,15 @@ export class ConvergenceTest {
     const stalled = updates.map((update, field) => update >= (this.quadratic ? 0.8 : 1) * (last[field] ?? Infinity));
     // The first residual does not show how far the Dirichlet values are from being met.
     const lifts = step.some((change, row) => change !== 0 && this.system.fixed[row] === 1);
-    const backwardError = lifts ? Infinity : this.system.backwardError(residual);
-    this.atRounding = backwardError <= ROUNDING;
-    if (!this.atRounding) this.noisy.clear();
-    else stalled.forEach((stalls, field) => stalls && this.noisy.add(field));
+    const backwardError = (this.backwardError = lifts ? Infinity : this.system.backwardError(residual));
+    const { lastStep = step } = this;
+    this.lastStep = step;
+    // A field that runs away, where a law saturates, also leaves ever less of a residual.
+    fields.forEach(({ start, end }, field) => {
+      const turns = dot(step.subarray(start, end), lastStep.subarray(start, end)) <= 0;
+      if (stalled[field] && (turns || updates[field] <= DEFAULT_TOLERANCE * sizes[field])) this.noisy.add(field);
+    });
+    if (!(backwardError <= ROUNDING)) this.noisy.clear();
     this.exhausted = this.noisy.size === fields.length;
     const open = [...fields.keys()].filter((field) => {
       const [update, size] = [updates[field], sizes[field]];
@@ -91,7 +104,7 @@ export class ConvergenceTest {
       if (updates[field] < 1e-3 * sizes[field] && !stalled[field]) return influences.every((share) => share <= 1e-14);
       return (
         influences.every((share) => share <= tolerance) ||
-        (stalled[field] && influences.some((share) => share <= 1e-12))
+        (stalled[field] && backwardError <= DEFAULT_TOLERANCE && influences.some((share) => share <= 1e-12))
       );
     });
   }

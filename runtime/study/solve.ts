@@ -6,7 +6,7 @@ import type { Formula } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { SingularMatrixError } from "../linalg/solver.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { ConvergenceTest, DEFAULT_TOLERANCE, length, NOISE_FLOOR } from "./convergence.js";
+import { ConvergenceTest, DEFAULT_TOLERANCE, length, NOISE_FLOOR, ROUNDING } from "./convergence.js";
 import { checkedSetting } from "./settings.js";
 import type { System } from "./system.js";
 
@@ -83,13 +83,19 @@ class Iteration {
 
   /**
    * Halves the step until the residual falls or, failing that, until the next correction by the same Jacobian is shorter
-   * than this one: that test does not depend on how the equations are scaled.
+   * than this one: that test does not depend on how the equations are scaled. Noise cannot be told from descent, so a
+   * step that may be noise is left to be taken whole.
    */
-  private async search(step: Float64Array, residual: Float64Array): Promise<number> {
+  private async search(step: Float64Array, residual: Float64Array, test: ConvergenceTest): Promise<number | undefined> {
     const { system } = this;
+    const tiny = length(step) <= NOISE_FLOOR.byDefault * length(this.state.previous);
+    if (test.backwardError <= (tiny ? NOISE_FLOOR.byDefault : ROUNDING)) return undefined;
     const lifts = step.some((change, row) => change !== 0 && system.fixed[row] === 1);
     let fault: NotFiniteError | undefined;
-    const shortest = Math.max(2 ** -MOST_HALVINGS, (1e-12 * length(this.state.previous)) / length(step));
+    // A shorter step would move no field.
+    const [sizes, updates] = [this.state.previous, step].map((vector) => test.lengths(vector));
+    const ratios = sizes.map((size, field) => (updates[field] > 0 ? size / updates[field] : Infinity));
+    const shortest = Math.max(2 ** -MOST_HALVINGS, 1e-12 * Math.min(...ratios));
     for (let fraction = 1; fraction >= shortest; fraction /= 2) {
       this.moveFromPrevious(step, fraction);
       let trial: Float64Array;
@@ -108,6 +114,7 @@ class Iteration {
       if (length(correction) < (1 - fraction / 4) * length(step)) return fraction;
     }
     if (fault) throw this.notFinite(fault, "on every step from its last iterate");
+    if (tiny) return undefined;
     throw this.failure(
       "diverges: no step lowers the residual",
       "try a closer first iterate with 'initial', or check that a solution exists",
@@ -165,12 +172,9 @@ class Iteration {
       const step = await this.step(residual);
       firstUpdate ||= length(step);
       const settled = test.accepts(step, residual);
-      // Noise cannot be told from descent, so a tiny step is taken whole.
-      const noise = test.atRounding || length(step) <= NOISE_FLOOR.byDefault * length(state.solution);
-      const searches = method === "Newton" && !settled && !noise;
-      const fraction = searches ? await this.search(step, residual) : 1;
-      if (!searches) this.moveFromPrevious(step, 1);
-      if (solver.monitor && fraction === 1) {
+      const fraction = method === "Newton" && !settled ? await this.search(step, residual, test) : undefined;
+      if (fraction === undefined) this.moveFromPrevious(step, 1);
+      if (solver.monitor && (fraction ?? 1) === 1) {
         const [update] = await state.formula(solver.monitor.update);
         const bound = tolerance ?? DEFAULT_TOLERANCE * (await state.formula(solver.monitor.size))[0];
         // A first step that leaves the monitored field alone says nothing about the others.

@@ -5,10 +5,18 @@ import { buildPatches, fieldRanges } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
 import type { State } from "../assembly/state.js";
 import { WeakformError } from "../errors.js";
-import type { Factorisation, FieldRange, LinearSolver, Patches } from "../linalg/solver.js";
+import {
+  type Factorisation,
+  type FieldRange,
+  type LinearSolver,
+  type Patches,
+  SingularMatrixError,
+} from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { addMultiple } from "../linalg/vectors.js";
 import type { Stopwatch } from "./stopwatch.js";
+
+const IDLE_SHARE = 1e-13;
 
 function addProduct(
   target: Float64Array,
@@ -31,6 +39,33 @@ function eliminate({ size, rowStarts, columns }: SparsityPattern, values: Float6
       if (fixed[row] | fixed[columns[entry]]) values[entry] = columns[entry] === row ? 1 : 0;
     }
   }
+}
+
+/**
+ * A row that holds only fixed unknowns keeps, in its other columns, the rounding of entries that should be zero. The
+ * solver would scale that up to an equation. Entries are compared within a field, where they have the same units.
+ */
+function findIdleRow(
+  { size, rowStarts, columns }: SparsityPattern,
+  values: Float64Array,
+  fixed: Uint8Array,
+  fields: readonly FieldRange[],
+): number | undefined {
+  const isIdleIn = (row: number, start: number, end: number): boolean => {
+    let [largestFixed, largestFree] = [0, 0];
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      const column = columns[entry];
+      if (column < start || column >= end) continue;
+      if (fixed[column]) largestFixed = Math.max(largestFixed, Math.abs(values[entry]));
+      else largestFree = Math.max(largestFree, Math.abs(values[entry]));
+    }
+    return largestFree <= IDLE_SHARE * largestFixed;
+  };
+  for (let row = 0; row < size; row++) {
+    if (!fixed[row] && isIdleIn(row, 0, size) && fields.every(({ start, end }) => isIdleIn(row, start, end)))
+      return row;
+  }
+  return undefined;
 }
 
 /** Zeros that are in memory already, so that assembly does not stall on each new page. */
@@ -181,7 +216,10 @@ export class System {
       addMultiple(right, -1, residual);
       for (let row = 0; row < mismatch.length; row++) if (fixed[row]) mismatch[row] = solution[row] - prescribed[row];
       addProduct(right, pattern, varies ? matrix : parts.linear, mismatch);
-      if (!this.factorised && mismatch.length > 0) eliminate(pattern, matrix, fixed);
+      if (this.factorised || mismatch.length === 0) return;
+      const idle = findIdleRow(pattern, matrix, fixed, this.fields);
+      if (idle !== undefined) throw new SingularMatrixError(idle);
+      eliminate(pattern, matrix, fixed);
     });
     await this.factorise();
     const step = await this.substitute(this.withFixedRows(right));
