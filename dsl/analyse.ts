@@ -28,11 +28,28 @@ function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   return [...diagnostics].sort((a, b) => rank(a) - rank(b) || a.span.start - b.span.start);
 }
 
+/** A shell takes the quotes off a string, so a const that holds one takes bare text too. */
+function parseOverride(
+  source: Source,
+  name: string,
+  statements: readonly Statement[],
+): ReturnType<typeof parseExpression> {
+  const { text } = source;
+  const isString = (wanted: string): boolean =>
+    statements.some((entry) => entry.kind === "const" && entry.name.name === wanted && entry.value.kind === "string");
+  // A number may stand for a group in the place of its name.
+  if (!isString(name) || isString(text) || /["'“‘]|^\d+$/.test(text)) return parseExpression(source);
+  return {
+    expression: { kind: "string", value: text.normalize(), span: { source, start: 0, end: text.length } },
+    diagnostics: [],
+  };
+}
+
 export function analyse(source: Source, host: Host, options: AnalysisOptions = {}): Analysis {
   const { statements, diagnostics, complete } = load([source, ...(options.with ?? [])], host);
   const overrides: { name: Name; value: Syntax }[] = [];
   for (const [name, text] of options.set ?? []) {
-    const parsed = parseExpression({ name: `--set ${name}`, text });
+    const parsed = parseOverride({ name: `--set ${name}`, text }, name, statements);
     diagnostics.push(...parsed.diagnostics);
     const span = { source: { name: "--set", text: `${name}=${text}` }, start: 0, end: name.length };
     if (parsed.expression) overrides.push({ name: { kind: "name", name, span }, value: parsed.expression });
