@@ -50,7 +50,9 @@ export class Graph {
     if (node === undefined) {
       if (this.nodes.size >= MAXIMUM_NODES) throw new GraphTooLarge();
       const square = isSquare(operation, operands);
-      node = { ...operation, ...(traits ?? traitsOf(operation, operands)), id: this.nodes.size, operands, square };
+      const { depends, degree, fieldDegree, stage } = traits ?? traitsOf(operation, operands);
+      // Spreading two objects into one is several times slower.
+      node = Object.assign({ id: this.nodes.size, operands, square, depends, degree, fieldDegree, stage }, operation);
       this.nodes.set(key, node);
     }
     return node;
