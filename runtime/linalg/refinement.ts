@@ -5,8 +5,8 @@ import { computePreciseResidual, computeResidual, type Residual } from "./residu
 import type { FieldRange } from "./solver.js";
 import { addMultiple, divide, dot, maxNorm, multiply } from "./vectors.js";
 
-/** Refinement stops at this backward error, row by row. It is a few times what stable elimination leaves. */
-const targetError = (size: number): number => 32 * Number.EPSILON * Math.sqrt(size);
+/** Refinement stops at this backward error, row by row. Sums over large subdomains leave about a quarter of it. */
+const targetError = (size: number): number => 128 * Number.EPSILON * Math.sqrt(size);
 /** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
