@@ -14,6 +14,7 @@ import {
 } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { addMultiple } from "../linalg/vectors.js";
+import { backwardError } from "./backward-error.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 const IDLE_SHARE = 1e-13;
@@ -168,10 +169,7 @@ export class System {
     });
   }
 
-  /**
-   * The largest share of a row's terms that is left in its residual, by the last Jacobian. A row is measured against its
-   * neighbours in the same field too, since its own terms may have cancelled in assembly.
-   */
+  /** Of the state's residual, by the last Jacobian. */
   backwardError(residual: Float64Array): number {
     const { pattern, matrix, parts, fixed } = this;
     const { rowStarts, columns } = pattern;
@@ -183,16 +181,7 @@ export class System {
         sum += (Math.abs(matrix[entry]) + Math.abs(parts.linear[entry])) * Math.abs(solution[columns[entry]]);
       return sum;
     });
-    let largest = 0;
-    for (const { start, end } of this.fields) {
-      for (let row = start; row < end; row++) {
-        let scale = terms[row];
-        for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
-          if (columns[entry] >= start && columns[entry] < end) scale = Math.max(scale, terms[columns[entry]]);
-        if (residual[row] !== 0) largest = Math.max(largest, Math.abs(residual[row]) / scale);
-      }
-    }
-    return largest;
+    return backwardError(this, solution, terms, residual);
   }
 
   private withFixedRows(vector: Float64Array, values?: Float64Array): Float64Array {

@@ -19,6 +19,20 @@ describe("an iteration whose answer is zero", () => {
     expect(iterations).toBeLessThanOrEqual(most);
   });
 
+  it("stops at a fluid at rest in a porous medium", async () => {
+    const levels = await runSource(`${square}unknown u in RT(1) test v
+unknown p in DG(1) test q
+equation ((1 + norm(u))*dot(u, v) - p*div(v) + div(u)*q)*dx == -9.81*v[1]*dx
+dirichlet u = 0 on boundary()
+constraint p*dx == 0
+output e = L2(u) + L2(p + 9.81*(x[1] - 0.5))
+study levels=3`);
+    for (const { outputs, iterations } of levels) {
+      expect(outputs.e).toBeLessThan(1e-12);
+      expect(iterations).toBeLessThanOrEqual(8);
+    }
+  });
+
   it.each(["u", "lagged(u)"])("stops at a fluid at rest, convected by %s", async (wind) => {
     const module = await compile(`${square}param nu = 1
 param mean = 0
@@ -54,6 +68,14 @@ equation unit*(u*v + atan(p - 1)*q)*dx == unit*1e12*v*dx
 output mean = assemble(p*dx)`);
     for (const unit of [1, 1e-200, 1e200])
       expectRelative((await study(module, { parameters: { unit } })).levels[0].outputs.mean, 1, 1e-10);
+  });
+
+  it("is not blinded by a tiny penalty", async () => {
+    const [{ outputs }] = await runSource(`${scalar}unknown p in Real test q
+initial u = 30*(x[0] - 0.5)
+equation ((atan(u) + p)*v + (u - 1e-18*p)*q)*dx == atan(x[0] - 0.5)*v*dx
+output e = L2(u - x[0] + 0.5)`);
+    expect(outputs.e).toBeLessThan(1e-12);
   });
 
   it("stays where a logarithm is defined", async () => {
