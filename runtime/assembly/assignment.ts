@@ -80,9 +80,12 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
   let halves = part === undefined || rim ? (space.facets?.halves ?? (rim?.carriers as Int32Array)) : parts.halves(part);
   if (rim) {
     const corners = Array.from({ length: mesh.dimension }, (_, corner) => corner);
-    halves = halves.filter(
-      (half) => lives(half) && corners.some((corner) => rim.ridges.has(ridgeKey(mesh, ofCells[half], corner))),
-    );
+    const touches = (half: number): boolean =>
+      corners.some((corner) => rim.ridges.has(ridgeKey(mesh, ofCells[half], corner)));
+    // A rim can touch the field's region where the facets that it bounds lie outside.
+    if (halves.some((half) => !lives(half) && touches(half)))
+      halves = mesh.facets.halves.filter((_, slot) => slot % 2 === 0);
+    halves = halves.filter((half) => lives(half) && touches(half));
     if (halves.length === 0 && rim.ridges.size > 0) refuse("");
   }
   const outside = halves.find((half) => !lives(half));

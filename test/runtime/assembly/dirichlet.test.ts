@@ -156,3 +156,12 @@ equation l*m*ds == m*ds
 dirichlet l = 0 on rim(boundary(x[1] == 0 and x[0] < 0.25))`;
   await expect((await linkOn(unitMesh(2, 4), source)).solve()).rejects.toThrow("cuts a coarse facet of 'l'");
 });
+
+it("sets a rim that touches a field's region from outside", async () => {
+  const source = `${PARTS}unknown u in P(1) on B test v
+equation dot(grad(u), grad(v))*dx == 0
+dirichlet u = x[1] on rim(boundary(x[1] == 0 and x[0] < 0.5)) + rim(boundary(x[1] == 1 and x[0] > 0.5))`;
+  const problem = await solveOn(untidyMesh(2, 4), source);
+  const ends = [0, 1].map((y) => [0.5, y]);
+  expect([...problem.field("u").evaluate(ends)]).toEqual([0, 1].map((value) => expect.closeTo(value, 13)));
+});
