@@ -140,7 +140,9 @@ export class Catalogue implements Registry {
     const homes = homesOf(integrand).filter((home) => type !== "dx" || home.kind === "cells");
     const narrowed = type === "ds" && side && homes.every((home) => home.kind === "cells") ? [...homes, side] : homes;
     const parts = this.partList(part ? [part] : narrowed);
-    return { type, parts, side: side && this.part(side), source: this.quote(span) };
+    const directed = integrand.uses.some((use) => !use.nonlocal && (use.subject === "n" || use.subject === "jump"));
+    const oriented = (directed && parts.filter((index) => this.parts[index].kind === "facets").length > 1) || undefined;
+    return { type, parts, side: side && this.part(side), oriented, source: this.quote(span) };
   }
 
   sideWithin(homes: readonly Part[]): string {
@@ -273,4 +275,5 @@ export class Catalogue implements Registry {
   }
 }
 
-export const domainKey = ({ type, parts, side }: Domain): string => JSON.stringify([type, parts, side]);
+export const domainKey = ({ type, parts, side, oriented }: Domain): string =>
+  JSON.stringify([type, parts, side, oriented]);

@@ -77,7 +77,7 @@ export class Discretisation {
   }
 
   domain(domain: Domain): EntitySet {
-    const key = `${domain.type} ${domain.parts.join()}`;
+    const key = `${domain.type} ${domain.parts.join()} ${domain.oriented}`;
     let set = this.domains.get(key);
     if (set === undefined) this.domains.set(key, (set = resolveDomain(this.parts, domain)));
     return set;

@@ -54,6 +54,18 @@ function refuseDisjoint(parts: Parts, domain: Domain): never {
   );
 }
 
+function checkOrientations(parts: Parts, domain: Domain, halves: Int32Array): void {
+  const [first, ...others] = domain.parts.filter((part) => parts.descriptors[part].kind === "facets");
+  const reversed = new Set(halves.map((half) => oppositeHalf(parts.mesh.facets, half)));
+  const other = others.find((part) => parts.halves(part).some((half) => reversed.has(half)));
+  if (other === undefined) return;
+  const [one, two] = [first, other].map((part) => parts.descriptors[part].source.text);
+  throw new WeakformError(
+    `the fields of this integral live on '${one}' and '${two}', whose normals point opposite ways; choose one, as in ds(${one})`,
+    domain.source.location,
+  );
+}
+
 function facetsOf(parts: Parts, domain: Domain, region: Uint8Array | undefined): Int32Array {
   const { mesh } = parts;
   const { facets } = mesh;
@@ -77,6 +89,7 @@ function facetsOf(parts: Parts, domain: Domain, region: Uint8Array | undefined):
       masks.every((mask) => mask[facets.ofCells[half]]) && regions.every((cells) => halfWithin(mesh, half, cells) >= 0),
   );
   if (halves.length === 0 && domain.parts.length > 1) refuseDisjoint(parts, domain);
+  if (domain.oriented) checkOrientations(parts, domain, halves);
   const interior = domain.type === "dS" ? halves.filter((half) => oppositeHalf(facets, half) >= 0) : halves;
   if (interior.length === 0 && halves.length > 0) {
     const { text } = parts.descriptors[domain.parts[0]].source;

@@ -1,7 +1,7 @@
 // A table depends on the mesh's geometry, and not on how its vertices and cells are numbered.
 import { describe, expect, it } from "vitest";
 import { compile, study } from "../../../dist/cli/index.js";
-import { cellStatement, expectNumbers, shuffled, solveOn, untidyMesh } from "../../compiler/support.js";
+import { cellStatement, expectNumbers, linkOn, shuffled, solveOn, untidyMesh } from "../../compiler/support.js";
 
 const COUPLED = `A = region(x[0] < 0.5)
 B = region() - A
@@ -58,4 +58,20 @@ output entries = S[0, 0] + 10*S[1, 0] + assemble(S[0, 1]*c*ds(boundary(x[1] == 0
     await expectNumbers(problem, { defect: 0, multiplier: 1, slope: 1 / 4, root: 1, entries: 1 / 3 + 11 / 8 }, 1e-10);
     expect(problem.unknowns).toBe(5 ** dimension + 2 + dimension + (dimension * (dimension + 1)) / 2);
   });
+});
+
+it("does not let the order of factors choose between opposite normals", async () => {
+  const source = `A = region(x[0] < 0.5)
+B = region() - A
+Forth = interface(A, B)
+coefficient l in P(1) on Forth
+coefficient k in P(1) on interface(B, A)
+coefficient j in P(1) on Forth + boundary()
+export plain = k*l*ds
+export chosen = k*l*n[0]*ds(Forth)
+export agreeing = j*l*n[0]*ds
+export open = l*k*n[0]*ds`;
+  const problem = await linkOn(untidyMesh(2, 2), source, { coefficients: { l: 1, k: 1, j: 1 } });
+  await expectNumbers(problem, { plain: 1, chosen: 1, agreeing: 1 });
+  await expect(problem.assemble("open")).rejects.toThrow("point opposite ways; choose one, as in ds(Forth)");
 });
