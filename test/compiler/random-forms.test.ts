@@ -1,8 +1,6 @@
 // Random forms, compiled and assembled, against the slow evaluator in oracle/.
 import { describe, expect, it } from "vitest";
-import { importModule } from "../../dist/cli/compilation/program.js";
-import { toJavaScript } from "../../dist/cli/compilation/translate.js";
-import { box, generate, link, rectangle } from "../../dist/cli/index.js";
+import { box, compile, link, rectangle } from "../../dist/cli/index.js";
 import { equationsOf } from "./equations.js";
 import { fieldValue, geometry, index, inner, scalarFunction, times } from "./oracle/expressions.js";
 import { Generator, PARAMETERS, printForm, SPACES } from "./oracle/generator.js";
@@ -10,19 +8,27 @@ import { Oracle, type Probe, type Term } from "./oracle/integrate.js";
 import { dot, fuzzCount, multiply, perturbed, range, setUnknowns, shuffled } from "./support.js";
 
 const TOLERANCE = 1e-11;
-/** Where terms cancel, as in div(curl(u)), what is left is rounding in the largest value on the way. */
+/** An integrand that cancels, such as div(curl(u)), is rounding error alone, and is held to this times its sensitivity. */
 const ROUNDING = 1e-13;
 
 const KERNELS = {
-  unrolled: /target\[positions\[first/,
-  preintegrated: /function addTensor/,
-  quadrature: /function addBlock/,
-  cut: /function computePart/,
+  unrolled: /target\[positions/,
+  preintegrated: /addTensor/,
+  quadrature: /addBlock/,
+  cut: /computePart/,
   stored: /input\.store/,
 };
 
 /** Of the forms that were compared. */
-const tally = { compared: 0, fragile: 0, worst: 0, texts: "", spaces: new Set<string>(), kernels: new Set<string>() };
+const tally = {
+  compared: 0,
+  fragile: 0,
+  values: 0,
+  cancelled: 0,
+  texts: "",
+  spaces: new Set<string>(),
+  kernels: new Set<string>(),
+};
 
 /** The outer vertices move too, so that no two normals are alike. */
 function randomMesh({ dimension, random }: Generator, seed: number) {
@@ -33,11 +39,8 @@ function randomMesh({ dimension, random }: Generator, seed: number) {
 }
 
 async function prepare(generator: Generator, seed: number, statements: string) {
-  const source = generator.declarations + statements;
-  const text = await generate(source);
-  for (const [kind, pattern] of Object.entries(KERNELS)) if (pattern.test(text)) tally.kernels.add(kind);
   const mesh = randomMesh(generator, seed);
-  const module = await importModule(await toJavaScript(text));
+  const module = await compile(generator.declarations + statements);
   const problem = link(module, { mesh, parameters: PARAMETERS });
   let size = 0;
   const spaces = generator.fields.map((field) => {
@@ -55,33 +58,41 @@ async function prepare(generator: Generator, seed: number, statements: string) {
 
   const oracle = new Oracle(mesh);
   /** `actual` is not asked for where rounding decides the form's value. */
-  const check = async (terms: Term[], probes: Partial<Probe>[], actual: (probe: Probe) => Promise<number>) => {
+  const check = async (terms: Term[], kernels, probes: Partial<Probe>[], actual: (probe: Probe) => Promise<number>) => {
     const whole = probes.map((probe) => ({ ...base, ...probe }));
     const results = oracle.integrate(terms, whole);
     if (results.some((result) => result.fragile)) return void tally.fragile++;
     tally.compared++;
+    for (const [kind, pattern] of Object.entries(KERNELS))
+      if (kernels.some(({ run }) => pattern.test(String(run)))) tally.kernels.add(kind);
     tally.texts += printForm(terms);
     for (const { family, layout } of terms.flatMap((term) => term.integrand.fields))
       tally.spaces.add(`${family} ${layout} ${mesh.dimension}`);
-    for (const [position, { value, size, peak }] of results.entries()) {
+    for (const [position, { value, size }] of results.entries()) {
       const found = await actual(whole[position]);
+      const error = Math.abs(found - value);
+      tally.values++;
+      if (error <= TOLERANCE * size) continue;
+      tally.cancelled++;
       const message = `${found} against ${value} for\n${printForm(terms)}\n${generator.declarations}`;
-      expect(Math.abs(found - value), message).toBeLessThanOrEqual(TOLERANCE * size + ROUNDING * peak);
-      if (size > 1e-2 * peak) tally.worst = Math.max(tally.worst, Math.abs(found - value) / size);
+      expect(error, message).toBeLessThanOrEqual(ROUNDING * oracle.sensitivity(terms, whole[position]));
     }
   };
-  return { problem, draw, base, check };
+  return { module, problem, draw, base, check };
 }
 
 /** A product with random vectors weighs every entry. The largest entry is also compared alone. */
-async function checkExport({ problem, draw, base, check }, name: string, terms: Term[], isVariation = false) {
+async function checkExport({ module, problem, draw, base, check }, name: string, terms: Term[], isVariation = false) {
   const unit = (place: number) => new Float64Array(problem.unknowns).fill(1, place, place + 1);
   const largest = (values) =>
     values.reduce((best, value, at) => (Math.abs(value) > Math.abs(values[best]) ? at : best), 0);
+  const { kernels = [] } = module.exports.find((entry) => entry.name === name);
   const result = await problem.assemble(name).catch((error) => error);
   const tested = (test: Float64Array) => (isVariation ? { direction: test } : { test });
   if (result instanceof Error || typeof result === "number") {
-    return check(terms, [tested(draw())], async () => (result instanceof Error ? Promise.reject(result) : result));
+    return check(terms, kernels, [tested(draw())], async () =>
+      result instanceof Error ? Promise.reject(result) : result,
+    );
   }
   const probes: Partial<Probe>[] = [tested(draw())];
   if (result instanceof Float64Array) probes.push(tested(unit(largest(result))));
@@ -91,7 +102,7 @@ async function checkExport({ problem, draw, base, check }, name: string, terms: 
     value.set(unit(result.columns[entry]));
     probes.push({ value, test: unit(result.rowStarts.findIndex((start) => start > entry) - 1) });
   }
-  return check(terms, probes, async ({ value, test, direction }) =>
+  return check(terms, kernels, probes, async ({ value, test, direction }) =>
     dot(test ?? direction, result instanceof Float64Array ? result : multiply(result, value)),
   );
 }
@@ -138,30 +149,41 @@ describe("random forms agree with the slow evaluator", () => {
       }));
     // Data that are stored between iterations.
     const data = scalarFunction("cos", index(geometry(generator.dimension).x, [1]));
-    const other = generator.term(["test"], 2, { data: "any" });
-    const weighted = { ...other, integrand: times(data, other.integrand), degree: 2 };
-    const terms = [weighted, generator.term(["test"], 2), generator.term(["test", "trial"], 1), ...mass];
-    const { problem, draw, check } = await prepare(generator, seed, `equation ${printForm(terms)} == 0`);
+    const [u, v] = [false, true].map((isTest) => fieldValue(generator.fields[0], isTest));
+    const cubic = { integrand: times(times(data, inner(u, u)), inner(u, v)), type: "dx", degree: 2 };
+    const terms = [
+      cubic,
+      ...range(2).map(() => generator.term(["test"], 2)),
+      generator.term(["test", "trial"], 1),
+      ...mass,
+    ];
+    const { module, problem, draw, check } = await prepare(generator, seed, `equation ${printForm(terms)} == 0`);
     const { residual, jacobian } = equationsOf(problem);
-    await check(terms, [{ test: draw() }, { test: draw(), direction: draw() }], async ({ test, direction }) =>
-      dot(test, direction ? multiply(await jacobian(), direction) : await residual()),
+    await check(
+      terms,
+      module.residual.rest,
+      [{ test: draw() }, { test: draw(), direction: draw() }],
+      async ({ test, direction }) => dot(test, direction ? multiply(await jacobian(), direction) : await residual()),
     );
   });
 
   it.each(seeds(2))("integrands too long for one function, seed %i", async (seed) => {
     const generator = new Generator(2e6 + seed, 2 + (seed % 2));
-    const long = (linear, scope, count: number) => [{ ...generator.term(linear, 2, scope, count), degree: 1 }];
+    const long = (linear, data, count: number) => [
+      { ...generator.term(linear, 2, { data, smooth: true }, count), degree: 1 },
+    ];
     const forms =
       seed % 2 === 0
-        ? { number: long([], { data: "any" }, 120), matrix: long(["test", "trial"], { data: "constant" }, 40) }
-        : { vector: long(["test"], { data: "any" }, 25) };
+        ? { number: long([], "any", 100), matrix: long(["test", "trial"], "constant", 40) }
+        : { vector: long(["test"], "any", 25) };
     const setting = await prepare(generator, seed, exportsOf(forms));
     for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
   });
 
   it("has compared most of them", () => {
-    const { compared, fragile, worst } = tally;
-    if (process.env.WEAKFORM_FUZZ) console.log(`${compared} compared, ${fragile} near a kink, largest error ${worst}`);
+    const { compared, fragile, values, cancelled } = tally;
+    if (process.env.WEAKFORM_FUZZ) console.log({ compared, fragile, values, cancelled });
+    expect(cancelled).toBeLessThan(0.15 * values);
     expect(fragile).toBeLessThan(0.1 * compared);
   });
 

@@ -14,8 +14,10 @@ export interface Point {
   cell(restriction?: string, home?: string): Simplex;
   inside(region: string, cell: Simplex): boolean;
   field(field: Field, role: "value" | "lagged" | "test", restriction: string, jets: Jets): Jet[];
-  /** `peak` is the largest value met on the way. `fragile` is set near a kink or a pole, where rounding decides. */
-  watch: { peak: number; fragile: boolean };
+  /** Set near a kink or a pole, where rounding decides. */
+  watch: { fragile: boolean };
+  /** Stands in for rounding, or leaves the jet as it is. */
+  disturb(jet: Jet): Jet;
 }
 
 export interface Expression {
@@ -46,9 +48,8 @@ function operation(text: string, shape: number[], growth: "max" | "sum" | "other
     fields: [...new Set(operands.flatMap((operand) => operand.fields))],
     at(point: Point, jets: Jets) {
       const values = operands.map((operand) => operand.at(point, jets));
-      for (const value of values)
-        for (const jet of value) point.watch.peak = Math.max(point.watch.peak, Math.abs(jet[0]));
-      return rule(jets, values, point);
+      const result = rule(jets, values, point);
+      return growth === "other" ? result : result.map(point.disturb);
     },
   };
 }
@@ -90,7 +91,9 @@ export const member = (region: string) =>
 
 export function fieldValue(field: Field, isTest = false): Expression {
   const at = (point: Point, jets: Jets) =>
-    point.field(field, isTest ? "test" : point.lagged && field.test ? "lagged" : "value", point.restriction, jets);
+    point
+      .field(field, isTest ? "test" : point.lagged && field.test ? "lagged" : "value", point.restriction, jets)
+      .map(point.disturb);
   return { ...leaf(isTest ? field.test : field.name, field.shape, field.highest, at), fields: [field] };
 }
 
@@ -245,8 +248,7 @@ export function differentiate(name: string, a: Expression, dimension: number): E
   const shape = name === "grad" || a.shape.length === 0 ? [...a.shape, dimension] : reduced;
   const at = (point: Point, jets: Jets): Jet[] => {
     const gradients = a.at(point, jets.higher).map((entry) => {
-      const gradient = range(dimension).map((axis) => jets.partial(entry, axis));
-      for (const jet of gradient) point.watch.peak = Math.max(point.watch.peak, Math.abs(jet[0]));
+      const gradient = range(dimension).map((axis) => point.disturb(jets.partial(entry, axis)));
       if (!tangential) return gradient;
       const across = jets.sum(gradient.map((part, axis) => jets.scale(point.normal[axis], part)));
       return gradient.map((part, axis) => jets.add(part, across, -point.normal[axis]));

@@ -21,6 +21,8 @@ interface Scope {
   /** The factors beside the arguments: constant on each cell, polynomials, or anything. */
   data: "constant" | "polynomial" | "any";
   unknowns: boolean;
+  /** Without kinks, of which a long sum would always meet one. */
+  smooth?: boolean;
 }
 
 /** The test function and the unknown that an expression must be linear in. */
@@ -178,6 +180,7 @@ export class Generator {
     const [alpha, level] = [e.number(PARAMETERS.alpha, "alpha"), this.pick([0.5, PARAMETERS.alpha])];
     const scalar = () => this.expression([], depth, steady);
     const truth = this.pick([e.number(1, "true"), e.number(0, "false")]);
+    if (scope.smooth) return e.compare("<", alpha, e.number(level, String(level)));
     return this.pick([
       () => e.compare(this.pick(["<", "<=", ">", ">="]), scalar(), e.add(scalar(), alpha)),
       () => e.compare(this.pick(["<", "<=", ">", ">="]), scalar(), alpha),
@@ -191,7 +194,11 @@ export class Generator {
   private nonlinear(shape: number[], depth: number, scope: Scope): (() => Expression)[] {
     const { dimension } = this;
     const any = (of: number[] = []) => this.expression(of, depth, scope);
-    const bounded = () => e.times(e.number(0.8), e.scalarFunction(this.pick(["sin", "cos", "tanh"]), any()));
+    const bounded = () =>
+      e.times(
+        e.number(scope.smooth ? 0.5 : 0.8),
+        e.scalarFunction(scope.smooth ? "atan" : this.pick(["sin", "cos", "tanh"]), any()),
+      );
     const positive = () => e.add(e.number(1.5), bounded());
     const regular = () => {
       const matrix = any([dimension, dimension]);
@@ -205,17 +212,20 @@ export class Generator {
       () => e.scalarFunction(this.pick(["exp", "tan", "asin", "acos", "sinh", "cosh"]), bounded()),
       () => e.scalarFunction(this.pick(["exp", "tan", "asin", "acos", "sinh", "cosh"]), bounded()),
       () => e.scalarFunction(this.pick(["sqrt", "log", "ln"]), positive()),
-      () => e.scalarFunction(this.pick(["atan", "abs", "sign"]), any()),
-      () => e.binaryFunction(this.pick(["min", "max", "atan2"]), any(), any()),
       () => e.power(positive(), this.pick([bounded(), e.number(this.pick([0.5, -0.5, 1.5, -1.5, 2.3]))])),
-      () => e.power(e.norm(anyShape()), this.pick([e.number(2), e.number(3), e.number(PARAMETERS.alpha, "alpha")])),
       () => e.wholePower(positive(), this.pick([-1, -2, 0, 5])),
-      () => e.norm(anyShape()),
       () => e.divide(any(shape), positive()),
       () => e.eliminated(this.pick(["det", "inv", "inv"]), regular()),
       ...(scope.unknowns ? [() => e.lagged(any(shape))] : []),
     ];
-    return scope.data === "polynomial" ? polynomial : [...polynomial, ...general];
+    const kinked = [
+      () => e.scalarFunction(this.pick(["atan", "abs", "sign"]), any()),
+      () => e.binaryFunction(this.pick(["min", "max", "atan2"]), any(), any()),
+      () => e.power(e.norm(anyShape()), this.pick([e.number(2), e.number(3), e.number(PARAMETERS.alpha, "alpha")])),
+      () => e.norm(anyShape()),
+    ];
+    if (scope.smooth) return general;
+    return scope.data === "polynomial" ? polynomial : [...polynomial, ...general, ...kinked];
   }
 
   expression(shape: number[], depth: number, scope: Scope, linear: Arguments = []): Expression {
@@ -231,11 +241,15 @@ export class Generator {
       const common = this.pick([[], [d], [d, d]]);
       return this.reshape(product(e.inner, common, common)(), shape);
     }
-    const matrix = (names: string[]) => () => e.matrixFunction(this.pick(names), same([d, d]));
+    const matrix = (name: string) => () => e.matrixFunction(name, same([d, d]));
     const byRank = [
-      [product(e.dot, [d], [d]), product(e.inner, [d, d], [d, d]), matrix(["tr"]), () => this.entryOf(same([d, d]), 2)],
+      [product(e.dot, [d], [d]), product(e.inner, [d, d], [d, d]), matrix("tr"), () => this.entryOf(same([d, d]), 2)],
       [product(e.times, [d, d], [d]), product(e.dot, [d], [d, d]), product(e.cross, this.pick([[d], [d, d]]), [d])],
-      [product(e.times, [d, d], [d, d]), product(e.outer, [d], [d]), matrix(["transpose", "dev", "sym", "skew"])],
+      [
+        product(e.times, [d, d], [d, d]),
+        product(e.outer, [d], [d]),
+        ...["transpose", "dev", "sym", "skew"].map(matrix),
+      ],
     ];
     const choices = [
       ...byRank[shape.length],
@@ -272,9 +286,9 @@ export class Generator {
       const factor = this.expression([], linear.length > 0 ? depth - 1 : depth, scope);
       return e.times(factor, this.expression([], linear.length > 0 ? depth : 0, scope, linear));
     };
-    const integrand = range(summands)
-      .map(summand)
-      .reduce((sum, next) => e.add(sum, next));
+    const sum = (count: number): Expression =>
+      count === 1 ? summand() : e.add(sum(count >> 1), sum(count - (count >> 1)));
+    const integrand = sum(summands);
     const exact = summands === 1 && integrand.degree <= 13 - 3 * this.dimension && this.random() < 0.8;
     return { integrand, type, part, side, degree: exact ? undefined : this.pick(range(7 - this.dimension)) };
   }

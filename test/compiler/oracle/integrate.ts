@@ -1,9 +1,10 @@
 // Integrates expression trees point by point, with given values for the fields and for the test functions.
 import { quadratureRule } from "../../../dist/runtime/element/quadrature.js";
+import { seededRandom } from "../../support/meshes.js";
 import type { Expression, Point } from "./expressions.js";
 import { basisJets, combine, placesOn } from "./fields.js";
 import { type Simplex, simplicesOf } from "./geometry.js";
-import { Jets } from "./jets.js";
+import { type Jet, Jets } from "./jets.js";
 
 export const PARTS = `A = region(x[0] + 0.2*x[1] < 0.05)
 B = region() - A
@@ -75,7 +76,8 @@ export class Oracle {
       entity,
       cell,
       inside,
-      watch: { peak: 0, fragile: false },
+      watch: { fragile: false },
+      disturb: (jet) => jet,
       field(field, role, restriction, jets) {
         const simplex = field.onFacets ? entity : cell(restriction, field.home);
         const key = `${field.name} ${simplex.index} ${jets.variables} ${jets.order}`;
@@ -93,10 +95,22 @@ export class Oracle {
     });
   }
 
-  /** For each probe: the integral, that of the absolute value, and that of the largest value met on the way. */
+  /** How far the integrand moves, for each unit of error in the values on the way to it. These are of order 1 or more. */
+  sensitivity(terms: Term[], probe: Probe): number {
+    const [random, step] = [seededRandom(1), 1e-10];
+    const disturb = (jet: Jet) => jet.map((value) => value + step * (1 + Math.abs(value)) * (2 * random() - 1));
+    const changeOf = (integrand: Expression): Expression => ({
+      ...integrand,
+      at: (point, jets) => [jets.add(integrand.at({ ...point, disturb }, jets)[0], integrand.at(point, jets)[0], -1)],
+    });
+    const changes = terms.map((term) => ({ ...term, integrand: changeOf(term.integrand) }));
+    return this.integrate(changes, [probe])[0].size / step;
+  }
+
+  /** For each probe, the integral and that of the absolute value. */
   integrate(terms: Term[], probes: Probe[]) {
     const { dimension } = this.mesh;
-    const results = probes.map(() => ({ value: 0, size: 0, peak: 0, fragile: false }));
+    const results = probes.map(() => ({ value: 0, size: 0, fragile: false }));
     for (const term of terms) {
       const own = dimension - Number(term.type !== "dx");
       const { points, weights } = quadratureRule(own, term.degree ?? term.integrand.degree);
@@ -111,7 +125,6 @@ export class Oracle {
             const result = results[position];
             result.value += weight * value;
             result.size += weight * Math.abs(value);
-            result.peak += weight * point.watch.peak;
             result.fragile ||= point.watch.fragile || !Number.isFinite(value);
           });
         });
