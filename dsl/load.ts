@@ -46,6 +46,11 @@ export function load(
 
   function visit(source: Source, chain: readonly string[]): void {
     seen.add(source.name);
+    const header = /^\$MeshFormat/.exec(source.text);
+    if (header) {
+      const remedy = `name it in one with 'mesh file("...")', or give it with --mesh`;
+      return refuse({ source, start: 0, end: header[0].length }, `this is a Gmsh mesh, not a .form file; ${remedy}`);
+    }
     const parsed = parse(source);
     diagnostics.push(...parsed.diagnostics);
     for (const statement of parsed.statements) {

@@ -86,6 +86,14 @@ describe("weakform run", () => {
     expect(fine.rates.e_u).toBeCloseTo(rate, 12);
   });
 
+  it("refines an adaptive file uniformly under --uniform", async () => {
+    const extra = join(folder({ "adapt.form": "study adapt=theta" }), "adapt.form");
+    expectRows(
+      (await runs(["run", poisson, "--with", extra, "--uniform", "--levels", "2"]))[0].levels,
+      known[0].slice(0, 2),
+    );
+  });
+
   it("gives the known flow through a Gmsh mesh", async () => {
     const [level] = (await study(await compileFile(`${root}test/samples/channel.form`))).levels;
     expect(level.unknowns).toBe(4532);

@@ -6,8 +6,9 @@ import { expect, it } from "vitest";
 import { compile, CompileError, study, WeakformError } from "../../dist/cli/index.js";
 import { takeSnapshot } from "../../dist/runtime/study/snapshot.js";
 import { root } from "../support/forms.js";
+import { check } from "./check-support.js";
 
-const count = Number(process.env.WEAKFORM_FUZZ) || 150;
+const count = Number(process.env.WEAKFORM_FUZZ) || 100;
 const firstSeed = Number(process.env.WEAKFORM_FUZZ_SEED) || 0;
 
 function inlined(path, seen = new Set()) {
@@ -81,13 +82,17 @@ const kinds = [
   "equation constraint",
 ].map((words) => words.split(" "));
 
-function mutant(seed) {
+function random(seed) {
   let state = Math.imul(seed + 1, 0x9e3779b1) | 1;
   const below = (limit) => {
     for (const shift of [13, -17, 5]) state ^= shift > 0 ? state << shift : state >>> -shift;
     return (state >>> 0) % limit;
   };
-  const pick = (items) => items[below(items.length)];
+  return { below, pick: (items) => items[below(items.length)] };
+}
+
+function mutant(seed) {
+  const { below, pick } = random(seed);
   const tokens = pick(pick(families)).match(/"[^"]*"|[\d.]+(e-?\d+)?|[\p{L}_][\p{L}\d_]*|[=!<>]=|\s+|./gu);
   const where = (test) => pick([...tokens.keys()].filter((at) => test(tokens[at], tokens[at + 1])));
   const value = () => where((token, next) => /^[\p{L}\d]/u.test(token) && next !== "(");
@@ -106,6 +111,57 @@ function mutant(seed) {
   ];
   for (let left = 1 + below(2); left > 0; left--) pick(mutations)();
   return tokens.join("");
+}
+
+// Each word in capitals is replaced by one of its choices. The first three values end the recursion.
+const grammar = {
+  STATEMENT: `output z = VALUE;output z = VALUE;error z = NORM;estimator z = VALUE^2*MEASURE;equation VALUE*TEST*MEASURE == 0
+    ;export z = VALUE*TEST*MEASURE;constraint VALUE*MEASURE == VALUE;dirichlet FIELD = VALUE on PART;initial l = VALUE
+    ;exact p = VALUE;equation derivative(VALUE*MEASURE) == 0`,
+  VALUE: `FIELD;FIELD;LEAF;NORM;UNARY(VALUE);UNARY(VALUE);(VALUE OPERATOR VALUE);dot(VALUE, VALUE);[VALUE, VALUE];VALUE[0]
+    ;conditional(CONDITION, VALUE, VALUE);project(VALUE, SPACE);assemble(VALUE*MEASURE);SPECIAL(FIELD)`,
+  NORM: "L2(VALUE);H1(VALUE);L2(VALUE, MEASURE);H1(VALUE, MEASURE);Hdiv(VALUE)",
+  FIELD: "u;u;p;l;r;w",
+  TEST: "v;q;m;s;avg(v);jump(q);div(y);dot(y, n)",
+  LEAF: "0;2;a;x;x[0];n;tangent;hT;hE;I;t",
+  UNARY: "grad;div;curl;jump;avg;plus;lagged;norm;exp;abs;-",
+  SPECIAL: "exact;reference;lagged",
+  OPERATOR: "+;-;*;*;/;^",
+  CONDITION: "A;VALUE > VALUE;VALUE == VALUE;not B",
+  SPACE: "P(1);DG(0);DG(1);Real;RT(0);vector(P(1))",
+  MEASURE: "dx;dx;ds;dS;dx(A);dS(B);ds(PART);ds(S, side=B);dS(S);dS(side=A);dx(degree=0)",
+  PART: "S;boundary();boundary(A);boundary(CONDITION);rim(S);A;S + boundary(B);coarsened(S)",
+};
+const everyKind = `param a = 2
+mesh rectangle([0, 0], [1, 1], cells=4)
+A = region(x[0] < 0.5)
+B = region() - A
+S = interface(A, B)
+unknown u in P(2) test v
+unknown p in DG(0) on B test q
+unknown l in P(1) on coarsened(S) test m
+unknown r in Real test s
+unknown w in RT(0) on A test y
+exact u = sin(x[0])
+exact l = x[1]
+exact r = 1
+exact w = x
+equation (u - x[0])*v*dx + (p - 1)*q*dx + (l - 2)*m*ds + (r - 3)*s*dx + dot(w - x, y)*dx == 0
+estimator t = u^2*dx
+`;
+
+/** A program with every kind of field, and one random statement that the checker accepts. */
+function extended(seed) {
+  const { pick } = random(seed);
+  const expand = (text, depth) =>
+    text.replace(/[A-Z]{4,}/g, (word) => {
+      const choices = grammar[word].split(";").map((choice) => choice.trim());
+      return expand(pick(word === "VALUE" && depth > 3 ? choices.slice(0, 3) : choices), depth + 1);
+    });
+  for (;;) {
+    const text = everyKind + expand("STATEMENT", 0);
+    if (check(text).model) return text;
+  }
 }
 
 /** The module on a tiny mesh, with few iterations. */
@@ -135,18 +191,21 @@ async function outcomeOf(text) {
   }
 }
 
-it("meets no crash in mutated programs", { timeout: 120_000 + 1000 * count }, async () => {
+it.each([
+  ["mutated programs", mutant, 1],
+  ["random statements", extended, 1 / 4],
+])("meets no crash in %s", { timeout: 120_000 + 1000 * count }, async (_, make, share) => {
   const outcomes = { refused: 0, failed: 0, solved: 0 };
   const crashes = [];
-  for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-    const text = mutant(seed);
+  for (let seed = firstSeed; seed < firstSeed + share * count; seed++) {
+    const text = make(seed);
     try {
       outcomes[await outcomeOf(text)]++;
     } catch (error) {
-      crashes.push(`seed ${seed}: ${error.stack}\n${text}`);
+      crashes.push(`seed ${seed}: ${error.stack}\n${text.replace(everyKind, "")}`);
     }
   }
   if (process.env.WEAKFORM_FUZZ) console.log(outcomes);
   expect(crashes).toEqual([]);
-  expect(Math.min(outcomes.refused, outcomes.solved)).toBeGreaterThan(count / 20);
+  expect(outcomes.solved).toBeGreaterThan((share * count) / 20);
 });

@@ -91,5 +91,6 @@ describe("one mistake brings no others", () => {
     [`${solved}error a = L2(u - «exact(u)»)\nerror b = H1(u - exact(u))`, "add 'exact u = ...'"],
     ["«mesh = rectangle([0, 0], [1, 1], cells=2)»\nunknown u in P(1) test v\nequation u*v*dx == 0", "no '='"],
     ["«»unknown u in P(1) test v\nequation u*v*dx == x[0]*v*dx", "there is no mesh"],
+    ["«$MeshFormat»\n4.1 0 8\n$EndMeshFormat", "a Gmsh mesh, not a .form file"],
   ])("%s", (program, message) => rejected(program, message));
 });
