@@ -4,7 +4,7 @@ import { quadratureRule } from "../element/quadrature.js";
 
 const HIGHEST_RAISED_DEGREE = 20;
 // Points per integral. Nonlinear terms are integrated at every iteration, and hold no data to resolve.
-const BUDGET = { data: [0, 50_000, 300_000, 600_000], nonlinear: [0, 10_000, 40_000, 60_000] };
+const BUDGET = { data: [0, 50_000, 300_000, 700_000], nonlinear: [0, 10_000, 40_000, 60_000] };
 
 /** A coarse mesh resolves the data worst and costs least, so the compiler's estimate is raised as far as a budget goes. */
 export function quadratureDegree(

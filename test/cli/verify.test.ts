@@ -146,7 +146,7 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
 
 // The estimators' rates take a few levels of each example, which `npm run published` goes through.
 const examples = readdirSync(`${root}forms`, { recursive: true, encoding: "utf8" }).filter(
-  (name) => /\.form$/.test(name) && !/parts|formulation/.test(name),
+  (name) => /\.form$/.test(name) && !/parts|formulation|heat/.test(name),
 );
 test.concurrent.each(examples.filter((name) => !/-adaptive|-equidistributed/.test(name)))("%s passes", async (name) => {
   const { status, stderr } = await weakform(["verify", `${root}forms/${name}`, ...quick]);

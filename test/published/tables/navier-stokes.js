@@ -136,8 +136,6 @@ export default [
     ...notchedCube,
     name: "Navier-Stokes 3, m = 8",
     tolerance: 5e-4,
-    // The source's degree. The default on this mesh is 14, whose 175 points miss the pole by 8e-4 in e_sigma.
-    options: { quadrature: 22 },
     quick: 0,
     rows: [[8, 40779, 0.411295, 8.90083, 0.695615, 0.572176, 8.70729, 12.4237, 1.02643, 0.719384, 4]],
   },
