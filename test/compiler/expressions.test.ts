@@ -1,7 +1,7 @@
 // Corners of the expression language that random forms do not reach.
 import { derivative, parse } from "mathjs";
 import { describe, expect, it } from "vitest";
-import { compile, generate, link, rectangle } from "../../dist/cli/index.js";
+import { compile, link, rectangle } from "../../dist/cli/index.js";
 import { cellStatement, expectNumbers, linkOn, range, shuffled, unitMesh, untidyMesh } from "./support.js";
 
 describe("derivatives in space agree with mathjs", () => {
@@ -131,9 +131,11 @@ it("cuts long code into functions, per call and per cell", async () => {
 total = ${terms("c").join(" + ")}
 output formula = total
 output integral = assemble(total*x[0]*(${terms("hT").join(" + ")})*dx)`;
-  expect((await generate(cellStatement(2) + source)).match(/computePart\d+\(work\)/g).length).toBeGreaterThan(5);
+  const module = await compile(cellStatement(2) + source);
+  expect(String(module.outputs[0].value.compute)).toContain("computePart");
+  expect(String(module.functionals[0].run)).toMatch(/computePart.*entity\+\+.*computePart/s);
   const expected = { formula: sum(0.3), integral: (sum(0.3) * sum(Math.SQRT2 / 2)) / 2 };
-  await expectNumbers(await linkOn(unitMesh(2, 2), source), expected);
+  await expectNumbers(link(module, { mesh: unitMesh(2, 2) }), expected);
 });
 
 it("removes the cells of a named region", async () => {

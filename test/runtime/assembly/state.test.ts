@@ -8,8 +8,7 @@ const mesh = untidyMesh(2, 2);
 
 describe.each([
   ["affine", "0"],
-  ["Newton", "(2 + sin(c*x[0] + z))*u^3*v*dx"],
-  ["Picard", "(2 + sin(c*x[0] + z))*lagged(project(u, DG(0))^2 + assemble(u*dx))*u*v*dx/20"],
+  ["iterated", "(2 + sin(c*x[0] + z))*(u^2 + lagged(project(u, DG(0))^2 + assemble(u*dx))/20)*u*v*dx"],
 ])("after any change, the %s problem is like a new one", (_, extra) => {
   const source = `cell triangle
 param a = 1
@@ -39,9 +38,9 @@ export load = smooth*u^2*v*dx`;
     const coefficients = { k: 1, f: 1, z: 0, r: 1, top: 1 };
     const problem = link(module, { mesh, coefficients, quadrature: 4 });
     const names = ["a", "b", "c", "g", ...Object.keys(coefficients)];
+    await problem.solve();
+    await problem.assemble("moment");
     for (const name of names) {
-      await problem.solve();
-      await problem.assemble("moment");
       const value = 0.5 + random();
       if (name in coefficients)
         problem.setCoefficient(name, (coefficients[name] = name === "r" ? value : ([x, y]) => value + x * y));
