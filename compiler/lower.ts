@@ -180,7 +180,9 @@ export class Lowering {
     const normal = dependsOn(difference, Depends.normal) ? geometry.normal() : [];
     const entries = normal.map((entry) => graph.splitFactor(entry)[1]);
     const turns = entries.map((entry) =>
-      derivative(graph, Depends.normal, (node) => graph.constant(Number(node === entry)), entries)(difference),
+      derivative(graph, Depends.normal, (node) => graph.constant(Number(node === entry)), { variables: entries })(
+        difference,
+      ),
     );
     const byTurning = graph.scale(NORMAL_TOLERANCE, steepness(turns));
     if (!dependsOn(difference, Depends.position)) return byTurning;

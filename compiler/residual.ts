@@ -37,18 +37,27 @@ export function piecesOf(catalogue: Catalogue, form: Form, exact?: Setting["exac
 
 /** Each piece keeps its rule, so that the Jacobian is the derivative of the residual as it is integrated. */
 function jacobianOf({ graph, bases }: Catalogue, pieces: readonly PlacedPiece[]): PlacedPiece[] {
-  const linearise = derivative(graph, Depends.unknown, (terminal) => {
-    const basis = basisOf(terminal);
-    return basis ? bases.inRole(basis, "trial") : graph.zero;
-  });
+  const linearise = derivative(
+    graph,
+    Depends.unknown,
+    (terminal) => {
+      const basis = basisOf(terminal);
+      return basis ? bases.inRole(basis, "trial") : graph.zero;
+    },
+    { finite: true },
+  );
   const byTrial = factorisation(graph, Depends.trial);
   return pieces.flatMap((piece) =>
     [...byTrial(linearise(piece.coefficient))].map(([trial, coefficient]) => ({ ...piece, trial, coefficient })),
   );
 }
 
-function split(catalogue: Catalogue, pieces: readonly PlacedPiece[]): PlacedPiece[][] {
-  const parts = splitting(catalogue.graph);
+function split(
+  catalogue: Catalogue,
+  pieces: readonly PlacedPiece[],
+  changing = Depends.unknown | Depends.iterate,
+): PlacedPiece[][] {
+  const parts = splitting(catalogue.graph, changing);
   return [0, 1, 2].map((part) =>
     pieces.flatMap((piece) => {
       const coefficient = parts(piece.coefficient)[part];
@@ -100,7 +109,7 @@ export function compileExport(catalogue: Catalogue, name: string, form: Form): E
     return { name, kind: "number", value: catalogue.formulaOf([catalogue.integral(form, { place: "global" })]) };
   }
   const pieces = piecesOf(catalogue, form);
-  const [load, linear, rest] = split(catalogue, pieces);
+  const [load, linear, rest] = split(catalogue, pieces, Depends.unknown);
   const isBilinear =
     load.length + rest.length === 0 && uses.some((use) => use.role === "value" && isUnknown(use.subject));
   if (isBilinear) return { name, kind: "matrix", kernels: matrixKernels(catalogue, jacobianOf(catalogue, linear)) };

@@ -52,24 +52,31 @@ function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [d
   return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
 }
 
-function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChange]: Node[]): Node {
+function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChange]: Node[], finite: boolean): Node {
   const [base, exponent] = node.operands;
   if (node.op === "power" && constantOf(exponent) === -1)
     return graph.negate(graph.multiply(graph.multiply(node, node), baseChange));
   // Where a sum of squares vanishes so does its derivative, and the guard keeps 0 times infinity out.
-  const guarded = base.square || node.op === "guardedPower";
+  const guarded = finite || base.square || node.op === "guardedPower";
   const lowered = graph.multiply(exponent, graph.power(base, graph.subtract(exponent, graph.one), guarded));
   const fromBase = chain(graph, lowered, baseChange);
   if (isZero(exponentChange)) return fromBase;
   return graph.add(fromBase, graph.multiply(graph.multiply(node, graph.apply("log", base)), exponentChange));
 }
 
-/** Nodes without any of the `relevant` bits are constants. Those in `variables` count as terminals. */
+export interface DerivativeOptions {
+  /** Nodes that count as terminals. */
+  readonly variables?: readonly Node[];
+  /** Takes every root's slope at 0 as 0. That suits a Jacobian, which steers an iteration but decides no result. */
+  readonly finite?: boolean;
+}
+
+/** Nodes without any of the `relevant` bits are constants. */
 export function derivative(
   graph: Graph,
   relevant: number,
   ofTerminal: (node: Node) => Node,
-  variables: readonly Node[] = [],
+  { variables = [], finite = false }: DerivativeOptions = {},
 ): (node: Node) => Node {
   return pass<Node>(
     (node) => {
@@ -88,7 +95,7 @@ export function derivative(
         case "function":
           return differentiateFunction(graph, node.name, node, changes);
         default:
-          return differentiatePower(graph, node, changes);
+          return differentiatePower(graph, node, changes, finite);
       }
     },
   );

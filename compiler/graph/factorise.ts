@@ -31,9 +31,10 @@ export function factorisation(graph: Graph, argument: number): (node: Node) => F
 /** Adds up to the expression: a part without unknowns, a part linear in them with fixed coefficients, and the rest. */
 export type Split = readonly [load: Node, linear: Node, rest: Node];
 
-export function splitting(graph: Graph): (node: Node) => Split {
+/** `changing` are the bits that a fixed coefficient must not have. */
+export function splitting(graph: Graph, changing: number): (node: Node) => Split {
   const { zero } = graph;
-  const isFixed = (node: Node): boolean => !dependsOn(node, Depends.unknown | Depends.iterate);
+  const isFixed = (node: Node): boolean => !dependsOn(node, changing);
   const each = (part: (position: 0 | 1 | 2) => Node): Split => [part(0), part(1), part(2)];
   return pass<Split>(
     (node) => {

@@ -167,3 +167,22 @@ study levels=3`);
   expect(seen).toEqual([2, 4, 8].map((m) => [2 * m * m, 2 * m * m, expect.closeTo(1 / m / Math.sqrt(18), 12)]));
   expect(levels[2].rates.e).toBeCloseTo(1, 10);
 });
+
+test("an export that is linear in the unknowns is a matrix, also with a lagged coefficient", async () => {
+  const form = await compile(`mesh rectangle([0, 0], [1, 1], cells=1)
+unknown u in DG(0) test v
+equation u*v*dx == 3*v*dx
+export picard = lagged(u)*u*v*dx`);
+  const problem = link(form);
+  await problem.solve();
+  expect([...(await problem.assemble("picard")).values]).toEqual([expect.closeTo(1.5, 12), expect.closeTo(1.5, 12)]);
+});
+
+test("Newton starts from zero on a drag law with a weighted norm", async () => {
+  const form = await compile(`mesh rectangle([0, 0], [1, 1], cells=1)
+unknown u in vector(DG(0)) test v
+equation (1 + sqrt(dot([[4, 1], [1, 2]]*u, u)))*dot(u, v)*dx == 3*v[0]*dx`);
+  const problem = link(form);
+  await problem.solve();
+  expect([...problem.field("u").evaluate([[0.2, 0.7]])]).toEqual([expect.closeTo(1, 10), expect.closeTo(0, 10)]);
+});
