@@ -6,6 +6,7 @@ import type { Domain, Formula, NumberSlot, PartDescriptor, Quotation, Side } fro
 import { referenceElement } from "../runtime/element/families.js";
 import { blockLayout } from "../runtime/element/layout.js";
 import { Bases, type FieldEntry } from "./basis.js";
+import { choose } from "./conditions.js";
 import { identifier, Output } from "./emit/output.js";
 import { writeFormula, writePointKernel } from "./emit/values.js";
 import { Functionals } from "./functionals.js";
@@ -104,16 +105,18 @@ export class Catalogue implements Registry {
     };
     if (part.op === "condition") {
       const { graph } = this;
-      const [condition] = this.lower(part.condition, { place: kind === "cells" ? "cells" : "facets" });
+      const lowered = this.lower(part.condition, { place: kind === "cells" ? "cells" : "facets" });
+      const condition = choose(graph, lowered, graph.one, graph.zero);
       index = intern(condition.id, () => {
-        if (condition.op === "constant") return { kind, source, op: isZero(condition) ? "none" : "all" };
+        if (isZero(condition) || condition === graph.one)
+          return { kind, source, op: isZero(condition) ? "none" : "all" };
         const domain: Domain = { type: kind === "cells" ? "dx" : "ds", parts: [], source };
         const origin = { integrand: part.condition, text: source.text, span };
         return {
           kind,
           source,
           op: "condition",
-          kernel: writePointKernel(this, domain, [origin], [graph.select(condition, graph.one, graph.zero)]),
+          kernel: writePointKernel(this, domain, [origin], [condition]),
         };
       });
     } else {

@@ -1,13 +1,13 @@
 // Expands tensor expressions into their scalar components, row by row.
-import type { Comparison } from "../dsl/ast.js";
 import type { Expression, Field, Form, Parameter, Part } from "../dsl/model.js";
 import { isUnknown, livesOnFacets } from "../dsl/uses.js";
 import type { Bases, Instance } from "./basis.js";
+import { choose, compare, connect } from "./conditions.js";
 import type { Geometry } from "./geometry.js";
 import { derivative } from "./graph/derivative.js";
 import type { Graph } from "./graph/graph.js";
 import { alternate, determinant, inverse, product, range, rowsOf, transpose } from "./graph/matrix.js";
-import { basisOf, Depends, dependsOn, type Node } from "./graph/node.js";
+import { basisOf, Depends, type Node } from "./graph/node.js";
 
 /** The circumstances in which an expression is read. */
 export interface Setting {
@@ -37,8 +37,6 @@ export interface Registry {
 }
 
 type FieldExpression = Extract<Expression, { op: "field" }>;
-
-const NORMAL_TOLERANCE = 1e-9;
 
 /** Whether an odd number of minus signs is written before the expression's factors. */
 function isNegated(expression: Expression, known = new Map<Expression, boolean>()): boolean {
@@ -169,36 +167,6 @@ export class Lowering {
     });
   }
 
-  /** Two functions of position, or of the normal, are equal within the tolerance of where they meet. */
-  private slack(difference: Node): Node {
-    const { graph, geometry } = this.registry;
-    if (dependsOn(difference, Depends.field)) return graph.zero;
-    const steepness = (slopes: readonly Node[]): Node => {
-      const total = graph.sum(slopes.map((entry) => graph.apply("abs", entry)));
-      return graph.select(graph.compare("<", total, graph.constant(Infinity)), total, graph.zero);
-    };
-    const normal = dependsOn(difference, Depends.normal) ? geometry.normal() : [];
-    const entries = normal.map((entry) => graph.splitFactor(entry)[1]);
-    const turns = entries.map((entry) =>
-      derivative(graph, Depends.normal, (node) => graph.constant(Number(node === entry)), { variables: entries })(
-        difference,
-      ),
-    );
-    const byTurning = graph.scale(NORMAL_TOLERANCE, steepness(turns));
-    if (!dependsOn(difference, Depends.position)) return byTurning;
-    return graph.add(byTurning, graph.multiply(this.registry.tolerance(), steepness(this.gradient(difference, false))));
-  }
-
-  private compare(comparison: Comparison, left: Node, right: Node): Node {
-    const { graph } = this.registry;
-    const difference = comparison.startsWith(">") ? graph.subtract(right, left) : graph.subtract(left, right);
-    const slack = this.slack(difference);
-    if (comparison === "<" || comparison === ">") return graph.compare("<", difference, graph.negate(slack));
-    if (comparison === "<=" || comparison === ">=") return graph.compare("<=", difference, slack);
-    const equal = graph.compare("<=", graph.apply("abs", difference), slack);
-    return comparison === "==" ? equal : graph.not(equal);
-  }
-
   private combine(expression: Expression, operands: readonly (readonly Node[])[], setting: Setting): readonly Node[] {
     const { registry } = this;
     const { graph, geometry } = registry;
@@ -272,14 +240,14 @@ export class Lowering {
       case "inv":
         return inverse(graph, rowsOf(a, width)).flat();
       case "compare":
-        return [this.compare(expression.comparison, a[0], b[0])];
+        return compare(registry, expression.comparison, a[0], b[0]);
       case "and":
       case "or":
-        return [graph.logic(expression.op, a[0], b[0])];
+        return connect(graph, expression.op, a, b);
       case "not":
-        return [graph.not(a[0])];
+        return a.with(0, graph.not(a[0]));
       case "conditional":
-        return b.map((entry, position) => graph.select(a[0], entry, c[position]));
+        return b.map((entry, position) => choose(graph, a, entry, c[position]));
       case "grad":
       case "div":
       case "curl":

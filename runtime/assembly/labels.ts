@@ -4,6 +4,7 @@ import { extent } from "../mesh/geometry.js";
 import { referenceCentroid } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { conditionLabel } from "../mesh/parts.js";
+import { firstNotFinite, NotFiniteError } from "./assembler.js";
 import { Binding, evaluatePoints } from "./binding.js";
 import { Discretisation } from "./discretisation.js";
 
@@ -37,7 +38,10 @@ export function labelMesh(
     if (index === removed) return void labels.cells.set(conditionLabel(index), new Uint8Array(mesh.cellCount));
     const set = discretisation.domain(part.kernel.domain);
     const centroid = referenceCentroid(mesh.dimension - Number(set.halves !== undefined));
-    const meets = evaluatePoints(new Binding(sources, part.kernel, set, centroid));
+    const binding = new Binding(sources, part.kernel, set, centroid);
+    const meets = evaluatePoints(binding);
+    const undecided = firstNotFinite(meets);
+    if (undecided >= 0) throw new NotFiniteError(part.source, NaN, binding.describe(undecided));
     if (set.halves)
       labels.facets.set(
         conditionLabel(index),

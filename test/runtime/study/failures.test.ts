@@ -57,11 +57,13 @@ describe("a value that is not finite", () => {
     ["a load", `${scalar}equation u*v*dx == v*dx + »sqrt(x[0] - 0.2)*v*dx`, /'sqrt\(x\[0\] - 0.2\)\*v\*dx' is NaN on cell \d+, at \(0\.[01]/],
     ["a facet term", `${scalar}equation u*v*dx == »log(x[0])*v*ds`, /infinite on a facet of cell \d+, at \(0, /],
     ["a Dirichlet value", `${solved}»dirichlet u = 1/x[0] on boundary()`, /infinite on a facet/],
+    ["a comparison", `${scalar}equation u*v*dx == »conditional(sqrt(x[0] - 0.2) > 0.5, 1, 2)*v*dx`, /is NaN on cell/],
+    ["a region", `${solved}A = »region(log(x[0] - 0.2) < 0)\noutput a = assemble(1*dx(A))`, /'A' is NaN on cell/],
     ["an error", `${solved}error e = »L2(sqrt(u - 2))`, /'L2\(sqrt\(u - 2\)\)' is NaN on cell/],
     ["an estimator", `${solved}estimator t = u^2*dx + »log(u - 2)*dx`, /'log\(u - 2\)\*dx' is NaN on cell/],
     ["an output", `${solved}output »o = 1/L2(u - u)`, /'o' is infinite/],
     ["the first iterate", `${scalar}equation »log(u)*v*dx == 0`, /^at the first iterate, the term .*'initial'/],
-    ["a Jacobian", `${scalar}equation »sqrt(u)*v*dx == v*dx`, /the derivative of the term 'sqrt\(u\)\*v\*dx' is infinite/],
+    ["a Jacobian", `${scalar}equation »acos(u + 1)*v*dx == v*dx`, /the derivative of the term 'acos\(u \+ 1\)\*v\*dx' is infinite/],
   ])("in %s names the term and the place", (_, program, message) => expectFailure(program, message)); // prettier-ignore
 });
 
@@ -110,4 +112,11 @@ study adapt=t, levels=3`);
   expect(levels).toMatchObject([
     { errors: { e: 0 }, estimators: { t: 0 }, effectivity: { t: null }, outputs: { o: expect.closeTo(1, 13) } },
   ]);
+});
+
+it("lets one side of a condition shield a NaN in the other", async () => {
+  const [{ outputs }] = await runSource(`${square}a = x[0] - 0.5
+output both = assemble(conditional(a > 0 and sqrt(a) < 0.5, 1, 0)*dx)
+output either = assemble(conditional(sqrt(a) < 0.5 or a < 0, 1, 0)*dx)`);
+  expect(outputs).toEqual({ both: expect.closeTo(0.25, 12), either: expect.closeTo(0.75, 12) });
 });
