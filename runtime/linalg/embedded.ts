@@ -8,12 +8,12 @@ export interface EmbeddedSolverOptions {
   readonly memoryLimit?: number;
 }
 
-let module: Promise<WebAssembly.Module> | undefined;
+let module: WebAssembly.Module | undefined;
 
 /** The sparse direct solver on the calling thread. It runs in a browser too. */
 export function embeddedSolver({ memoryLimit = Infinity }: EmbeddedSolverOptions = {}): LinearSolver {
   return new MultifrontalSolver({
-    createWorkspace: async () => Workspace.create(await (module ??= WebAssembly.compile(decodeBinary(plain))), false),
+    createWorkspace: () => new Workspace((module ??= new WebAssembly.Module(decodeBinary(plain))), false),
     shared: false,
     availableMemory: () => memoryLimit,
   });

@@ -17,7 +17,7 @@ import { describeBytes, workspaceTooSmall, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
 export interface Platform {
-  createWorkspace(): Promise<Workspace>;
+  createWorkspace(): Workspace;
   /** Whether the workspace and the factors are in shared memory. */
   readonly shared: boolean;
   /** The bytes that can still be allocated. */
@@ -47,7 +47,7 @@ const SMALL_BYTES = 2 ** 20;
 const SEPARATE_ANALYSIS_SIZE = 150_000;
 
 export class MultifrontalSolver implements LinearSolver {
-  private workspace?: Promise<Workspace>;
+  private workspace?: Workspace;
   /** Slabs that have held factors. Writing to them again saves the page faults. */
   private readonly spareSlabs: Uint8Array[] = [];
   private largestSize = 0;
@@ -55,13 +55,13 @@ export class MultifrontalSolver implements LinearSolver {
   constructor(private readonly platform: Platform) {}
 
   async analyse(structure: SystemStructure): Promise<Factorisation> {
-    const workspace = await (this.workspace ??= this.platform.createWorkspace());
+    const workspace = (this.workspace ??= this.platform.createWorkspace());
     const { size } = structure.pattern;
     this.platform.prepare?.(workspace, size);
     // Touching fresh memory is slow. The analysis of a much larger system gets its own, and leaves it to the factors.
     const separate = size > Math.max(SEPARATE_ANALYSIS_SIZE, 2 * this.largestSize);
     this.largestSize = Math.max(this.largestSize, size);
-    const scratch = separate ? await Workspace.create(workspace.module, this.platform.shared) : workspace;
+    const scratch = separate ? new Workspace(workspace.module, this.platform.shared) : workspace;
     const tree = analyse(scratch, size, separateUncoupled(structure));
     for (let end = SLAB_BYTES; separate && end <= scratch.bytes.length; end += SLAB_BYTES) {
       this.spareSlabs.push(scratch.bytes.subarray(end - SLAB_BYTES, end));
@@ -189,7 +189,7 @@ class MultifrontalFactorisation implements Factorisation {
     }
   }
 
-  /** Memory that the solver has touched already. Up to half of a workspace, or of the slabs made from one, may be untouched. */
+  /** Memory that the solver has touched already. Half of a workspace, or of the slabs made from one, may not be. */
   private reusableBytes(): number {
     const slabBytes = this.spareSlabs.length * SLAB_BYTES;
     return (

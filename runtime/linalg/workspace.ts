@@ -52,28 +52,26 @@ export function decodeBinary(base64: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-export async function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Promise<Kernels> {
-  return (await WebAssembly.instantiate(module, { env: { memory } })).exports as unknown as Kernels;
+export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Kernels {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
 }
 
 /** The kernels and their memory. Nothing stays there between steps, so all factorisations of a solver share one. */
 export class Workspace {
+  readonly memory: WebAssembly.Memory;
+  readonly kernels: Kernels;
   bytes!: Uint8Array;
   ints!: Int32Array;
   doubles!: Float64Array;
   private large = false;
 
-  private constructor(
+  constructor(
     readonly module: WebAssembly.Module,
-    readonly memory: WebAssembly.Memory,
-    readonly kernels: Kernels,
+    shared: boolean,
   ) {
+    this.memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared });
+    this.kernels = instantiate(module, this.memory);
     this.refresh();
-  }
-
-  static async create(module: WebAssembly.Module, shared: boolean): Promise<Workspace> {
-    const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared });
-    return new Workspace(module, memory, await instantiate(module, memory));
   }
 
   /** Makes the addresses below `end` valid. The views may change. */

@@ -5,7 +5,7 @@ import { MultifrontalSolver } from "../linalg/multifrontal.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { Workspace } from "../linalg/workspace.js";
 import { availableMemory } from "./available-memory.js";
-import { preferHugePages } from "./huge-pages.js";
+import { adviseLargeBuffer } from "./large-buffers.js";
 import { Team } from "./threads.js";
 
 export interface ThreadedSolverOptions {
@@ -22,13 +22,13 @@ const modules = new Map<string, WebAssembly.Module>();
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism() }: ThreadedSolverOptions = {}): LinearSolver {
-  setAllocationAdvice(preferHugePages);
+  setAllocationAdvice(adviseLargeBuffer);
   const binary = threads > 1 ? shared : plain;
   const team = new Team();
   return new MultifrontalSolver({
     createWorkspace() {
       if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(Buffer.from(binary, "base64")));
-      return Workspace.create(modules.get(binary)!, threads > 1);
+      return new Workspace(modules.get(binary)!, threads > 1);
     },
     shared: threads > 1,
     availableMemory,

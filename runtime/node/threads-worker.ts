@@ -3,14 +3,14 @@ import { parentPort, workerData } from "node:worker_threads";
 import { setAllocationAdvice } from "../linalg/allocation.js";
 import { Eliminator } from "../linalg/elimination.js";
 import { instantiate, Workspace } from "../linalg/workspace.js";
-import { preferHugePages } from "./huge-pages.js";
+import { adviseLargeBuffer } from "./large-buffers.js";
 import { helpWithUpdates } from "./threads-update.js";
 import type { Assignment, SubtreeResult, WorkerSetup } from "./threads.js";
 
-setAllocationAdvice(preferHugePages);
+setAllocationAdvice(adviseLargeBuffer);
 const { module, memory } = workerData as WorkerSetup;
-const sharedKernels = await instantiate(module, memory);
-const workspace = await Workspace.create(module, true);
+const sharedKernels = instantiate(module, memory);
+const workspace = new Workspace(module, true);
 
 parentPort!.on("message", ({ job, subtrees, taken, board }: Assignment) => {
   const eliminator = new Eliminator(workspace, job);

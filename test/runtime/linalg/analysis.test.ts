@@ -8,7 +8,7 @@ import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { Builder, diffusion, keepCells, mapMesh, random, range, recoveryError, type System } from "./systems.js";
 
-const workspace = await Workspace.create(await WebAssembly.compile(decodeBinary(plain)), false);
+const workspace = new Workspace(new WebAssembly.Module(decodeBinary(plain)), false);
 
 /** One unknown for each vertex, and `global` more in every patch. */
 function analyseMesh({ dimension, cells, cellCount, vertexCount, coordinates }: Mesh, global = 0) {

@@ -10,7 +10,7 @@ import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import { Builder, darcy, diffusion, product, random, range, relativeError, stokes, type System } from "./systems.js";
 
-const workspace = await Workspace.create(await WebAssembly.compile(decodeBinary(plain)), false);
+const workspace = new Workspace(new WebAssembly.Module(decodeBinary(plain)), false);
 const square = rectangle([0, 0], [1, 1], 10);
 const scale = ({ pattern, values, fields }: System) => scaleMatrix(pattern, values, fields);
 
