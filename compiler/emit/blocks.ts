@@ -2,7 +2,12 @@
 import { range } from "../graph/matrix.js";
 import { loop, type Output, plus, times } from "./output.js";
 
-const WIDEST_TILE = 10;
+/** How many values a tile may keep at hand. */
+const REGISTERS = 15;
+const SIDES = ["test", "trial"] as const;
+
+const divisors = (size: number, largest: number): number[] =>
+  range(largest + 1).filter((divisor) => size % divisor === 0);
 
 const numberParameters = (...names: string[]): (readonly [string, string])[] => [
   ["input", "KernelInput"],
@@ -20,7 +25,11 @@ const locateBlock = (entries: number): string[] => [
 
 /** Contracts `terms` factors from `work` with a pre-integrated tensor. */
 export function tensorBlock(output: Output, entries: number, terms: number): string {
-  const products = range(terms).map((term) => `factor${term} * tensor[${plus("row", term)}]`);
+  const step = divisors(entries, terms > 4 ? 2 : 4).at(-1) as number;
+  const additions = range(step).map((entry) => {
+    const products = range(terms).map((term) => `factor${term} * tensor[${plus("row", entry * terms + term)}]`);
+    return `target[positions[${plus("place", entry)}]] += ${products.join(" + ")};`;
+  });
   return output.function("addTensor", {
     comments: [`Adds ${entries} pre-integrated entries.`],
     parameters: [...matrixParameters(), ["tensor", "Float64Array"], ["offset", "number"]],
@@ -29,10 +38,12 @@ export function tensorBlock(output: Output, entries: number, terms: number): str
       "const { target, work } = input;",
       ...locateBlock(entries),
       ...range(terms).map((term) => `const factor${term} = work[${plus("first", term)}];`),
-      ...loop("entry", entries, [
-        `const row = offset + ${times("entry", terms)};`,
-        `target[positions[at + entry]] += ${products.join(" + ")};`,
-      ]),
+      ...loop(
+        "entry",
+        entries,
+        [`const row = offset + ${times("entry", terms)};`, "const place = at + entry;", ...additions],
+        step,
+      ),
     ],
   });
 }
@@ -69,51 +80,80 @@ export function vectorBlock(
   });
 }
 
-/**
- * Integrates products of two bases, with a factor for each pair of tables. The factors are first folded into the outer
- * basis, and a tile of the inner one is kept in registers; the inner is whichever makes fewer operations.
- */
-export function quadratureBlock(
-  output: Output,
-  sizes: readonly [number, number],
-  pairs: readonly (readonly [number, number])[],
-  stride: number,
-): string {
-  const tablesOf = (side: number): number[] => [...new Set(pairs.map((pair) => pair[side]))];
-  const tileOf = (size: number): number => range(WIDEST_TILE + 1).findLast((width) => size % width === 0) as number;
-  const cost = (side: number): number => tablesOf(side).length + (2 * pairs.length + 2) / tileOf(sizes[side]);
-  const inner = cost(1) <= cost(0) ? 1 : 0;
-  const outer = 1 - inner;
-  const tile = tileOf(sizes[inner]);
-  const [variants, steps] = [
-    ["testVariant", "trialVariant"],
-    [sizes[1], 1],
-  ];
+type Pair = readonly [test: number, trial: number];
 
-  const folded = tablesOf(inner).map((table) => {
-    const terms = pairs.flatMap((pair, term) =>
-      pair[inner] === table ? [`factors[${plus("factor", term)}] * outer${pair[outer]}`] : [],
-    );
-    return `const folded${table} = ${terms.join(" + ")};`;
-  });
+/** Which side takes in the factors, and how many basis functions of each side are summed at once. */
+interface Tiling {
+  readonly folded: 0 | 1;
+  readonly tile: Pair;
+}
+
+const tablesOf = (pairs: readonly Pair[], side: number): number[] => [...new Set(pairs.map((pair) => pair[side]))];
+
+/** The tiling with the least work whose sums fit in registers. A load, with its bounds check, counts as three products. */
+function chooseTiling(sizes: Pair, pairs: readonly Pair[]): Tiling {
+  const tilings = ([0, 1] as const).flatMap((folded) =>
+    divisors(sizes[0], REGISTERS).flatMap((rows) =>
+      divisors(sizes[1], REGISTERS).map((columns): Tiling => ({ folded, tile: [rows, columns] })),
+    ),
+  );
+  const cost = ({ folded, tile }: Tiling): number => {
+    const area = tile[0] * tile[1];
+    if (area + tile[folded] > REGISTERS) return Infinity;
+    const loads = pairs.length + tablesOf(pairs, 0).length * tile[0] + tablesOf(pairs, 1).length * tile[1];
+    return (3 * (loads + 2) + pairs.length * tile[folded] + tablesOf(pairs, 1 - folded).length * area) / area;
+  };
+  return tilings.reduce((best, next) => (cost(next) < cost(best) ? next : best));
+}
+
+/** One point's share of a tile: the factors are folded into one side's values, which then meet the other side's. */
+function tileUpdate(pairs: readonly Pair[], { folded, tile }: Tiling): string[] {
+  const other = 1 - folded;
+  const value = (side: number, table: number, basis: number): string => `${SIDES[side]}${table}at${basis}`;
+  const load = (side: number, table: number, basis: number): string =>
+    `const ${value(side, table, basis)} = table${table}[${plus(`${SIDES[side]}Row`, basis)}];`;
+  const lines = tablesOf(pairs, folded).flatMap((table) =>
+    range(tile[folded]).map((basis) => load(folded, table, basis)),
+  );
+  for (const table of tablesOf(pairs, other)) {
+    const terms = [...pairs.keys()].filter((term) => pairs[term][other] === table);
+    lines.push(...terms.map((term) => `const factor${term} = factors[${plus("factor", term)}];`));
+    for (const basis of range(tile[folded])) {
+      const products = terms.map((term) => `factor${term} * ${value(folded, pairs[term][folded], basis)}`);
+      lines.push(`const folded${table}at${basis} = ${products.join(" + ")};`);
+    }
+    for (const outer of range(tile[other])) {
+      lines.push(load(other, table, outer));
+      for (const inner of range(tile[folded])) {
+        const sum = folded === 0 ? inner * tile[1] + outer : outer * tile[1] + inner;
+        lines.push(`sum${sum} += ${value(other, table, outer)} * folded${table}at${inner};`);
+      }
+    }
+  }
+  return lines;
+}
+
+/** Integrates products of two bases, with a factor for each pair of tables, one tile of entries at a time. */
+export function quadratureBlock(output: Output, sizes: Pair, pairs: readonly Pair[], stride: number): string {
+  const tiling = chooseTiling(sizes, pairs);
+  const [rows, columns] = tiling.tile;
+  const sums = range(rows * columns);
   const pointLoop = loop("point", "pointCount", [
     `const factor = first + ${times("point", stride)};`,
-    `const outerRow = ${times(`(${variants[outer]} * pointCount + point)`, sizes[outer])} + outer;`,
-    `const innerRow = ${times(`(${variants[inner]} * pointCount + point)`, sizes[inner])} + inner;`,
-    ...tablesOf(outer).map((table) => `const outer${table} = table${table}[outerRow];`),
-    ...folded,
-    ...range(tile).map(
-      (column) =>
-        `sum${column} += ${tablesOf(inner)
-          .map((table) => `folded${table} * table${table}[${plus("innerRow", column)}]`)
-          .join(" + ")};`,
-    ),
+    ...SIDES.map((side, index) => `const ${side}Row = ${side}First + ${times("point", sizes[index])};`),
+    ...tileUpdate(pairs, tiling),
   ]);
-  const tileBody = [
-    ...range(tile).map((column) => `let sum${column} = 0;`),
+  const tile = [
+    ...SIDES.map(
+      (side, index) => `const ${side}First = ${times(`${side}Variant * pointCount`, sizes[index])} + ${side};`,
+    ),
+    ...sums.map((sum) => `let sum${sum} = 0;`),
     ...pointLoop,
-    `const entry = at + ${times("outer", steps[outer])} + ${times("inner", steps[inner])};`,
-    ...range(tile).map((column) => `target[positions[${plus("entry", column * steps[inner])}]] += sum${column};`),
+    `const entry = at + ${times("test", sizes[1])} + trial;`,
+    ...sums.map(
+      (sum) =>
+        `target[positions[${plus("entry", Math.floor(sum / columns) * sizes[1] + (sum % columns))}]] += sum${sum};`,
+    ),
   ];
   return output.function("addBlock", {
     comments: [`Integrates a ${sizes[0]} by ${sizes[1]} block.`],
@@ -123,7 +163,7 @@ export function quadratureBlock(
       "const { target, tables, factors, pointCount } = input;",
       ...locateBlock(sizes[0] * sizes[1]),
       ...tableConstants(pairs.flat()),
-      ...loop("outer", sizes[outer], loop("inner", sizes[inner], tileBody, tile)),
+      ...loop("test", sizes[0], loop("trial", sizes[1], tile, columns), rows),
     ],
   });
 }

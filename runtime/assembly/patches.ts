@@ -1,4 +1,5 @@
 // Tells the solver where the unknowns are, so that it can dissect the mesh.
+import { newDoubles, newInts } from "../linalg/allocation.js";
 import type { MatrixKernel } from "../contract.js";
 import type { FieldRange, Patches } from "../linalg/solver.js";
 import { cellCentroids } from "../mesh/geometry.js";
@@ -71,14 +72,14 @@ export function buildPatches(
     }),
   }));
   const bound = families.reduce((sum, { centroids }) => sum + centroids.length / dimension, 0);
-  const starts = new Int32Array(bound + 1);
-  const centroids = new Float64Array(bound * dimension);
-  const unknowns = new Int32Array(
+  const starts = newInts(bound + 1);
+  const centroids = families.length === 1 ? families[0].centroids : newDoubles(bound * dimension);
+  const unknowns = newInts(
     families
       .flatMap(({ members }) => members)
       .reduce((sum, { rows, blocks, width }) => sum + rows.length * blocks * width, 0),
   );
-  const lastPatch = new Int32Array(size).fill(-1);
+  const lastPatch = newInts(size).fill(-1);
   let count = 0;
   for (const family of families) {
     for (let entity = 0; entity < family.centroids.length / dimension; entity++) {

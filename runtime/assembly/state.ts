@@ -2,6 +2,7 @@
 // computed when a kernel or formula needs them, and again only after something that they read has changed.
 import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { newDoubles } from "../linalg/allocation.js";
 import { describeEntity } from "../mesh/mapping.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";
@@ -39,8 +40,8 @@ export class State implements LiveSources {
     this.numbers = numbersOn(discretisation.module, discretisation.mesh, parameters);
     const { starts, size } = discretisation.offsets();
     this.starts = starts;
-    this.solution = new Float64Array(size);
-    this.previous = new Float64Array(size);
+    this.solution = newDoubles(size);
+    this.previous = newDoubles(size);
   }
 
   values(field: number, lagged = false): Float64Array {

@@ -1,4 +1,5 @@
 import { WeakformError } from "../errors.js";
+import { newDoubles, newInts } from "../linalg/allocation.js";
 import { sortTuples } from "./arrays.js";
 import { checkCellCount } from "./limits.js";
 import { Mesh } from "./mesh.js";
@@ -18,7 +19,7 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
   const rows = ys.length - 1;
   // The centres of a row of rectangles are numbered right after their lower corners.
   const stride = columns + 1 + (crossed ? columns : 0);
-  const coordinates = new Float64Array(2 * (rows * stride + columns + 1));
+  const coordinates = newDoubles(2 * (rows * stride + columns + 1));
   for (let row = 0, slot = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
       coordinates[slot++] = xs[column];
@@ -35,7 +36,7 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
     left: [0, 1, above, 1, above, opposite],
     crossed: [0, 1, centre, 0, centre, above, 1, centre, opposite, centre, above, opposite],
   }[diagonal];
-  const triangles = new Int32Array(columns * rows * pattern.length);
+  const triangles = newInts(columns * rows * pattern.length);
   for (let row = 0, slot = 0; row < rows; row++) {
     for (let corner = row * stride; corner < row * stride + columns; corner++) {
       for (let entry = 0; entry < pattern.length; entry++) triangles[slot++] = corner + pattern[entry];
@@ -54,7 +55,7 @@ export function box(lo: Point, hi: Point, cells: Counts): Mesh {
     steps.filter((second) => second !== first).flatMap((second) => [0, first, first + second, 1 + row + layer]),
   );
   const coordinates = new Float64Array(3 * layer * zs.length);
-  const tetrahedra = new Int32Array((xs.length - 1) * (ys.length - 1) * (zs.length - 1) * pattern.length);
+  const tetrahedra = newInts((xs.length - 1) * (ys.length - 1) * (zs.length - 1) * pattern.length);
   const even = [xs, ys, zs].every((lines) => lines.length % 2 === 1);
   const coarseEnds = even ? new Int32Array(2 * layer * zs.length) : undefined;
   for (let k = 0, vertex = 0, slot = 0; k < zs.length; k++) {

@@ -1,3 +1,4 @@
+import { newDoubles } from "../linalg/allocation.js";
 import type { Mesh } from "./mesh.js";
 
 type Cells = Pick<Mesh, "dimension" | "coordinates" | "cells">;
@@ -60,7 +61,7 @@ export function largestDiameter(mesh: Mesh): number {
 export function cellCentroids({ dimension, coordinates, cells }: Cells): Float64Array {
   const corners = dimension + 1;
   const count = cells.length / corners;
-  const centroids = new Float64Array(count * dimension);
+  const centroids = newDoubles(count * dimension);
   for (let cell = 0; cell < count; cell++) {
     for (let axis = 0; axis < dimension; axis++) {
       let sum = 0;

@@ -1,3 +1,4 @@
+import { newInts } from "../linalg/allocation.js";
 import { subEntities } from "../element/simplex.js";
 
 /** The edges or faces of a mesh, numbered by their lowest vertex. */
@@ -30,17 +31,17 @@ export function buildEntities(
   const corners = dimension + 1;
   const cellCount = cells.length / corners;
 
-  const starts = new Int32Array(vertexCount + 1);
+  const starts = newInts(vertexCount + 1);
   for (let cell = 0; cell < cellCount; cell++) {
     for (let entity = 0; entity < perCell; entity++) starts[cells[cell * corners + local[entity * width]] + 1]++;
   }
   for (let vertex = 0; vertex < vertexCount; vertex++) starts[vertex + 1] += starts[vertex];
 
   // Each lowest vertex has a short bucket of the distinct entities found so far.
-  const found = new Int32Array(vertexCount + 1);
-  const seconds = new Int32Array(cellCount * perCell);
-  const thirds = width === 3 ? new Int32Array(cellCount * perCell) : seconds;
-  const ofCells = new Int32Array(cellCount * perCell);
+  const found = newInts(vertexCount + 1);
+  const seconds = newInts(cellCount * perCell);
+  const thirds = width === 3 ? newInts(cellCount * perCell) : seconds;
+  const ofCells = newInts(cellCount * perCell);
   for (let cell = 0; cell < cellCount; cell++) {
     for (let entity = 0; entity < perCell; entity++) {
       const first = cells[cell * corners + local[entity * width]];
@@ -60,7 +61,7 @@ export function buildEntities(
 
   for (let vertex = 0; vertex < vertexCount; vertex++) found[vertex + 1] += found[vertex];
   const count = found[vertexCount];
-  const vertices = new Int32Array(count * width);
+  const vertices = newInts(count * width);
   for (let vertex = 0; vertex < vertexCount; vertex++) {
     for (let entity = found[vertex], slot = starts[vertex]; entity < found[vertex + 1]; entity++, slot++) {
       vertices[entity * width] = vertex;
@@ -79,7 +80,7 @@ export function buildEntities(
 export function buildFacets(cells: Int32Array, vertexCount: number, dimension: number): Facets {
   const entities = buildEntities(cells, vertexCount, dimension, dimension - 1);
   const { ofCells } = entities;
-  const halves = new Int32Array(2 * entities.count).fill(-1);
+  const halves = newInts(2 * entities.count).fill(-1);
   for (let half = 0; half < ofCells.length; half++) {
     const slot = 2 * ofCells[half];
     halves[halves[slot] < 0 ? slot : slot + 1] = half;

@@ -1,4 +1,5 @@
 // Numbers the nodes of an element over a set of simplices.
+import { newInts } from "../linalg/allocation.js";
 import type { ReferenceElement } from "../element/element.js";
 import { subEntities } from "../element/simplex.js";
 
@@ -19,7 +20,7 @@ export function numberNodes(
   included?: Uint8Array,
 ): Numbering {
   const { dimension, dofsPerEntity, size } = element;
-  const nodes = new Int32Array(simplexCount * size);
+  const nodes = newInts(simplexCount * size);
   const shared = dofsPerEntity.slice(0, dimension).flatMap((perEntity, entityDimension) => {
     if (perEntity === 0) return [];
     const { ofCells, count } = incidence(entityDimension);
@@ -28,7 +29,7 @@ export function numberNodes(
         perEntity,
         ofCells,
         perCell: subEntities(dimension, entityDimension).length,
-        first: new Int32Array(count).fill(-1),
+        first: newInts(count).fill(-1),
       },
     ];
   });

@@ -13,7 +13,8 @@ import {
   SingularMatrixError,
 } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
-import { addMultiple } from "../linalg/vectors.js";
+import { newDoubles } from "../linalg/allocation.js";
+import { addMultiple, maxNorm } from "../linalg/vectors.js";
 import { backwardError } from "./backward-error.js";
 import type { Stopwatch } from "./stopwatch.js";
 
@@ -25,7 +26,7 @@ function addProduct(
   values: Float64Array,
   vector: Float64Array,
 ): void {
-  if (vector.every((entry) => entry === 0)) return;
+  if (maxNorm(vector) === 0) return;
   for (let row = 0; row < size; row++) {
     let sum = 0;
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
@@ -70,7 +71,7 @@ function findIdleRow(
 }
 
 /** Zeros that are in memory already, so that assembly does not stall on each new page. */
-const mappedZeros = (length: number): Float64Array => new Float64Array(length).fill(0);
+const mappedZeros = (length: number): Float64Array => newDoubles(length).fill(0);
 
 export class System {
   readonly pattern: SparsityPattern;

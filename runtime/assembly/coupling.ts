@@ -1,0 +1,201 @@
+// The matrix entries between two fields, one node of the test space at a time.
+import { newInts } from "../linalg/allocation.js";
+import type { Space } from "../space/space.js";
+
+const LONGEST_INSERTION_SORT = 96;
+
+function sortPrefix(values: Int32Array, count: number): void {
+  if (count > LONGEST_INSERTION_SORT) return void values.subarray(0, count).sort();
+  for (let next = 1; next < count; next++) {
+    const value = values[next];
+    let place = next;
+    for (; place > 0 && values[place - 1] > value; place--) values[place] = values[place - 1];
+    values[place] = value;
+  }
+}
+
+/** For each node of a space, the places `entity * size + basis` where a list of its rows holds it. */
+export class Incidence {
+  readonly starts: Int32Array;
+  readonly places: Int32Array;
+  readonly size: number;
+  /** The most places of any node. */
+  readonly longest: number;
+
+  constructor({ nodes, nodeCount, element: { size } }: Space, rows: Int32Array) {
+    const starts = newInts(nodeCount + 2);
+    const places = newInts(rows.length * size);
+    countPlaces(nodes, size, rows, starts);
+    this.longest = accumulate(starts);
+    listPlaces(nodes, size, rows, starts, places);
+    [this.starts, this.places, this.size] = [starts, places, size];
+  }
+
+  /** Whether a node lies on the same entities as the one before it, as the nodes of one edge or cell do. */
+  repeats(node: number): boolean {
+    const { starts, places, size } = this;
+    const count = starts[node + 1] - starts[node];
+    if (node === 0 || count !== starts[node] - starts[node - 1]) return false;
+    for (let entry = starts[node]; entry < starts[node + 1]; entry++) {
+      if (places[entry] !== places[entry - count] + 1 || places[entry] % size === 0) return false;
+    }
+    return true;
+  }
+}
+
+function countPlaces(nodes: Int32Array, size: number, rows: Int32Array, starts: Int32Array): void {
+  for (let entity = 0; entity < rows.length; entity++) {
+    for (let basis = 0, at = rows[entity] * size; basis < size; basis++) starts[nodes[at + basis] + 2]++;
+  }
+}
+
+/** Turns counts into running sums, and returns the largest count. */
+function accumulate(counts: Int32Array): number {
+  let largest = 0;
+  for (let index = 1; index < counts.length; index++) {
+    if (counts[index] > largest) largest = counts[index];
+    counts[index] += counts[index - 1];
+  }
+  return largest;
+}
+
+function listPlaces(nodes: Int32Array, size: number, rows: Int32Array, starts: Int32Array, places: Int32Array): void {
+  for (let entity = 0; entity < rows.length; entity++) {
+    for (let basis = 0, at = rows[entity] * size; basis < size; basis++)
+      places[starts[nodes[at + basis] + 1]++] = entity * size + basis;
+  }
+}
+
+interface Block {
+  readonly test: number;
+  readonly trial: number;
+  readonly positions: Int32Array;
+}
+
+/** Entity by entity, a row of the test space's nodes meets a row of the trial space's, in some of their blocks. */
+interface Link {
+  readonly incidence: Incidence;
+  readonly trialRows: Int32Array;
+  readonly blocks: Block[];
+  /** For each of the current node's places and each trial basis function: the trial node's rank among the neighbours. */
+  readonly ranks: Int32Array;
+}
+
+export class Coupling {
+  /** The two spaces are one, and each node is its own neighbour. */
+  private diagonal = false;
+  private readonly links: Link[] = [];
+  /** For each test block, its trial blocks in order, and where its current row has this coupling's first entry. */
+  private readonly trialBlocks: number[][];
+  private readonly firsts: Int32Array;
+  /** The current node's trial nodes, increasing. */
+  private readonly neighbours: Int32Array;
+  private count = 0;
+  /** `marks[node] - base` is a trial node's rank among the neighbours, and negative for any other node. */
+  private readonly marks: Int32Array;
+  private base = 1;
+
+  constructor(
+    private readonly test: Space,
+    private readonly trial: Space,
+    /** The trial field's first column. */
+    readonly start: number,
+  ) {
+    this.trialBlocks = Array.from({ length: test.blocks }, () => []);
+    this.firsts = new Int32Array(test.blocks);
+    this.neighbours = new Int32Array(trial.nodeCount);
+    this.marks = newInts(trial.nodeCount);
+  }
+
+  private couple(test: number, trial: number): void {
+    this.trialBlocks[test] = [...new Set([...this.trialBlocks[test], trial])].sort((a, b) => a - b);
+  }
+
+  addDiagonal(): void {
+    this.diagonal = true;
+    for (let block = 0; block < this.test.blocks; block++) this.couple(block, block);
+  }
+
+  /** Returns the block's positions, which `placeEntries` fills. Kernels that add into the same block share them. */
+  addBlock(incidence: Incidence, trialRows: Int32Array, test: number, trial: number): Int32Array {
+    const { size } = this.trial.element;
+    this.couple(test, trial);
+    let link = this.links.find((known) => known.incidence === incidence && known.trialRows === trialRows);
+    if (!link)
+      this.links.push((link = { incidence, trialRows, blocks: [], ranks: new Int32Array(incidence.longest * size) }));
+    let block = link.blocks.find((known) => known.test === test && known.trial === trial);
+    if (!block) link.blocks.push((block = { test, trial, positions: newInts(incidence.places.length * size) }));
+    return block.positions;
+  }
+
+  /** No fewer than the entries that it will write. */
+  get bound(): number {
+    const pairs = this.links.reduce((sum, { incidence }) => sum + incidence.places.length * this.trial.element.size, 0);
+    return (pairs + (this.diagonal ? this.test.nodeCount : 0)) * this.trialBlocks.flat().length;
+  }
+
+  /** Finds a node's neighbours. If it `repeats` the node before, they are known already. */
+  moveTo(node: number, repeats: boolean): void {
+    const { links, neighbours, marks } = this;
+    if (repeats && (!this.diagonal || marks[node] >= this.base)) return;
+    const { nodes } = this.trial;
+    const { size } = this.trial.element;
+    const base = (this.base += this.count);
+    let count = 0;
+    if (this.diagonal) marks[(neighbours[count++] = node)] = base;
+    for (let link = 0; link < links.length; link++) {
+      const { incidence, trialRows, ranks } = links[link];
+      const { starts, places, size: testSize } = incidence;
+      for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
+        const row = trialRows[(places[entry] / testSize) | 0] * size;
+        for (let basis = 0; basis < size; basis++) {
+          const other = nodes[row + basis];
+          ranks[at++] = other;
+          if (marks[other] < base) marks[(neighbours[count++] = other)] = base;
+        }
+      }
+    }
+    sortPrefix(neighbours, (this.count = count));
+    for (let rank = 0; rank < count; rank++) marks[neighbours[rank]] = base + rank;
+    for (let link = 0; link < links.length; link++) {
+      const { incidence, ranks } = links[link];
+      const length = (incidence.starts[node + 1] - incidence.starts[node]) * size;
+      for (let at = 0; at < length; at++) ranks[at] = marks[ranks[at]] - base;
+    }
+  }
+
+  /** Writes its share of the current node's row for one block at `from`, and returns where that ends. */
+  writeColumns(block: number, columns: Int32Array, from: number): number {
+    const { neighbours, count, start } = this;
+    const { blocks } = this.trial;
+    const chosen = this.trialBlocks[block];
+    const width = chosen.length;
+    this.firsts[block] = from;
+    for (let choice = 0; choice < width; choice++) {
+      const first = start + chosen[choice];
+      for (let rank = 0; rank < count; rank++)
+        columns[from + rank * width + choice] = first + neighbours[rank] * blocks;
+    }
+    return from + count * width;
+  }
+
+  /** Once the current node's rows are written. */
+  placeEntries(node: number): void {
+    const { links } = this;
+    const { size } = this.trial.element;
+    for (let link = 0; link < links.length; link++) {
+      const { incidence, blocks, ranks } = links[link];
+      const { starts, places } = incidence;
+      for (let block = 0; block < blocks.length; block++) {
+        const { test, trial, positions } = blocks[block];
+        const chosen = this.trialBlocks[test];
+        const width = chosen.length;
+        const first = this.firsts[test] + (width === 1 ? 0 : chosen.indexOf(trial));
+        for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
+          const place = places[entry] * size;
+          for (let basis = 0; basis < size; basis++) positions[place + basis] = first + ranks[at++] * width;
+        }
+      }
+    }
+  }
+}
