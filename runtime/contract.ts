@@ -101,6 +101,17 @@ export interface Quadrature {
   readonly degree: number;
 }
 
+/**
+ * Where a block goes in a matrix: the entry of a test and a trial function is at `firsts[node] + shift` plus its step,
+ * where `node` is the test function's. Steps are small, and blocks share them, so assembly reads little memory.
+ */
+export interface Placement {
+  readonly firsts: Int32Array;
+  readonly shift: number;
+  /** As `[entity][test][trial]`. */
+  readonly steps: Uint16Array | Int32Array;
+}
+
 export interface KernelInput {
   readonly coordinates: Float64Array;
   readonly cellVertices: Int32Array;
@@ -127,8 +138,8 @@ export interface KernelInput {
   /** The output of the kernel's `data`, from entity `start` on. */
   store: Float64Array;
   target: Float64Array;
-  /** Matrix kernels: by block, the place in `target` of each entry, as `[entity][test][trial]`. */
-  readonly positions: Int32Array[];
+  /** Matrix kernels: one for each block. */
+  readonly placements: Placement[];
   /** Vector kernels: by access, where its field starts in `target`. */
   offsets: Int32Array;
   /** When set, the kernel adds into `probes` the values by which each suspect could be not finite. */

@@ -192,6 +192,30 @@ function planBlock(assembly: AssemblyWriter, pieces: readonly Piece[], isFixed: 
   ];
 }
 
+function blockArguments(writer: KernelWriter, block: number, test: Basis): string {
+  return `input, ${block}, entity, ${writer.cell(test.side)}, ${writer.body.input("nodes", writer.access(test))}`;
+}
+
+function addUnrolled(assembly: AssemblyWriter, { test, sizes }: Block, fixed: Preintegrated, block: number): void {
+  const { writer, catalogue } = assembly;
+  const { body } = writer;
+  const [firsts, shift, steps] = ["firsts", "shift", "steps"].map((member) =>
+    body.constant(0, `${member}${block}`, `input.placements[${block}].${member}`),
+  );
+  const nodes = body.input("nodes", writer.access(test));
+  const at = body.constant(1, "at", times("entity", sizes[0] * sizes[1]));
+  unrolledEntries(catalogue, fixed).forEach((value, entry) => {
+    if (isZero(value)) return;
+    const node = body.constant(
+      1,
+      "node",
+      `${nodes}[${plus(times(writer.cell(test.side), sizes[0]), Math.floor(entry / sizes[1]))}]`,
+    );
+    const row = body.constant(1, "row", `${firsts}[${node}] + ${shift}`);
+    assembly.store(value, 1, (code) => `${body.input("target")}[${row} + ${steps}[${plus(at, entry)}]] += ${code};`);
+  });
+}
+
 function addTensorCall(
   assembly: AssemblyWriter,
   { test, trial, sizes }: Block,
@@ -214,9 +238,9 @@ function addTensorCall(
   const [outer, inner] = [writer.variant(test), writer.variant(trial)];
   const variant = outer && inner ? `(${outer} * ${catalogue.geometry.dimension + 1} + ${inner})` : (outer ?? inner);
   const offset = variant ? times(variant, sizes[0] * sizes[1] * terms.length) : 0;
-  const name = tensorBlock(catalogue.output, sizes[0] * sizes[1], terms.length);
+  const name = tensorBlock(catalogue.output, sizes, terms.length);
   assembly.calls.push(
-    `${name}(input, ${block}, entity, ${first}, ${body.input("tensors", index, "tensor")}, ${offset});`,
+    `${name}(${blockArguments(writer, block, test)}, ${first}, ${offset}, ${body.input("tensors", index, "tensor")});`,
   );
 }
 
@@ -228,7 +252,6 @@ export function writeMatrixKernel(
 ): MatrixKernel {
   const assembly = new AssemblyWriter(catalogue, domain, pieces, iterated);
   const { writer } = assembly;
-  const { body } = writer;
   // A coarsened basis differs from facet to facet, so it has no reference tensor.
   const isCoarsened = (node: Node | undefined): boolean =>
     catalogue.fields[(basisOf(node as Node) as Basis).field].descriptor.coarsened;
@@ -247,21 +270,17 @@ export function writeMatrixKernel(
   const tensors: Tensor[] = [];
   for (const [index, block] of blocks.entries()) {
     const { test, trial, sizes, fixed, varying } = block;
-    if (fixed && unroll) {
-      const first = body.constant(1, "first", times("entity", sizes[0] * sizes[1]));
-      unrolledEntries(catalogue, fixed).forEach((node, entry) => {
-        if (isZero(node)) return;
-        const position = `${body.input("positions", index)}[${plus(first, entry)}]`;
-        assembly.store(node, 1, (code) => `${body.input("target")}[${position}] += ${code};`);
-      });
-    } else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
+    if (fixed && unroll) addUnrolled(assembly, block, fixed, index);
+    else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
     if (varying.length === 0) continue;
     const pairs = varying.map(
       (entry) => [writer.table(basisOf(entry.test) as Basis), writer.table(basisOf(entry.trial) as Basis)] as const,
     );
     const name = quadratureBlock(catalogue.output, sizes, pairs, factorCount);
     const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
-    assembly.calls.push(`${name}(input, ${index}, entity, ${assembly.addFactors(varying)}, ${variants});`);
+    assembly.calls.push(
+      `${name}(${blockArguments(writer, index, test)}, ${assembly.addFactors(varying)}, ${variants});`,
+    );
   }
   const described = blocks.map(
     ({ test, trial }) => [writer.access(test), test.block, writer.access(trial), trial.block] as const,

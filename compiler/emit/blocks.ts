@@ -2,6 +2,9 @@
 import { range } from "../graph/matrix.js";
 import { loop, type Output, plus, times } from "./output.js";
 
+type Pair = readonly [test: number, trial: number];
+
+const UNROLLED_PRODUCTS = 36;
 /** How many values a tile may keep at hand. */
 const REGISTERS = 15;
 const SIDES = ["test", "trial"] as const;
@@ -15,35 +18,43 @@ const numberParameters = (...names: string[]): (readonly [string, string])[] => 
 ];
 
 /** A matrix block is found by its index in the kernel's list, and its factors by the place of the first. */
-const matrixParameters = (...names: string[]): (readonly [string, string])[] =>
-  numberParameters("block", "entity", "first", ...names);
+const matrixParameters = (...names: string[]): (readonly [string, string])[] => [
+  ...numberParameters("block", "entity", "cell"),
+  ["nodes", "Int32Array"],
+  ...numberParameters("first", ...names).slice(1),
+];
 
-const locateBlock = (entries: number): string[] => [
-  "const positions = input.positions[block];",
-  `const at = ${times("entity", entries)};`,
+const PLACEMENT = "const { firsts, shift, steps } = input.placements[block];";
+
+/** Declares where one test function's row starts in the matrix and among the steps. */
+const locateRow = (sizes: Pair, test: string, suffix: number | string = ""): string[] => [
+  `const row${suffix} = firsts[nodes[${plus(times("cell", sizes[0]), test)}]] + shift;`,
+  `const at${suffix} = ${times(`(${plus(times("entity", sizes[0]), test)})`, sizes[1])};`,
 ];
 
 /** Contracts `terms` factors from `work` with a pre-integrated tensor. */
-export function tensorBlock(output: Output, entries: number, terms: number): string {
-  const step = divisors(entries, terms > 4 ? 2 : 4).at(-1) as number;
-  const additions = range(step).map((entry) => {
-    const products = range(terms).map((term) => `factor${term} * tensor[${plus("row", entry * terms + term)}]`);
-    return `target[positions[${plus("place", entry)}]] += ${products.join(" + ")};`;
-  });
+export function tensorBlock(output: Output, sizes: Pair, terms: number): string {
+  const step = divisors(sizes[1], Math.max(1, Math.floor(UNROLLED_PRODUCTS / terms))).at(-1) as number;
+  const trial = step === sizes[1] ? 0 : "trial";
+  const additions = [
+    `const entry = offset + ${times(`(${plus(times("test", sizes[1]), trial)})`, terms)};`,
+    ...range(step).map((column) => {
+      const products = range(terms).map((term) => `factor${term} * tensor[${plus("entry", column * terms + term)}]`);
+      return `target[row + steps[${plus(plus("at", trial), column)}]] += ${products.join(" + ")};`;
+    }),
+  ];
   return output.function("addTensor", {
-    comments: [`Adds ${entries} pre-integrated entries.`],
-    parameters: [...matrixParameters(), ["tensor", "Float64Array"], ["offset", "number"]],
+    comments: [`Adds a pre-integrated ${sizes[0]} by ${sizes[1]} block.`],
+    parameters: [...matrixParameters("offset"), ["tensor", "Float64Array"]],
     returns: "void",
     lines: [
       "const { target, work } = input;",
-      ...locateBlock(entries),
+      PLACEMENT,
       ...range(terms).map((term) => `const factor${term} = work[${plus("first", term)}];`),
-      ...loop(
-        "entry",
-        entries,
-        [`const row = offset + ${times("entry", terms)};`, "const place = at + entry;", ...additions],
-        step,
-      ),
+      ...loop("test", sizes[0], [
+        ...locateRow(sizes, "test"),
+        ...(trial === 0 ? additions : loop("trial", sizes[1], additions, step)),
+      ]),
     ],
   });
 }
@@ -79,8 +90,6 @@ export function vectorBlock(
     ],
   });
 }
-
-type Pair = readonly [test: number, trial: number];
 
 /** Which side takes in the factors, and how many basis functions of each side are summed at once. */
 interface Tiling {
@@ -149,21 +158,21 @@ export function quadratureBlock(output: Output, sizes: Pair, pairs: readonly Pai
     ),
     ...sums.map((sum) => `let sum${sum} = 0;`),
     ...pointLoop,
-    `const entry = at + ${times("test", sizes[1])} + trial;`,
-    ...sums.map(
-      (sum) =>
-        `target[positions[${plus("entry", Math.floor(sum / columns) * sizes[1] + (sum % columns))}]] += sum${sum};`,
-    ),
+    ...sums.map((sum) => {
+      const row = Math.floor(sum / columns);
+      return `target[row${row} + steps[${plus(`at${row} + trial`, sum % columns)}]] += sum${sum};`;
+    }),
   ];
+  const rowStarts = range(rows).flatMap((row) => locateRow(sizes, plus("test", row), row));
   return output.function("addBlock", {
     comments: [`Integrates a ${sizes[0]} by ${sizes[1]} block.`],
     parameters: matrixParameters("testVariant", "trialVariant"),
     returns: "void",
     lines: [
       "const { target, tables, factors, pointCount } = input;",
-      ...locateBlock(sizes[0] * sizes[1]),
+      PLACEMENT,
       ...tableConstants(pairs.flat()),
-      ...loop("test", sizes[0], loop("trial", sizes[1], tile, columns), rows),
+      ...loop("test", sizes[0], [...rowStarts, ...loop("trial", sizes[1], tile, columns)], rows),
     ],
   });
 }

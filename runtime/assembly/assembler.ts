@@ -9,6 +9,8 @@ export interface LiveSources extends Sources {
   prepare(kernel: Kernel): Promise<string>;
 }
 
+const SCAN_LENGTH = 4096;
+
 export class NotFiniteError extends WeakformError {
   constructor(term: Quotation, value: number, where: string) {
     const cause = "look for a division by zero, or a root, logarithm or power of a negative number";
@@ -19,8 +21,23 @@ export class NotFiniteError extends WeakformError {
   }
 }
 
+/** Not finite if an entry is not, and quicker than testing each. */
+function roughSum(values: Float64Array, start: number, end: number): number {
+  let even = values[end - 1];
+  let odd = 0;
+  for (let index = start + 1; index < end; index += 2) {
+    even += values[index - 1];
+    odd += values[index];
+  }
+  return even + odd;
+}
+
 export function firstNotFinite(values: Float64Array): number {
-  for (let index = 0; index < values.length; index++) if (values[index] - values[index] !== 0) return index;
+  for (let start = 0; start < values.length; start += SCAN_LENGTH) {
+    const end = Math.min(values.length, start + SCAN_LENGTH);
+    if (Number.isFinite(roughSum(values, start, end))) continue;
+    for (let index = start; index < end; index++) if (!Number.isFinite(values[index])) return index;
+  }
   return -1;
 }
 
@@ -60,7 +77,7 @@ export class Assembler<K extends VectorKernel = VectorKernel> {
   private readonly stores: readonly (DataStore | undefined)[];
   private signature?: string;
 
-  /** `starts` places each field in the vector; matrix kernels get their positions from `buildPattern`. */
+  /** `starts` places each field in the vector; matrix kernels get their placements from `buildPattern`. */
   constructor(
     private readonly sources: LiveSources,
     kernels: readonly K[],

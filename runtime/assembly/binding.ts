@@ -138,7 +138,7 @@ export class Binding<K extends Kernel = Kernel> {
       factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
       store: none,
       target: none,
-      positions: [],
+      placements: [],
       offsets: new Int32Array(0),
       probing: false,
       probes: new Float64Array((kernel as Partial<VectorKernel>).suspects?.length ?? 0),

@@ -1,5 +1,6 @@
 // The matrix entries between two fields, one node of the test space at a time.
-import { newInts } from "../linalg/allocation.js";
+import type { Placement } from "../contract.js";
+import { advised, newInts } from "../linalg/allocation.js";
 import type { Space } from "../space/space.js";
 
 const LONGEST_INSERTION_SORT = 96;
@@ -66,17 +67,12 @@ function listPlaces(nodes: Int32Array, size: number, rows: Int32Array, starts: I
   }
 }
 
-interface Block {
-  readonly test: number;
-  readonly trial: number;
-  readonly positions: Int32Array;
-}
-
-/** Entity by entity, a row of the test space's nodes meets a row of the trial space's, in some of their blocks. */
+/** Entity by entity, a row of the test space's nodes meets a row of the trial space's. */
 interface Link {
   readonly incidence: Incidence;
   readonly trialRows: Int32Array;
-  readonly blocks: Block[];
+  /** For each number of trial blocks that a row may have: the ranks times that width. */
+  readonly steps: { readonly width: number; readonly list: Placement["steps"] }[];
   /** For each of the current node's places and each trial basis function: the trial node's rank among the neighbours. */
   readonly ranks: Int32Array;
 }
@@ -85,9 +81,9 @@ export class Coupling {
   /** The two spaces are one, and each node is its own neighbour. */
   private diagonal = false;
   private readonly links: Link[] = [];
-  /** For each test block, its trial blocks in order, and where its current row has this coupling's first entry. */
+  /** For each test block, its trial blocks in order, and where each node's row has this coupling's first entry. */
   private readonly trialBlocks: number[][];
-  private readonly firsts: Int32Array;
+  private readonly firsts: Int32Array[];
   /** The current node's trial nodes, increasing. */
   private readonly neighbours: Int32Array;
   private count = 0;
@@ -102,7 +98,7 @@ export class Coupling {
     readonly start: number,
   ) {
     this.trialBlocks = Array.from({ length: test.blocks }, () => []);
-    this.firsts = new Int32Array(test.blocks);
+    this.firsts = this.trialBlocks.map(() => newInts(test.nodeCount));
     this.neighbours = new Int32Array(trial.nodeCount);
     this.marks = newInts(trial.nodeCount);
   }
@@ -116,16 +112,25 @@ export class Coupling {
     for (let block = 0; block < this.test.blocks; block++) this.couple(block, block);
   }
 
-  /** Returns the block's positions, which `placeEntries` fills. Kernels that add into the same block share them. */
-  addBlock(incidence: Incidence, trialRows: Int32Array, test: number, trial: number): Int32Array {
+  /** Returns what gives the block's placement once all blocks are added. The rows fill it in as they are written. */
+  addBlock(incidence: Incidence, trialRows: Int32Array, test: number, trial: number): () => Placement {
     const { size } = this.trial.element;
     this.couple(test, trial);
     let link = this.links.find((known) => known.incidence === incidence && known.trialRows === trialRows);
     if (!link)
-      this.links.push((link = { incidence, trialRows, blocks: [], ranks: new Int32Array(incidence.longest * size) }));
-    let block = link.blocks.find((known) => known.test === test && known.trial === trial);
-    if (!block) link.blocks.push((block = { test, trial, positions: newInts(incidence.places.length * size) }));
-    return block.positions;
+      this.links.push((link = { incidence, trialRows, steps: [], ranks: new Int32Array(incidence.longest * size) }));
+    const { steps } = link;
+    return () => {
+      const { length: width } = this.trialBlocks[test];
+      let list = steps.find((known) => known.width === width)?.list;
+      if (!list) {
+        const length = incidence.places.length * size;
+        const longestRow = width * this.links.reduce((sum, { ranks }) => sum + ranks.length, 1);
+        list = longestRow < 2 ** 16 ? new Uint16Array(advised(new ArrayBuffer(2 * length))) : newInts(length);
+        steps.push({ width, list });
+      }
+      return { firsts: this.firsts[test], shift: this.trialBlocks[test].indexOf(trial), steps: list };
+    };
   }
 
   /** No fewer than the entries that it will write. */
@@ -165,12 +170,12 @@ export class Coupling {
   }
 
   /** Writes its share of the current node's row for one block at `from`, and returns where that ends. */
-  writeColumns(block: number, columns: Int32Array, from: number): number {
+  writeColumns(node: number, block: number, columns: Int32Array, from: number): number {
     const { neighbours, count, start } = this;
     const { blocks } = this.trial;
     const chosen = this.trialBlocks[block];
     const width = chosen.length;
-    this.firsts[block] = from;
+    this.firsts[block][node] = from;
     for (let choice = 0; choice < width; choice++) {
       const first = start + chosen[choice];
       for (let rank = 0; rank < count; rank++)
@@ -179,21 +184,17 @@ export class Coupling {
     return from + count * width;
   }
 
-  /** Once the current node's rows are written. */
-  placeEntries(node: number): void {
+  writeSteps(node: number): void {
     const { links } = this;
     const { size } = this.trial.element;
     for (let link = 0; link < links.length; link++) {
-      const { incidence, blocks, ranks } = links[link];
+      const { incidence, steps, ranks } = links[link];
       const { starts, places } = incidence;
-      for (let block = 0; block < blocks.length; block++) {
-        const { test, trial, positions } = blocks[block];
-        const chosen = this.trialBlocks[test];
-        const width = chosen.length;
-        const first = this.firsts[test] + (width === 1 ? 0 : chosen.indexOf(trial));
+      for (let index = 0; index < steps.length; index++) {
+        const { width, list } = steps[index];
         for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
           const place = places[entry] * size;
-          for (let basis = 0; basis < size; basis++) positions[place + basis] = first + ranks[at++] * width;
+          for (let basis = 0; basis < size; basis++) list[place + basis] = ranks[at++] * width;
         }
       }
     }

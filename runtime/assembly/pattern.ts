@@ -61,11 +61,12 @@ function writeNode(
   for (let index = 0; index < couplings.length; index++) couplings[index].moveTo(node, repeats);
   for (let block = 0, row = node * blocks; block < blocks; block++, row++) {
     let end = rowStarts[row];
-    for (let index = 0; index < couplings.length; index++) end = couplings[index].writeColumns(block, columns, end);
+    for (let index = 0; index < couplings.length; index++)
+      end = couplings[index].writeColumns(node, block, columns, end);
     if (end > MOST_ENTRIES) refuseSize(end);
     rowStarts[row + 1] = end;
   }
-  for (let index = 0; index < couplings.length; index++) couplings[index].placeEntries(node);
+  for (let index = 0; index < couplings.length; index++) couplings[index].writeSteps(node);
 }
 
 function refuseSize(entries: number): never {
@@ -84,7 +85,7 @@ function checkSize(discretisation: Discretisation, bindings: readonly Binding<Ma
   if (entries > MOST_ENTRIES) refuseSize(entries);
 }
 
-/** `fields` increase. Sets each binding's positions. The fields in `withDiagonal` get a whole diagonal. */
+/** `fields` increase. Sets each binding's placements. The fields in `withDiagonal` get a whole diagonal. */
 export function buildPattern(
   discretisation: Discretisation,
   fields: readonly number[],
@@ -94,17 +95,16 @@ export function buildPattern(
   checkSize(discretisation, bindings);
   const { starts, size } = discretisation.offsets(fields);
   const all = fields.map((field) => new FieldRows(discretisation, discretisation.space(field), starts));
-  for (const { kernel, input } of bindings) {
-    kernel.blocks.forEach(([testAccess, testBlock, trialAccess, trialBlock], index) => {
+  const pending = bindings.map(({ kernel, input }) =>
+    kernel.blocks.map(([testAccess, testBlock, trialAccess, trialBlock]) => {
       const [test, trial] = [kernel.accesses[testAccess], kernel.accesses[trialAccess]];
       const rows = all[fields.indexOf(test.field)];
       const incidence = rows.incidence(input.cells[test.side]);
-      input.positions[index] = rows
-        .coupling(trial.field)
-        .addBlock(incidence, input.cells[trial.side], testBlock, trialBlock);
-    });
-  }
+      return rows.coupling(trial.field).addBlock(incidence, input.cells[trial.side], testBlock, trialBlock);
+    }),
+  );
   for (const field of withDiagonal) all[fields.indexOf(field)].coupling(field).addDiagonal();
+  bindings.forEach(({ input }, index) => input.placements.push(...pending[index].map((place) => place())));
 
   // Untouched memory costs nothing, so the bound is allocated whole.
   const bound = all

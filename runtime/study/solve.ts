@@ -198,7 +198,7 @@ async function solveAffine(system: System): Promise<number> {
   const { state } = system;
   state.solution.fill(0);
   try {
-    state.solution.set(await system.step(await system.residual()));
+    state.solution.set(await system.step(await system.residual(system.scratch)));
   } catch (error) {
     throw error instanceof SingularMatrixError ? explainSingular(system, error) : error;
   }

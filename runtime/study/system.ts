@@ -14,11 +14,16 @@ import {
 } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
-import { addMultiple, maxNorm } from "../linalg/vectors.js";
+import { addMultiple } from "../linalg/vectors.js";
 import { backwardError } from "./backward-error.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 const IDLE_SHARE = 1e-13;
+
+function isZero(vector: Float64Array): boolean {
+  for (let index = 0; index < vector.length; index++) if (vector[index] !== 0) return false;
+  return true;
+}
 
 function addProduct(
   target: Float64Array,
@@ -26,12 +31,16 @@ function addProduct(
   values: Float64Array,
   vector: Float64Array,
 ): void {
-  if (maxNorm(vector) === 0) return;
+  if (isZero(vector)) return;
   for (let row = 0; row < size; row++) {
     let sum = 0;
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
     target[row] += sum;
   }
+}
+
+function negate(vector: Float64Array, result: Float64Array): void {
+  for (let index = 0; index < vector.length; index++) result[index] = 0 - vector[index];
 }
 
 /** Leaves 1 on the diagonal of the fixed rows and 0 elsewhere in those rows and columns, which keeps a symmetry. */
@@ -81,6 +90,8 @@ export class System {
   /** 1 for each unknown that a Dirichlet condition sets, and the value that it sets. */
   readonly fixed: Uint8Array;
   readonly prescribed: Float64Array;
+  /** Overwritten by each step. A residual that is not needed afterwards may be kept here. */
+  readonly scratch: Float64Array;
   /** Whether one solve is enough. */
   readonly affine: boolean;
   private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
@@ -123,6 +134,7 @@ export class System {
       linear: mappedZeros(entries),
     };
     this.matrix = this.conditions.length + jacobian.length === 0 ? this.parts.linear : mappedZeros(entries);
+    this.scratch = mappedZeros(length);
     this.fixed = new Uint8Array(length);
     this.prescribed = new Float64Array(length);
   }
@@ -149,12 +161,12 @@ export class System {
   }
 
   /** At the state's solution; zero in the fixed rows. */
-  residual(): Promise<Float64Array> {
+  residual(residual: Float64Array = newDoubles(this.fixed.length)): Promise<Float64Array> {
     return this.clock.time("assemble", async () => {
       const { state, parts, assemblers } = this;
       await assemblers.load.update(parts.load);
       await this.updateLinear();
-      const residual = parts.load.slice();
+      residual.set(parts.load);
       for (const { field, offset } of state.discretisation.module.residual.constraints) {
         const [value] = await state.formula(offset);
         const { location } = state.discretisation.module.fields[field];
@@ -196,14 +208,14 @@ export class System {
     const { pattern, matrix, parts, fixed, prescribed } = this;
     const { jacobian } = this.assemblers;
     const { solution } = this.state;
-    const right = new Float64Array(residual.length);
+    const right = this.scratch;
     const mismatch = new Float64Array(this.conditions.length > 0 ? residual.length : 0);
     await this.clock.time("assemble", async () => {
       const varies = jacobian.bindings.length > 0;
       this.factorised &&= !varies;
       if (!this.factorised && matrix !== parts.linear) matrix.set(parts.linear);
       if (varies) await jacobian.addTo(matrix);
-      addMultiple(right, -1, residual);
+      negate(residual, right);
       for (let row = 0; row < mismatch.length; row++) if (fixed[row]) mismatch[row] = solution[row] - prescribed[row];
       addProduct(right, pattern, varies ? matrix : parts.linear, mismatch);
       if (this.factorised || mismatch.length === 0) return;

@@ -1,16 +1,18 @@
 // Times one case's phases on one thread, as the peer's script does: phases.js FILE. Prints one line of JSON.
-import { readSource } from "../../dist/cli/compilation/host.js";
-import { compile, threadedSolver } from "../../dist/cli/index.js";
+import { FileHost } from "../../dist/cli/compilation/host.js";
+import { loadProgram } from "../../dist/cli/compilation/program.js";
 import { Assembler } from "../../dist/runtime/assembly/assembler.js";
 import { Discretisation } from "../../dist/runtime/assembly/discretisation.js";
 import { buildPattern } from "../../dist/runtime/assembly/pattern.js";
 import { State } from "../../dist/runtime/assembly/state.js";
+import { threadedSolver } from "../../dist/runtime/node/threaded-solver.js";
 import { firstMesh } from "../../dist/runtime/study/first-mesh.js";
 import { resolveParameters } from "../../dist/runtime/study/settings.js";
 import { Stopwatch } from "../../dist/runtime/study/stopwatch.js";
 import { System } from "../../dist/runtime/study/system.js";
 
-const module = await compile(readSource(process.argv[2]).text);
+// From the cache, as in any run but the first after an edit.
+const { module } = await loadProgram(new FileHost(process.argv[2]), { with: [], set: new Map() });
 const parameters = resolveParameters(module, new Map());
 const solver = threadedSolver({ threads: 1 });
 const clock = new Stopwatch();
@@ -21,7 +23,7 @@ const state = await clock.time("setup", () => new State(new Discretisation(modul
 const system = await clock.time("setup", () => new System(state, solver, clock));
 // The peer linearises about this state, so that no block of the Jacobian vanishes.
 if (!system.affine) state.solution.forEach((_, index) => (state.solution[index] = 0.01 * Math.sin(index)));
-await system.step(await system.residual());
+await system.step(await system.residual(system.scratch));
 await system.dispose();
 await solver.close();
 
