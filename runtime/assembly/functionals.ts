@@ -24,7 +24,8 @@ function creditRule({ sources, kernel, set }: Binding, homes: readonly number[])
   const { facets } = mesh;
   return (indicators, position, value) => {
     const opposite = oppositeHalf(facets, halves[position]);
-    const [plus, minus] = [cellOf(mesh, halves[position]), cellOf(mesh, opposite)];
+    const plus = cellOf(mesh, halves[position]);
+    const minus = cellOf(mesh, opposite);
     if (opposite < 0 || (preferred && preferred[plus] !== preferred[minus] && (type === "ds" || side !== undefined))) {
       indicators[opposite < 0 || preferred?.[plus] ? plus : minus] += value;
       return value;

@@ -12,21 +12,54 @@ export interface Linearisation {
   readonly fields: readonly FieldRange[];
   /** With the fixed rows and columns eliminated. */
   readonly matrix: Float64Array;
+  readonly fixed: Uint8Array;
+}
+
+/** For each free row, the sum of the sizes of its residual's terms. */
+export function sizesOfTerms(
+  { pattern: { size, rowStarts, columns }, matrix, fixed }: Linearisation,
+  { load, linear, rest }: Record<"load" | "linear" | "rest", Float64Array>,
+  solution: Float64Array,
+): Float64Array {
+  const terms = new Float64Array(size);
+  for (let row = 0; row < size; row++) {
+    if (fixed[row]) continue;
+    let sum = Math.abs(load[row]) + Math.abs(rest[row]);
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+      sum += (Math.abs(matrix[entry]) + Math.abs(linear[entry])) * Math.abs(solution[columns[entry]]);
+    }
+    terms[row] = sum;
+  }
+  return terms;
+}
+
+/** How large each unknown would have to be to balance its own equation alone. */
+function reachesOf(
+  { pattern: { size, rowStarts, columns }, matrix }: Linearisation,
+  terms: Float64Array,
+): Float64Array {
+  const reaches = new Float64Array(size);
+  for (let row = 0; row < size; row++) {
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end && columns[entry] <= row; entry++) {
+      if (columns[entry] === row && matrix[entry] !== 0) reaches[row] = terms[row] / Math.abs(matrix[entry]);
+    }
+  }
+  return reaches;
 }
 
 /** The largest share of a row's terms that is left in its residual. `terms` has the sum of their sizes for each row. */
 export function backwardError(
-  { pattern: { rowStarts, columns }, fields, matrix }: Linearisation,
+  linearisation: Linearisation,
   solution: Float64Array,
   terms: Float64Array,
   residual: Float64Array,
 ): number {
-  // How large each unknown would have to be to balance its own equation alone.
-  const reaches = terms.map((sum, row) => {
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
-      if (columns[entry] === row && matrix[entry] !== 0) return sum / Math.abs(matrix[entry]);
-    return 0;
-  });
+  const {
+    pattern: { rowStarts, columns },
+    fields,
+    matrix,
+  } = linearisation;
+  const reaches = reachesOf(linearisation, terms);
   let largest = 0;
   for (const { start, end } of fields) {
     for (let row = start; row < end; row++) {

@@ -1,6 +1,6 @@
 // When an iteration has converged. Each field is judged by its own size, so that no unit or contrast can hide one.
 import type { FieldRange } from "../linalg/solver.js";
-import { dot, maxNorm } from "../linalg/vectors.js";
+import { addMultiple, dot, maxNorm } from "../linalg/vectors.js";
 import type { System } from "./system.js";
 
 export const DEFAULT_TOLERANCE = 1e-10;
@@ -27,8 +27,8 @@ export class ConvergenceTest {
   private lastStep?: Float64Array;
   /** The fields whose updates have stopped falling, and lost their direction, since the residual came down to rounding. */
   private readonly noisy = new Set<number>();
-  /** Of the last residual. */
-  backwardError = Infinity;
+  /** Of the last residual. It takes passes over the matrix, so it waits to be asked, before the solution moves. */
+  backwardError = (): number => Infinity;
   /** Whether more iterations would only stir the noise. */
   exhausted = false;
 
@@ -69,7 +69,8 @@ export class ConvergenceTest {
     const { fields, state } = this.system;
     const tolerance = this.tolerance ?? DEFAULT_TOLERANCE;
     const floor = this.tolerance === undefined ? NOISE_FLOOR.byDefault : NOISE_FLOOR.whenGiven;
-    const next = state.solution.map((value, index) => value + step[index]);
+    const next = state.solution.slice();
+    addMultiple(next, 1, step);
     const updates = this.lengths(step);
     const sizes = this.lengths(next).map((size, field) => Math.max(size, SHARE_OF_START * this.starts[field]));
     const { last } = this;
@@ -77,8 +78,8 @@ export class ConvergenceTest {
     // Newton's updates fall quadratically, so one that falls by less than a fifth has met the noise.
     const stalled = updates.map((update, field) => update >= (this.quadratic ? 0.8 : 1) * (last[field] ?? Infinity));
     // The first residual does not show how far the Dirichlet values are from being met.
-    const lifts = step.some((change, row) => change !== 0 && this.system.fixed[row] === 1);
-    const backwardError = (this.backwardError = lifts ? Infinity : this.system.backwardError(residual));
+    let known = this.system.lifts(step) ? Infinity : undefined;
+    const backwardError = (this.backwardError = (): number => (known ??= this.system.backwardError(residual)));
     const { lastStep = step } = this;
     this.lastStep = step;
     // A field that runs away, where a law saturates, also leaves ever less of a residual.
@@ -86,12 +87,12 @@ export class ConvergenceTest {
       const turns = dot(step.subarray(start, end), lastStep.subarray(start, end)) <= 0;
       if (stalled[field] && (turns || updates[field] <= DEFAULT_TOLERANCE * sizes[field])) this.noisy.add(field);
     });
-    if (!(backwardError <= ROUNDING)) this.noisy.clear();
+    if (this.noisy.size > 0 && !(backwardError() <= ROUNDING)) this.noisy.clear();
     this.exhausted = this.noisy.size === fields.length;
     const open = [...fields.keys()].filter((field) => {
       const [update, size] = [updates[field], sizes[field]];
       // A Picard iteration may also stall by drifting or circling, which leaves a residual.
-      const stuck = stalled[field] && (this.quadratic || backwardError <= DEFAULT_TOLERANCE);
+      const stuck = stalled[field] && (this.quadratic || backwardError() <= DEFAULT_TOLERANCE);
       const cannotImprove = stuck || (this.quadratic && update <= 0.01 * last[field]);
       return !(update <= tolerance * size || (cannotImprove && Math.max(update, last[field]) <= floor * size));
     });
@@ -104,7 +105,7 @@ export class ConvergenceTest {
       if (updates[field] < 1e-3 * sizes[field] && !stalled[field]) return influences.every((share) => share <= 1e-14);
       return (
         influences.every((share) => share <= tolerance) ||
-        (stalled[field] && backwardError <= DEFAULT_TOLERANCE && influences.some((share) => share <= 1e-12))
+        (stalled[field] && backwardError() <= DEFAULT_TOLERANCE && influences.some((share) => share <= 1e-12))
       );
     });
   }

@@ -89,8 +89,8 @@ class Iteration {
   private async search(step: Float64Array, residual: Float64Array, test: ConvergenceTest): Promise<number | undefined> {
     const { system } = this;
     const tiny = length(step) <= NOISE_FLOOR.byDefault * length(this.state.previous);
-    if (test.backwardError <= (tiny ? NOISE_FLOOR.byDefault : ROUNDING)) return undefined;
-    const lifts = step.some((change, row) => change !== 0 && system.fixed[row] === 1);
+    if (test.backwardError() <= (tiny ? NOISE_FLOOR.byDefault : ROUNDING)) return undefined;
+    const lifts = system.lifts(step);
     let fault: NotFiniteError | undefined;
     // A shorter step would move no field.
     const [sizes, updates] = [this.state.previous, step].map((vector) => test.lengths(vector));

@@ -15,10 +15,9 @@ import {
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { backwardError } from "./backward-error.js";
+import { backwardError, sizesOfTerms } from "./backward-error.js";
+import { eliminate, findIdleRow } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
-
-const IDLE_SHARE = 1e-13;
 
 function isZero(vector: Float64Array): boolean {
   for (let index = 0; index < vector.length; index++) if (vector[index] !== 0) return false;
@@ -41,42 +40,6 @@ function addProduct(
 
 function negate(vector: Float64Array, result: Float64Array): void {
   for (let index = 0; index < vector.length; index++) result[index] = 0 - vector[index];
-}
-
-/** Leaves 1 on the diagonal of the fixed rows and 0 elsewhere in those rows and columns, which keeps a symmetry. */
-function eliminate({ size, rowStarts, columns }: SparsityPattern, values: Float64Array, fixed: Uint8Array): void {
-  for (let row = 0; row < size; row++) {
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      if (fixed[row] | fixed[columns[entry]]) values[entry] = columns[entry] === row ? 1 : 0;
-    }
-  }
-}
-
-/**
- * A row that holds only fixed unknowns keeps, in its other columns, the rounding of entries that should be zero. The
- * solver would scale that up to an equation. Entries are compared within a field, where they have the same units.
- */
-function findIdleRow(
-  { size, rowStarts, columns }: SparsityPattern,
-  values: Float64Array,
-  fixed: Uint8Array,
-  fields: readonly FieldRange[],
-): number | undefined {
-  const isIdleIn = (row: number, start: number, end: number): boolean => {
-    let [largestFixed, largestFree] = [0, 0];
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      const column = columns[entry];
-      if (column < start || column >= end) continue;
-      if (fixed[column]) largestFixed = Math.max(largestFixed, Math.abs(values[entry]));
-      else largestFree = Math.max(largestFree, Math.abs(values[entry]));
-    }
-    return largestFree <= IDLE_SHARE * largestFixed;
-  };
-  for (let row = 0; row < size; row++) {
-    if (!fixed[row] && isIdleIn(row, 0, size) && fields.every(({ start, end }) => isIdleIn(row, start, end)))
-      return row;
-  }
-  return undefined;
 }
 
 /** Zeros that are in memory already, so that assembly does not stall on each new page. */
@@ -184,17 +147,15 @@ export class System {
 
   /** Of the state's residual, by the last Jacobian. */
   backwardError(residual: Float64Array): number {
-    const { pattern, matrix, parts, fixed } = this;
-    const { rowStarts, columns } = pattern;
     const { solution } = this.state;
-    const terms = residual.map((_, row) => {
-      if (fixed[row]) return 0;
-      let sum = Math.abs(parts.load[row]) + Math.abs(parts.rest[row] ?? 0);
-      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
-        sum += (Math.abs(matrix[entry]) + Math.abs(parts.linear[entry])) * Math.abs(solution[columns[entry]]);
-      return sum;
-    });
-    return backwardError(this, solution, terms, residual);
+    return backwardError(this, solution, sizesOfTerms(this, this.parts, solution), residual);
+  }
+
+  /** Whether a step moves a fixed unknown. */
+  lifts(step: Float64Array): boolean {
+    const { fixed } = this;
+    for (let row = 0; row < fixed.length; row++) if (fixed[row] && step[row] !== 0) return true;
+    return false;
   }
 
   private withFixedRows(vector: Float64Array, values?: Float64Array): Float64Array {
@@ -225,10 +186,8 @@ export class System {
     });
     await this.factorise();
     const step = await this.substitute(this.withFixedRows(right));
-    return this.withFixedRows(
-      step,
-      mismatch.map((difference) => -difference),
-    );
+    negate(mismatch, mismatch);
+    return this.withFixedRows(step, mismatch);
   }
 
   private factorise(): Promise<void> {
