@@ -15,7 +15,7 @@ const sharedCache = emptyFolder();
 
 export function execute(program, words, env = process.env) {
   const start = performance.now();
-  const { status, stdout, stderr, error } = spawnSync(program, words, { env, encoding: "utf8" });
+  const { status, stdout, stderr, error } = spawnSync(program, words, { env, encoding: "utf8", timeout: 3_600_000 });
   if (status !== 0) throw new Error(`${[program, ...words].join(" ")} failed:\n${error?.message ?? stderr}`);
   return { stdout, stderr, seconds: (performance.now() - start) / 1000 };
 }

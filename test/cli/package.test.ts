@@ -102,8 +102,6 @@ describe("installed from npm pack", () => {
       "--noEmit",
       "--target",
       "es2022",
-      "--types",
-      "",
       ...options,
       "program.ts",
     ];

@@ -12,7 +12,7 @@ const TOLERANCE = 1e-11;
 const ROUNDING = 1e-13;
 
 const KERNELS = {
-  unrolled: /target\[positions/,
+  unrolled: /steps\d+\[at/,
   preintegrated: /addTensor/,
   quadrature: /addBlock/,
   cut: /computePart/,

@@ -15,7 +15,7 @@ export interface PetscOptions {
 
 export interface Launch {
   readonly command: readonly string[];
-  readonly environment: NodeJS.ProcessEnv;
+  readonly environment: Record<string, string | undefined>;
   readonly ranks: number | undefined;
 }
 
