@@ -38,7 +38,7 @@ export async function generate(source: string, options: CompileOptions = {}): Pr
 export async function compile(source: string, options: CompileOptions = {}): Promise<FormModule> {
   const { typescript, host } = await translate(source, options);
   const { toJavaScript } = await import("./compilation/translate.js");
-  const module = await importModule(await toJavaScript(typescript));
+  const module = await importModule(toJavaScript(typescript));
   return withOwnMesh(module, ownMesh(module, host));
 }
 

@@ -41,7 +41,7 @@ export default function weakform({ declarations = true }: PluginOptions = {}): P
           const { printDeclaration } = await import("../compiler/emit/module.js");
           writeGenerated(`${path}.d.ts`, printDeclaration(generated.module));
         }
-        return { code: await toJavaScript(await toTypeScript(generated)), map: null, moduleType: "js" };
+        return { code: toJavaScript(await toTypeScript(generated)), map: null, moduleType: "js" };
       } catch (error) {
         if (!(error instanceof CompileError) || !error.location) throw error;
         const { file, line, column } = error.location;

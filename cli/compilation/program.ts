@@ -117,7 +117,7 @@ class Loader {
     const set = this.compileTime(parameters);
     const { lower, toJavaScript, toTypeScript } = await import("./translate.js");
     const checked = parameters.size > 0 ? await this.check(set) : whole;
-    const javascript = await toJavaScript(await toTypeScript(lower(checked, host, request.verification)));
+    const javascript = toJavaScript(await toTypeScript(lower(checked, host, request.verification)));
     const includes = host.sources.map(({ name, text }) => [host.portable(name), digest(text)] as const);
     writeEntry([this.identity, [...set]], { javascript, includes } satisfies Entry);
     return this.program(await importModule(javascript), parameters);

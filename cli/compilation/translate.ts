@@ -1,5 +1,6 @@
 // From a source to TypeScript, and from TypeScript to JavaScript. This loads the parser and the compiler, so a cached
 // run does not import it.
+import { transform } from "sucrase";
 import { generate, type Generated } from "../../compiler/compile.js";
 import { analyse, type AnalysisOptions } from "../../dsl/analyse.js";
 import type { Statement } from "../../dsl/ast.js";
@@ -37,7 +38,6 @@ export async function toTypeScript({ module, declarations }: Generated): Promise
   return printModule(module, declarations);
 }
 
-export async function toJavaScript(typescript: string): Promise<string> {
-  const { transform } = await import("sucrase");
+export function toJavaScript(typescript: string): string {
   return transform(typescript, { transforms: ["typescript"], disableESTransforms: true }).code;
 }

@@ -9,6 +9,8 @@ export interface Subtree {
 
 /** The share of a front's work that one thread does alone when all of them work on it. */
 const SERIAL_FRACTION = 0.25;
+/** Threads do not keep pace, so this share of a subtree may be left when the others have run out of work. */
+const UNEVEN_PACE = 0.3;
 /** Small fronts spend their time on moving entries: this many flops' worth for each. */
 const FLOPS_PER_ENTRY = 40;
 
@@ -45,7 +47,8 @@ export function chooseSubtrees(tree: AssemblyTree, threads: number): Subtree[] {
     const loads = new Array<number>(threads).fill(0);
     for (const root of roots) loads[loads.indexOf(Math.min(...loads))] += work(root);
     const above = loads.reduce((rest, load) => rest - load, workBefore[count]);
-    const time = Math.max(...loads) + above * (SERIAL_FRACTION + (1 - SERIAL_FRACTION) / threads);
+    const time =
+      Math.max(...loads) + UNEVEN_PACE * work(roots[0]) + above * (SERIAL_FRACTION + (1 - SERIAL_FRACTION) / threads);
     if (time < best.time) best = { time, roots };
     roots = [...roots.slice(1), ...rootsIn(firsts[roots[0]], roots[0]).filter(worthSending)];
   }

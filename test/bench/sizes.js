@@ -19,7 +19,7 @@ const published = [
   ["2D Navier-Stokes, adaptive", "navier-stokes/l-shape-adaptive", ["--max-unknowns", "1500000"]],
   ["2D Darcy, adaptive", "darcy-porosity/disc-adaptive", ["--max-unknowns", "1500000"]],
   ["3D Darcy, n = 64", "darcy-porosity/cube", once("m=64")],
-  ["3D Navier-Stokes, n = 24", "navier-stokes/cube", once("m=24")],
+  ["3D Navier-Stokes, n = 28", "navier-stokes/cube", once("m=28")],
 ].filter(([title]) => wanted(title));
 
 printMachine();
