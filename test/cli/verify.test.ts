@@ -144,7 +144,7 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
   });
 });
 
-// The estimators' rates take a few levels of each example, which `npm run published` goes through.
+// The statements alone. The estimators' rates take several levels of each, which `npm run verify-all` goes through.
 const examples = readdirSync(`${root}forms`, { recursive: true, encoding: "utf8" }).filter(
   (name) => /\.form$/.test(name) && !/parts|formulation|heat/.test(name),
 );

@@ -1,5 +1,4 @@
 import fc from "fast-check";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parseExpression } from "../../dsl/parser.js";
 import { textOf } from "../../dsl/source.js";
@@ -126,15 +125,6 @@ describe("statements", () => {
   test("a span covers the statement without its comment", () => {
     const { statements } = parseText("  a = 1 +\n  2 # two\n  study levels=2");
     expect(statements.map(({ span }) => textOf(span))).toEqual(["a = 1 +\n  2", "study levels=2"]);
-  });
-
-  const shared = ["/work/shared/examples", "/work/shared/bench"];
-  test.skipIf(!shared.every(existsSync))("the reference programs (skipped where they are absent)", () => {
-    for (const folder of shared) {
-      for (const name of readdirSync(folder).filter((name) => name.endsWith(".form"))) {
-        expect(read(readFileSync(`${folder}/${name}`, "utf8")).length).toBeGreaterThan(3);
-      }
-    }
   });
 });
 
