@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { readGmsh } from "../../../runtime/io/gmsh/read.js";
 import { coarsenFacets } from "../../../runtime/mesh/coarsen.js";
@@ -7,7 +8,9 @@ import { refineUniformly } from "../../../runtime/mesh/uniform.js";
 import { cellKeys, enclosedMeasure, expectClose, expectWellFormed, halvesMeasure, measureOf } from "../mesh/checks.js";
 
 const samples = new URL("../../samples/", import.meta.url);
-const published = new URL("../../../../shared/meshes/public/", import.meta.url);
+// A copy of scikit-fem's docs/examples/meshes, which is not ours to ship.
+const publishedFolder = process.env.WEAKFORM_SKFEM_MESHES;
+const published = pathToFileURL(`${publishedFolder}/`);
 const read = (folder: URL, name: string, onWarning: (message: string) => void = expect.fail) =>
   readGmsh(readFileSync(new URL(`${name}.msh`, folder)), { name, onWarning });
 const halvesOf = (mesh: Mesh, name: string) =>
@@ -35,7 +38,7 @@ test.each(["2.2", "2.2-binary", "4.1", "4.1-binary"])("the channel in format %s"
   }
 });
 
-describe.skipIf(!existsSync(published))("scikit-fem's meshes (skipped without ../shared/meshes/public)", () => {
+describe.skipIf(!publishedFolder)("scikit-fem's meshes (skipped without $WEAKFORM_SKFEM_MESHES)", () => {
   test.each<[string, number, number, Record<string, number>, Record<string, number>]>([
     ["annulus", 98, 0.7352671, { all: 0.7352671 }, { exter: 3.1186754, inter: 0.60743723 }],
     ["beams", 851, 0.12, { all: 0.12 }, { fixed: 0.04 }],
