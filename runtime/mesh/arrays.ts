@@ -8,10 +8,13 @@ export function withRoom<T extends Numbers>(array: T, length: number): T {
   return longer;
 }
 
-/** The values at the given indices. */
-export function gather<T extends Numbers>(values: T, indices: Int32Array): T {
-  const gathered = new (values.constructor as new (length: number) => T)(indices.length);
-  for (let index = 0; index < indices.length; index++) gathered[index] = values[indices[index]];
+/** The values, or the runs of `width` values, at the given indices. */
+export function gather<T extends Numbers>(values: T, indices: Int32Array, width = 1): T {
+  const gathered = new (values.constructor as new (length: number) => T)(indices.length * width);
+  for (let index = 0; index < indices.length; index++) {
+    const from = indices[index] * width;
+    for (let entry = 0; entry < width; entry++) gathered[index * width + entry] = values[from + entry];
+  }
   return gathered;
 }
 

@@ -1,3 +1,5 @@
+import { allIndices } from "./indices.js";
+
 /** Ranges of at most this many points are not split. */
 export const leafSize = 4;
 
@@ -6,7 +8,7 @@ export const leafSize = 4;
  * is split at `(start + end) >> 1` across its widest direction.
  */
 export function spatialOrder(points: Float64Array, dimension: number): Int32Array {
-  const order = new Int32Array(points.length / dimension).map((_, index) => index);
+  const order = allIndices(points.length / dimension);
   // The points move with their indices, so that every pass reads memory in order.
   const moved = points.slice();
 

@@ -1,5 +1,6 @@
 import { gather, numberTuples, renumberByFirstUse, sortTuples } from "../../mesh/arrays.js";
 import { cellCentroids } from "../../mesh/geometry.js";
+import { indicesWhere } from "../../mesh/indices.js";
 import { Mesh } from "../../mesh/mesh.js";
 import { spatialOrder } from "../../mesh/ordering.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
@@ -25,20 +26,17 @@ export function assembleMesh(scanner: Scanner, contents: Contents, warn: (messag
   const findNode = nodeFinder(scanner, nodes);
   const elementNodes = cornerNodes(scanner, elements, corners, findNode);
   if (dimension === 2) checkPlane(scanner, nodes, elementNodes);
-  const points = nodes.points.subarray(0, 3 * nodes.count).filter((_, slot) => slot % 3 < dimension);
+  const points = coordinatesOf(nodes, dimension);
 
   // Format 2.2 repeats an element for each of its groups.
   const { numbers: distinctOfElements, firsts } = numberTuples(elementNodes, corners);
-  const cornersOf = (chosen: Int32Array): Int32Array =>
-    new Int32Array(chosen.length * corners).map(
-      (_, slot) => elementNodes[chosen[Math.floor(slot / corners)] * corners + (slot % corners)],
-    );
-  const order = spatialOrder(cellCentroids({ dimension, coordinates: points, cells: cornersOf(firsts) }), dimension);
+  const distinct = gather(elementNodes, firsts, corners);
+  const order = spatialOrder(cellCentroids({ dimension, coordinates: points, cells: distinct }), dimension);
   const elementsOfCells = gather(firsts, order);
   const cellsOfDistinct = new Int32Array(order.length);
-  order.forEach((distinct, cell) => (cellsOfDistinct[distinct] = cell));
+  for (let cell = 0; cell < order.length; cell++) cellsOfDistinct[order[cell]] = cell;
 
-  const cells = cornersOf(elementsOfCells);
+  const cells = gather(distinct, order, corners);
   const { coordinates, numbers: verticesOfNodes } = renumberByFirstUse(dimension, points, cells);
   sortTuples(cells, corners);
   const mesh = new Mesh({ dimension, coordinates, cells, cellTags: gather(elements.tags, elementsOfCells) });
@@ -62,6 +60,14 @@ export function assembleMesh(scanner: Scanner, contents: Contents, warn: (messag
   );
   sortTuples(facetVertices, dimension);
   return withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
+}
+
+function coordinatesOf({ count, points }: Nodes, dimension: number): Float64Array {
+  const coordinates = new Float64Array(count * dimension);
+  for (let node = 0; node < count; node++) {
+    for (let axis = 0; axis < dimension; axis++) coordinates[node * dimension + axis] = points[3 * node + axis];
+  }
+  return coordinates;
 }
 
 /** Gives the index of the node with a tag, or -1. */
@@ -138,11 +144,9 @@ function coincidentVertices(mesh: Mesh): number[] | undefined {
     if (facets.halves[2 * facet + 1] >= 0) continue;
     for (let corner = 0; corner < dimension; corner++) onBoundary[facets.vertices[facet * dimension + corner]] = 1;
   }
-  const outer = new Int32Array(mesh.vertexCount).map((_, vertex) => vertex).filter((vertex) => onBoundary[vertex]);
+  const outer = indicesWhere(mesh.vertexCount, (vertex) => onBoundary[vertex] === 1);
   // Adding 0 gives -0 the bits of 0.
-  const places = new Float64Array(outer.length * dimension).map(
-    (_, slot) => mesh.coordinates[outer[Math.floor(slot / dimension)] * dimension + (slot % dimension)] + 0,
-  );
+  const places = gather(mesh.coordinates, outer, dimension).map((coordinate) => coordinate + 0);
   const { numbers, firsts } = numberTuples(new Int32Array(places.buffer), 2 * dimension);
   const repeated = numbers.findIndex((number, index) => firsts[number] !== index);
   return repeated < 0 ? undefined : [outer[firsts[numbers[repeated]]], outer[repeated]];
