@@ -44,7 +44,8 @@ function expectSolves(folder) {
   expectRelative(runs[0].levels[0].outputs.mean, 1 / 6, 1e-12);
 }
 
-test("installs and builds from a git URL", { timeout: 300_000 }, () => {
+test("installs and builds from a git URL", { timeout: 300_000 }, ({ skip }) => {
+  skip(!process.env.WEAKFORM_SLOW, "installs the build tools anew and builds twice: set WEAKFORM_SLOW=1");
   // A repository of the files as they are now, committed or not.
   const repository = join(scratch, "repository");
   const skipped = ["node_modules", "dist", ".git", "results", "test"];

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { workspace } from "../support/command.js";
@@ -144,11 +144,19 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
   });
 });
 
-// The statements alone. The estimators' rates take several levels of each, which `npm run verify-all` goes through.
-const examples = readdirSync(`${root}forms`, { recursive: true, encoding: "utf8" }).filter(
-  (name) => /\.form$/.test(name) && !/parts|formulation|heat/.test(name),
-);
-test.concurrent.each(examples.filter((name) => !/-adaptive|-equidistributed/.test(name)))("%s passes", async (name) => {
-  const { status, stderr } = await weakform(["verify", `${root}forms/${name}`, ...quick]);
+// The statements of one example per formulation. `npm run verify-all` takes every example, with its estimator's rates.
+test.concurrent.each([
+  "brinkman/square",
+  "darcy-porosity/disc",
+  "elasticity/weak-symmetry",
+  "maxwell/curl-curl",
+  "minimal-surface/scherk",
+  "navier-stokes/square",
+  "poisson/corner",
+  "poisson/interior-penalty",
+  "stokes/taylor-hood",
+  "stokes-darcy/smooth",
+])("%s passes", async (name) => {
+  const { status, stderr } = await weakform(["verify", `${root}forms/${name}.form`, ...quick]);
   expect([status, stderr]).toEqual([0, ""]);
 });
