@@ -8,6 +8,7 @@ import { build } from "vite";
 import { expect, test } from "vitest";
 import { commandPath, workspace } from "./support/command.js";
 import { root, runSource } from "./support/forms.js";
+import { onlyWhenSlow, slow } from "./support/slow.js";
 
 const { base, folder } = workspace();
 
@@ -94,7 +95,8 @@ test("the API reference", async () => {
   expect(readFileSync(join(cwd, "heat.form.d.ts"), "utf8")).toContain('coefficients: "previous"');
 });
 
-test("the worked comparisons", async () => {
+test("the worked comparisons", async ({ skip }) => {
+  skip(!slow, onlyWhenSlow);
   const { outputs } = await follow("forms/comparisons/README.md", (cwd) =>
     cpSync(join(root, "forms"), cwd, { recursive: true }),
   );

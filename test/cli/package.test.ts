@@ -8,6 +8,7 @@ import { build, preview } from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { chromiumPath, launchBrowser, noChromium } from "../support/browser.js";
 import { expectRelative, root } from "../support/forms.js";
+import { onlyWhenSlow, slow } from "../support/slow.js";
 
 const scratch = mkdtempSync(join(tmpdir(), "weakform-package-"));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -45,7 +46,7 @@ function expectSolves(folder) {
 }
 
 test("installs and builds from a git URL", { timeout: 300_000 }, ({ skip }) => {
-  skip(!process.env.WEAKFORM_SLOW, "installs the build tools anew and builds twice: set WEAKFORM_SLOW=1");
+  skip(!slow, onlyWhenSlow);
   // A repository of the files as they are now, committed or not.
   const repository = join(scratch, "repository");
   const skipped = ["node_modules", "dist", ".git", "results", "test"];

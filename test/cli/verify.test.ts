@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { workspace } from "../support/command.js";
 import { root } from "../support/forms.js";
+import { slow } from "../support/slow.js";
 
 const { folder, weakform } = workspace();
 const quick = ["--levels", "1"];
@@ -44,13 +45,16 @@ describe.concurrent("the slips of the published papers", () => {
     expect(errors).toEqual([expect.stringMatching(`${place}.*this equation in the cells`)]);
   });
 
-  test.each(["l-shape", "peak"])("the Stokes-Darcy term on the porous boundary, in %s", async (example) => {
-    const file = "stokes-darcy/formulation.form";
-    const term = "hE*dot(t_D, tangent)^2*ds(Gamma_D)";
-    const slip = [file, "    + (f_D - div(u_D))^2", `    + ${term}\n    + (f_D - div(u_D))^2`];
-    const { errors, place } = await withSlip(`stokes-darcy/${example}.form`, slip, [file, term], []);
-    expect(errors).toEqual([expect.stringMatching(`${place}this term of 'Theta' decays at the rate 0\\.[45]`)]);
-  });
+  test.each(slow ? ["l-shape", "peak"] : ["peak"])(
+    "the Stokes-Darcy term on the porous boundary, in %s",
+    async (example) => {
+      const file = "stokes-darcy/formulation.form";
+      const term = "hE*dot(t_D, tangent)^2*ds(Gamma_D)";
+      const slip = [file, "    + (f_D - div(u_D))^2", `    + ${term}\n    + (f_D - div(u_D))^2`];
+      const { errors, place } = await withSlip(`stokes-darcy/${example}.form`, slip, [file, term], []);
+      expect(errors).toEqual([expect.stringMatching(`${place}this term of 'Theta' decays at the rate 0\\.[45]`)]);
+    },
+  );
 
   test("p = 0 on the bottom of Darcy's square", async () => {
     const file = "darcy-porosity/square-bottom.form";
@@ -144,18 +148,13 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
   });
 });
 
-// The statements of one example per formulation. `npm run verify-all` takes every example, with its estimator's rates.
+// The statements of the formulations that no slip above is put into, of DG, and of a curved domain.
+// `npm run verify-all` takes every example, with its estimator's rates.
 test.concurrent.each([
-  "brinkman/square",
-  "darcy-porosity/disc",
   "elasticity/weak-symmetry",
   "maxwell/curl-curl",
-  "minimal-surface/scherk",
-  "navier-stokes/square",
-  "poisson/corner",
   "poisson/interior-penalty",
-  "stokes/taylor-hood",
-  "stokes-darcy/smooth",
+  "darcy-porosity/disc",
 ])("%s passes", async (name) => {
   const { status, stderr } = await weakform(["verify", `${root}forms/${name}.form`, ...quick]);
   expect([status, stderr]).toEqual([0, ""]);

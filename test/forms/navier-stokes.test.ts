@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { quickMisses } from "../published/tables.js";
 import tables from "../published/tables/navier-stokes.js";
 import { expectRelative, runForm } from "../support/forms.js";
+import { slow } from "../support/slow.js";
 
 /** Against unknowns^(-1/dimension), so that 1 is optimal for k = 0. */
 const rateBetween = (coarse, fine, dimension) =>
@@ -25,23 +26,23 @@ test.each(["adaptive", "equidistributed"])("the %s L-shape reaches the optimal r
   }
 });
 
-test.each([
-  ["adaptive", 30_000],
-  ["equidistributed", 45_000],
-])("the %s notched cube reaches the optimal rate", async (name, maxUnknowns) => {
-  const levels = await runForm(`navier-stokes/notched-cube-${name}.form`, { maxUnknowns });
-  const [coarse, fine] = levels.slice(-2);
-  expect(rateBetween(coarse, fine, 3)).toBeGreaterThan(0.95);
-  // The uniform mesh with 40779 unknowns has 8.90083.
-  expect(fine.errors.e_sigma).toBeLessThan(0.85 * 8.90083);
-  // Within 5% of the effectivities on uniform meshes.
-  for (const { effectivity } of levels) {
-    expect(effectivity.theta1).toBeGreaterThan(0.95 * 1.02643);
-    expect(effectivity.theta1).toBeLessThan(1.05 * 1.10551);
-    expect(effectivity.theta2).toBeGreaterThan(0.95 * 0.719384);
-    expect(effectivity.theta2).toBeLessThan(1.05 * 0.763165);
-  }
-});
+test.each([["adaptive", 30_000], ...(slow ? [["equidistributed", 45_000]] : [])])(
+  "the %s notched cube reaches the optimal rate",
+  async (name, maxUnknowns) => {
+    const levels = await runForm(`navier-stokes/notched-cube-${name}.form`, { maxUnknowns });
+    const [coarse, fine] = levels.slice(-2);
+    expect(rateBetween(coarse, fine, 3)).toBeGreaterThan(0.95);
+    // The uniform mesh with 40779 unknowns has 8.90083.
+    expect(fine.errors.e_sigma).toBeLessThan(0.85 * 8.90083);
+    // Within 5% of the effectivities on uniform meshes.
+    for (const { effectivity } of levels) {
+      expect(effectivity.theta1).toBeGreaterThan(0.95 * 1.02643);
+      expect(effectivity.theta1).toBeLessThan(1.05 * 1.10551);
+      expect(effectivity.theta2).toBeGreaterThan(0.95 * 0.719384);
+      expect(effectivity.theta2).toBeLessThan(1.05 * 0.763165);
+    }
+  },
+);
 
 test("k = 1 in 3D has order 2 in the error and in both estimators", async () => {
   const [coarse, fine] = await runForm("navier-stokes/cube.form", { set: { k: 1, m: 1 }, quadrature: 8 });

@@ -1,4 +1,5 @@
 import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
+import { slow } from "../../support/slow.js";
 import { WeakformError } from "../../../dist/runtime/errors.js";
 import { SingularMatrixError } from "../../../dist/runtime/linalg/solver.js";
 import { partition } from "../../../dist/runtime/node/petsc/partition.js";
@@ -68,7 +69,8 @@ describe("the partition", () => {
   });
 });
 
-describe.skipIf(petscMissing).each([1, 3])(titled("MUMPS on %i ranks"), (ranks) => {
+// Three ranks on two cores wait for each other.
+describe.skipIf(petscMissing).each(slow ? [1, 2, 3] : [2])(titled("MUMPS on %i ranks"), (ranks) => {
   const solver = petscSolver({ ranks });
   afterAll(() => solver.close());
 
