@@ -1,5 +1,5 @@
 // `npm run bench:sizes [-- WORD...]`: the sizes that papers publish, and how time and memory grow with size.
-// A word selects the runs whose title holds it. All of them take about half an hour and 24 GiB.
+// A word selects the runs whose title holds it. All of them take about an hour and 24 GiB.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cases } from "./cases.js";
