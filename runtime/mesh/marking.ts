@@ -2,6 +2,7 @@ import { WeakformError } from "../errors.js";
 import { refineLocally, type RefinementMethod } from "./adaptive.js";
 import { gather } from "./arrays.js";
 import { cellMeasure } from "./geometry.js";
+import { allIndices } from "./indices.js";
 import type { Mesh } from "./mesh.js";
 
 /** Indicators this close, relatively, differ only by the rounding of a solve, and symmetric cells must go together. */
@@ -67,7 +68,7 @@ export function refineToEquidistribute(mesh: Mesh, squaredIndicators: Float64Arr
   const stride = method === "blue_green" ? 2 : 1;
   const wanted = wantedGenerations(squaredIndicators, mesh.dimension, stride);
   let refined = mesh;
-  let parents: Int32Array = new Int32Array(mesh.cellCount).map((_, cell) => cell);
+  let parents = allIndices(mesh.cellCount);
   for (let pass = 0; pass < mostGenerations / mesh.dimension; pass++) {
     const generations = new Uint8Array(refined.cellCount).map((_, cell) => {
       if (wanted[parents[cell]] === 0) return 0;

@@ -148,7 +148,7 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
   });
 });
 
-// The statements of the formulations that no slip above is put into, of DG, and of a curved domain.
+// The statements alone, of a tensor field, H(curl), DG and a curved domain.
 // `npm run verify-all` takes every example, with its estimator's rates.
 test.concurrent.each([
   "elasticity/weak-symmetry",

@@ -1,4 +1,5 @@
 import type { SystemStructure } from "../../linalg/solver.js";
+import { allIndices } from "../../mesh/indices.js";
 
 /** Rank r owns the unknowns order[starts[r]] to order[starts[r + 1] - 1], which increase. */
 export interface Partition {
@@ -66,7 +67,7 @@ export function partition(structure: SystemStructure, ranks: number): Partition 
     return frontCount;
   }
 
-  const order = new Int32Array(size).map((_, unknown) => unknown);
+  const order = allIndices(size);
   const starts = new Int32Array(ranks + 1);
   starts[ranks] = size;
   function bisect(first: number, end: number): void {
