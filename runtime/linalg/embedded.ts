@@ -1,7 +1,7 @@
-import { plain } from "./binaries.generated.js";
-import { MultifrontalSolver } from "./multifrontal.js";
+import { plain } from "./direct/binaries.generated.js";
+import { MultifrontalSolver } from "./direct/multifrontal.js";
 import type { LinearSolver } from "./solver.js";
-import { decodeBinary, Workspace } from "./workspace.js";
+import { decodeBinary, Workspace } from "./direct/workspace.js";
 
 export interface EmbeddedSolverOptions {
   /** A system whose factorisation needs more bytes is refused. No limit by default. */

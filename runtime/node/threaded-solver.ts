@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
 import { setAllocationAdvice } from "../linalg/allocation.js";
-import { plain, shared } from "../linalg/binaries.generated.js";
-import { MultifrontalSolver } from "../linalg/multifrontal.js";
+import { plain, shared } from "../linalg/direct/binaries.generated.js";
+import { MultifrontalSolver } from "../linalg/direct/multifrontal.js";
 import type { LinearSolver } from "../linalg/solver.js";
-import { Workspace } from "../linalg/workspace.js";
+import { Workspace } from "../linalg/direct/workspace.js";
 import { availableMemory } from "./available-memory.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { Team } from "./threads.js";

@@ -1,5 +1,5 @@
 // Shares the update of one large front, in shared WebAssembly memory, among the threads.
-import type { Kernels, PanelUpdate } from "../linalg/workspace.js";
+import type { Kernels, PanelUpdate } from "../linalg/direct/workspace.js";
 
 /** Slots of the board. UNCLAIMED is negative once no more updates will come. */
 const UNCLAIMED = 0;

@@ -1,12 +1,12 @@
 // Elimination on several threads. Each front sees the same arithmetic as on one thread, so the factors are identical.
 import { Worker } from "node:worker_threads";
 import { advised } from "../linalg/allocation.js";
-import type { Cost } from "../linalg/analysis.js";
-import { Eliminator, type ContributionBlock, type EliminationJob } from "../linalg/elimination.js";
-import { SLAB_BYTES } from "../linalg/factor-store.js";
+import type { Cost } from "../linalg/direct/analysis.js";
+import { Eliminator, type ContributionBlock, type EliminationJob } from "../linalg/direct/elimination.js";
+import { SLAB_BYTES } from "../linalg/direct/factor-store.js";
 
-import { chooseSubtrees, type Subtree } from "../linalg/subtrees.js";
-import type { Workspace } from "../linalg/workspace.js";
+import { chooseSubtrees, type Subtree } from "../linalg/direct/subtrees.js";
+import type { Workspace } from "../linalg/direct/workspace.js";
 import { closeBoard, createBoard, shareUpdate } from "./threads-update.js";
 
 export interface WorkerSetup {

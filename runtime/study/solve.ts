@@ -8,6 +8,7 @@ import { SingularMatrixError } from "../linalg/solver.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { ConvergenceTest, DEFAULT_TOLERANCE, length, NOISE_FLOOR, ROUNDING } from "./convergence.js";
 import { checkedSetting } from "./settings.js";
+import { explainSingular } from "./singular.js";
 import type { System } from "./system.js";
 
 const DEFAULT_ITERATIONS = { Newton: 50, Picard: 500 };
@@ -23,27 +24,6 @@ export async function applyInitialValues(state: State): Promise<void> {
     new BoundAssignment(state, assignment).apply((index, value) => (values[index] = value));
   }
   state.changed("solution");
-}
-
-function explainSingular({ state, fields }: System, { unknown }: SingularMatrixError, advice = ""): WeakformError {
-  const { module, unknowns } = state.discretisation;
-  const position =
-    unknown === undefined ? (fields.length === 1 ? 0 : -1) : fields.findIndex(({ end }) => unknown < end);
-  const field = module.fields[unknowns[position]];
-  if (field?.kind === "multiplier") {
-    return new WeakformError(
-      "the system is singular: this constraint repeats another, or says nothing about the free unknowns; remove it",
-      field.location,
-    );
-  }
-  const name = field?.name ?? "p";
-  const mean =
-    field && field.space.shape.length > 0 ? (field.space.shape.length > 1 ? `tr(${name})` : `${name}[0]`) : name;
-  return new WeakformError(
-    `the system is singular: the equations leave ${field ? `'${name}'` : "a field"} undetermined; ${advice}` +
-      `it may need a boundary condition, a constraint such as 'constraint ${mean}*dx == 0', or a stable pair of spaces`,
-    field?.location,
-  );
 }
 
 function listResiduals(residuals: readonly number[]): string {

@@ -1,5 +1,5 @@
 import { type MirroredPattern, mirrorValues } from "../../linalg/mirrored-pattern.js";
-import { scaleMatrix } from "../../linalg/scaling.js";
+import { scaleMatrix } from "../../linalg/check/scaling.js";
 import { type FieldRange, SingularMatrixError } from "../../linalg/solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 

@@ -1,6 +1,6 @@
 // PETSc's own test of convergence may use a preconditioned or a recurred residual, or none. This one uses the true one.
 import { WeakformError } from "../../errors.js";
-import { computePreciseResidual, computeResidual, emptyResidual } from "../../linalg/residual.js";
+import { computePreciseResidual, computeResidual, emptyResidual } from "../../linalg/check/residual.js";
 import type { FieldRange } from "../../linalg/solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { maxNorm } from "../../linalg/vectors.js";

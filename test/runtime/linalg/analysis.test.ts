@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { analyse, estimateCost } from "../../../runtime/linalg/analysis.js";
-import { plain } from "../../../runtime/linalg/binaries.generated.js";
+import { analyse, estimateCost } from "../../../runtime/linalg/direct/analysis.js";
+import { plain } from "../../../runtime/linalg/direct/binaries.generated.js";
 import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
-import { separateUncoupled } from "../../../runtime/linalg/uncoupled.js";
-import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
+import { separateUncoupled } from "../../../runtime/linalg/direct/uncoupled.js";
+import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { Builder, diffusion, keepCells, mapMesh, random, range, recoveryError, type System } from "./systems.js";

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { analyse } from "../../../runtime/linalg/analysis.js";
-import { plain } from "../../../runtime/linalg/binaries.generated.js";
-import { Eliminator } from "../../../runtime/linalg/elimination.js";
-import { Factors } from "../../../runtime/linalg/factors.js";
-import { listLowerColumns } from "../../../runtime/linalg/lower-columns.js";
-import { scaleMatrix } from "../../../runtime/linalg/scaling.js";
+import { analyse } from "../../../runtime/linalg/direct/analysis.js";
+import { plain } from "../../../runtime/linalg/direct/binaries.generated.js";
+import { Eliminator } from "../../../runtime/linalg/direct/elimination.js";
+import { Factors } from "../../../runtime/linalg/direct/factors.js";
+import { listLowerColumns } from "../../../runtime/linalg/direct/lower-columns.js";
+import { scaleMatrix } from "../../../runtime/linalg/check/scaling.js";
 import { dot, multiply } from "../../../runtime/linalg/vectors.js";
-import { decodeBinary, Workspace } from "../../../runtime/linalg/workspace.js";
+import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import { Builder, darcy, diffusion, product, random, range, relativeError, stokes, type System } from "./systems.js";
 

@@ -1,5 +1,5 @@
-import { advised } from "./allocation.js";
-import { WeakformError } from "../errors.js";
+import { advised } from "../allocation.js";
+import { WeakformError } from "../../errors.js";
 
 /** The functions of wasm/index.ts. Arrays are passed by their address in bytes, and flags as 0 or 1. */
 export interface Kernels {

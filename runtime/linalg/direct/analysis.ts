@@ -1,5 +1,5 @@
-import { newInts } from "./allocation.js";
-import type { Patches } from "./solver.js";
+import { newInts } from "../allocation.js";
+import type { Patches } from "../solver.js";
 import { WORKSPACE_START, workspaceTooSmall, type Workspace } from "./workspace.js";
 
 /** The fronts, children before parents. A position is an index into the order of elimination. */

@@ -1,13 +1,13 @@
 // Pivots cannot tell a singular system from a regular one: rounding grows with the size, and contrasts make honest
 // pivots tiny. Instead the factors find the vectors that the matrix shrinks most, and the matrix itself judges them.
-import { newDoubles } from "./allocation.js";
+import { newDoubles } from "../allocation.js";
 import { annihilatesConstant, roundedRowSums, spansContrast } from "./contrast.js";
-import type { Factors } from "./factors.js";
+import type { Factors } from "../direct/factors.js";
 import { refinePrecisely, scaledNorm } from "./refinement.js";
 import { computePreciseResidual, emptyResidual } from "./residual.js";
 
-import type { FieldRange } from "./solver.js";
-import { divide, dot, maxNorm, multiply } from "./vectors.js";
+import type { FieldRange } from "../solver.js";
+import { divide, dot, maxNorm, multiply } from "../vectors.js";
 
 /** A null space magnifies the probe by 1e12 or more, a Laplacian on a million unknowns by about 1e3. */
 const SUSPICIOUS_GROWTH = 1e7;

@@ -1,9 +1,9 @@
 // A stiff inclusion is held in place only by its soft surroundings, with forces near the rounding of its own entries.
-import { newDoubles } from "./allocation.js";
+import { newDoubles } from "../allocation.js";
 import { computePreciseResidual, computeResidual, emptyResidual } from "./residual.js";
 import type { ScaledMatrix } from "./scaling.js";
-import type { FieldRange } from "./solver.js";
-import { maxNorm } from "./vectors.js";
+import type { FieldRange } from "../solver.js";
+import { maxNorm } from "../vectors.js";
 
 /** A ratio of scales, which go with the square root of the stiffness. */
 const CONTRAST = 100;

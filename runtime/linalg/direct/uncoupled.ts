@@ -1,5 +1,5 @@
 // Components that share cells but no matrix entry, as in the projection of a tensor, are cheaper to factorise apart.
-import type { Patches, SystemStructure } from "./solver.js";
+import type { Patches, SystemStructure } from "../solver.js";
 
 /** The patches, split by sets of components that never couple. The sets lie side by side, so a cut parts them for free. */
 export function separateUncoupled(structure: SystemStructure): Patches {

@@ -1,5 +1,5 @@
-import { newDoubles } from "./allocation.js";
-import type { SparseMatrix } from "./sparse.js";
+import { newDoubles } from "../allocation.js";
+import type { SparseMatrix } from "../sparse.js";
 
 export interface Residual {
   /** b - A x */

@@ -1,5 +1,5 @@
 import { align, WORKSPACE_START, type Workspace } from "./workspace.js";
-import type { ScaledMatrix } from "./scaling.js";
+import type { ScaledMatrix } from "../check/scaling.js";
 
 /** The factors of a scaled matrix, as batches of records in the order of elimination. */
 export class Factors {

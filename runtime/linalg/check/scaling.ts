@@ -1,7 +1,7 @@
 // Equilibration. The scaled matrix does not depend on the units of any field or equation, so no later test does.
-import { newDoubles } from "./allocation.js";
-import { SingularMatrixError, type FieldRange } from "./solver.js";
-import type { SparseMatrix, SparsityPattern } from "./sparse.js";
+import { newDoubles } from "../allocation.js";
+import { SingularMatrixError, type FieldRange } from "../solver.js";
+import type { SparseMatrix, SparsityPattern } from "../sparse.js";
 import { equationFactors, isSymmetric } from "./symmetry.js";
 
 /** The matrix to factorise has the entries rowScales[i] * a[i][j] * columnScales[j], and rows that sum to about 1 in magnitude. */

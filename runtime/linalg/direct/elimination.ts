@@ -1,11 +1,11 @@
 // The multifrontal method. The workspace holds, from the bottom up: the index of each position in the current front,
 // records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
-import { advised } from "./allocation.js";
+import { advised } from "../allocation.js";
 import { type AssemblyTree } from "./analysis.js";
 import { FactorStore, type Slabs } from "./factor-store.js";
 import type { LowerColumns } from "./lower-columns.js";
-import type { ScaledMatrix } from "./scaling.js";
-import { SingularMatrixError } from "./solver.js";
+import type { ScaledMatrix } from "../check/scaling.js";
+import { SingularMatrixError } from "../solver.js";
 import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
 
 export interface EliminationJob {

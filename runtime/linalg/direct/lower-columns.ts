@@ -1,5 +1,5 @@
-import { newInts } from "./allocation.js";
-import type { SparsityPattern } from "./sparse.js";
+import { newInts } from "../allocation.js";
+import type { SparsityPattern } from "../sparse.js";
 
 /** The entries below the diagonal in the order of elimination, by columns. LU reads the rest from the rows. */
 export interface LowerColumns {

@@ -1,9 +1,9 @@
 // Iterative refinement, and the check of the residual.
-import type { Factors } from "./factors.js";
+import type { Factors } from "../direct/factors.js";
 import { computePreciseResidual, computeResidual, type Residual } from "./residual.js";
 
-import type { FieldRange } from "./solver.js";
-import { addMultiple, divide, dot, maxNorm, multiply } from "./vectors.js";
+import type { FieldRange } from "../solver.js";
+import { addMultiple, divide, dot, maxNorm, multiply } from "../vectors.js";
 
 /** Refinement stops at this backward error, row by row. Sums over large subdomains leave about a quarter of it. */
 const targetError = (size: number): number => 128 * Number.EPSILON * Math.sqrt(size);

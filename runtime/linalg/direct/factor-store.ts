@@ -1,4 +1,4 @@
-import { advised } from "./allocation.js";
+import { advised } from "../allocation.js";
 
 /** Larger than any batch of records. Pages that are never written take no memory. */
 export const SLAB_BYTES = 2 ** 25;

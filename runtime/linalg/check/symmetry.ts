@@ -1,6 +1,6 @@
-import { newInts } from "./allocation.js";
-import type { FieldRange } from "./solver.js";
-import type { SparseMatrix } from "./sparse.js";
+import { newInts } from "../allocation.js";
+import type { FieldRange } from "../solver.js";
+import type { SparseMatrix } from "../sparse.js";
 
 /** Scaled entries that differ by less are taken to differ by the rounding of assembly. */
 const SYMMETRY_TOLERANCE = 1e-13;

@@ -1,18 +1,18 @@
 // The solver behind both entry points: analysis, scaling, elimination, and a checked solve with stricter retries.
-import { WeakformError } from "../errors.js";
-import { newDoubles } from "./allocation.js";
+import { WeakformError } from "../../errors.js";
+import { newDoubles } from "../allocation.js";
 import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.js";
 import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
 import { SLAB_BYTES } from "./factor-store.js";
 import { Factors } from "./factors.js";
 import { listLowerColumns, type LowerColumns } from "./lower-columns.js";
-import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
-import { emptyResidual, type Residual } from "./residual.js";
-import { scaleMatrix, type ScaledMatrix } from "./scaling.js";
-import { diagnose, fillProbe, type Diagnosis } from "./singularity.js";
-import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "./solver.js";
+import { hasFaintField, refine, refinePrecisely } from "../check/refinement.js";
+import { emptyResidual, type Residual } from "../check/residual.js";
+import { scaleMatrix, type ScaledMatrix } from "../check/scaling.js";
+import { diagnose, fillProbe, type Diagnosis } from "../check/singularity.js";
+import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "../solver.js";
 import { separateUncoupled } from "./uncoupled.js";
-import { multiply } from "./vectors.js";
+import { multiply } from "../vectors.js";
 import { describeBytes, workspaceTooSmall, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
