@@ -10,7 +10,7 @@ const runtimeInternals = {
 const restrict = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
 export default typescript.config(
-  { ignores: ["dist", "results", "**/*.generated.ts"] },
+  { ignores: ["dist", "results", "**/*.generated.ts", "test/release/frozen"] },
   javascript.configs.recommended,
   typescript.configs.recommended,
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
