@@ -7,6 +7,8 @@ export interface Location {
   readonly length: number;
 }
 
+export type Warn = (message: string, location?: Location) => void;
+
 /** A fault in the input or a failed solve. Its message is written for the user and needs no stack trace. */
 export class WeakformError extends Error {
   override name = "WeakformError";

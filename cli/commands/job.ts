@@ -7,6 +7,7 @@ import { availableMemory } from "../../runtime/node/available-memory.js";
 import { existingSpelling } from "../../runtime/node/read-file.js";
 import { readMeshFile } from "../../runtime/node/read-mesh.js";
 import type { StudyOptions } from "../../runtime/study/study.js";
+import type { Warning } from "../../runtime/study/warnings.js";
 import { CompileError, formatMessage, type Message } from "../compilation/errors.js";
 import { FileHost, moduleName } from "../compilation/host.js";
 import { loadProgram, type Program, type Request } from "../compilation/program.js";
@@ -57,6 +58,7 @@ export async function chooseSolver(options: Options): Promise<LinearSolver> {
 
 export class Job {
   readonly host: FileHost;
+  readonly warnings: Warning[] = [];
 
   constructor(
     readonly path: string,
@@ -88,7 +90,10 @@ export class Job {
       ...{ mesh, parameters, solver, levels, maxUnknowns, quadrature, availableMemory },
       adapt: uniform ? false : adapt?.normalize("NFC"),
       progress: progressReporter(this.name),
-      warn: (message, location) => warn(this.place({ severity: "warning", message, location })),
+      onWarning: (message, location) => {
+        this.warnings.push({ message, location });
+        warn(this.place({ severity: "warning", message, location }));
+      },
     };
   }
 

@@ -23,6 +23,7 @@ async function runJob(
   let settings: Run["settings"] = Object.fromEntries(
     job.varied.map(([key, text]) => [key, Number.isFinite(Number(text)) ? Number(text) : text]),
   );
+  const soFar = (): Run => ({ name, settings, levels, ...(job.warnings.length > 0 && { warnings: job.warnings }) });
   let begun = false;
   try {
     const program = await job.load();
@@ -46,7 +47,7 @@ async function runJob(
         }
       },
     });
-    return { name, settings, levels };
+    return soFar();
   } catch (failure) {
     const error = job.report(failure);
     // A single run that never started leaves the folder's earlier results as they are.
@@ -54,7 +55,7 @@ async function runJob(
       if (!begun) directory?.beginRun({ name, settings });
       directory?.failRun(error);
     }
-    return { name, settings, levels, error };
+    return { ...soFar(), error };
   }
 }
 

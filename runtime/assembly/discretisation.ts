@@ -1,7 +1,7 @@
 // A module on one mesh: its parts, spaces and integration domains, each built on first use.
 import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
 import { referenceElement } from "../element/families.js";
-import { type Location, WeakformError } from "../errors.js";
+import { type Warn, WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
@@ -16,7 +16,7 @@ export interface DiscretisationOptions {
   readonly quadrature?: number;
   /** Told what a long step is doing, and the fraction of it that is done. */
   readonly progress?: (step: string, fraction?: number) => void;
-  readonly warn?: (message: string, location: Location) => void;
+  readonly warn?: Warn;
   /** In bytes. */
   readonly availableMemory?: () => number;
 }

@@ -1,5 +1,6 @@
 // Decides the parts that are given by a condition, once, on the first mesh. Refinement then inherits them.
 import type { FormModule } from "../contract.js";
+import type { Warn } from "../errors.js";
 import { extent } from "../mesh/geometry.js";
 import { referenceCentroid } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -26,12 +27,12 @@ export function labelMesh(
   module: FormModule,
   unlabelled: Mesh,
   parameters: Float64Array,
-  { last = Infinity, removed }: { last?: number; removed?: number } = {},
+  { last = Infinity, removed, warn }: { last?: number; removed?: number; warn?: Warn } = {},
 ): Mesh {
   if (!module.parts.some((part) => part.op === "condition")) return unlabelled;
   const labels = { cells: new Map(unlabelled.labels.cells), facets: new Map(unlabelled.labels.facets) };
   const mesh = unlabelled.with({ labels });
-  const discretisation = new Discretisation(module, mesh);
+  const discretisation = new Discretisation(module, mesh, { warn });
   const sources = { discretisation, numbers: numbersOn(module, mesh, parameters), values: () => new Float64Array(0) };
   module.parts.forEach((part, index) => {
     if (part.op !== "condition" || index > last) return;

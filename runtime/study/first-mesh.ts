@@ -1,13 +1,18 @@
 // The mesh that a problem starts from, with its parts decided.
 import { labelMesh } from "../assembly/labels.js";
 import type { FormModule, MeshRecipe } from "../contract.js";
-import { WeakformError } from "../errors.js";
+import { type Warn, WeakformError } from "../errors.js";
 import { removeCells } from "../mesh/build.js";
 import { box, rectangle, sector } from "../mesh/generators.js";
 import { Mesh } from "../mesh/mesh.js";
 import { conditionLabel } from "../mesh/parts.js";
 
-function generate(module: FormModule, recipe: Exclude<MeshRecipe, { kind: "file" }>, parameters: Float64Array): Mesh {
+function generate(
+  module: FormModule,
+  recipe: Exclude<MeshRecipe, { kind: "file" }>,
+  parameters: Float64Array,
+  warn?: Warn,
+): Mesh {
   const geometry = recipe.geometry.compute(parameters);
   const counts = recipe.cells.compute(parameters);
   if (recipe.kind === "sector") return sector(geometry[0], geometry[1], geometry[2], counts[0]);
@@ -17,7 +22,7 @@ function generate(module: FormModule, recipe: Exclude<MeshRecipe, { kind: "file"
   if (recipe.remove === undefined) return whole;
   const { op, source } = module.parts[recipe.remove];
   if (op === "none") return whole;
-  const { labels } = labelMesh(module, whole, parameters, { last: recipe.remove });
+  const { labels } = labelMesh(module, whole, parameters, { last: recipe.remove, warn });
   const mask = labels.cells.get(conditionLabel(recipe.remove));
   if (mask && !mask.includes(1)) {
     throw new WeakformError(
@@ -38,7 +43,12 @@ export function withOwnMesh(module: FormModule, mesh?: Mesh): FormModule {
   return copy;
 }
 
-export function firstMesh(module: FormModule, parameters: Float64Array, given = ownMeshes.get(module)): Mesh {
+export function firstMesh(
+  module: FormModule,
+  parameters: Float64Array,
+  given = ownMeshes.get(module),
+  warn?: Warn,
+): Mesh {
   const recipe = module.mesh;
   if (given === undefined) {
     if (recipe === undefined)
@@ -51,9 +61,9 @@ export function firstMesh(module: FormModule, parameters: Float64Array, given = 
     }
     return labelMesh(
       module,
-      WeakformError.at(recipe.location, () => generate(module, recipe, parameters)),
+      WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn)),
       parameters,
-      { removed: recipe.remove },
+      { removed: recipe.remove, warn },
     );
   }
   if (!(given instanceof Mesh))
@@ -63,5 +73,5 @@ export function firstMesh(module: FormModule, parameters: Float64Array, given = 
       `'${module.name}' was compiled for ${module.dimension}D, but the mesh is ${given.dimension}D`,
     );
   }
-  return labelMesh(module, given, parameters);
+  return labelMesh(module, given, parameters, { warn });
 }

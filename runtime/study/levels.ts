@@ -57,7 +57,7 @@ export class Levels {
       const cubes = counts.length === 1 ? counts[0] ** module.dimension : counts.reduce((a, b) => a * b);
       this.checkMeshMemory(cubes * (module.dimension === 2 ? 2 : 6));
     }
-    return firstMesh(module, parameters, mesh);
+    return firstMesh(module, parameters, mesh, this.circumstances.warn);
   }
 
   private refined(mesh: Mesh): Mesh {

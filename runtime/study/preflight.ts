@@ -7,6 +7,7 @@ import type { FormModule } from "../contract.js";
 import { firstMesh } from "./first-mesh.js";
 import { overridesOf, resolveParameters } from "./settings.js";
 import { settingsOf, type StudyOptions } from "./study.js";
+import { warningLog } from "./warnings.js";
 
 /** The state of a study's first level, before anything is solved. */
 export function firstState(module: FormModule, options: StudyOptions): State {
@@ -15,7 +16,9 @@ export function firstState(module: FormModule, options: StudyOptions): State {
   const swept = module.study.sweep?.parameter;
   if (swept !== undefined) overrides.set(swept, settings[swept] as number);
   const parameters = resolveParameters(module, overrides);
-  return new State(new Discretisation(module, firstMesh(module, parameters, options.mesh), options), parameters);
+  const { warn } = warningLog(options.onWarning);
+  const mesh = firstMesh(module, parameters, options.mesh, warn);
+  return new State(new Discretisation(module, mesh, { ...options, warn }), parameters);
 }
 
 export function checkOnMesh(module: FormModule, options: StudyOptions): void {

@@ -4,7 +4,7 @@ import { Discretisation, type DiscretisationOptions } from "../assembly/discreti
 import { buildPattern } from "../assembly/pattern.js";
 import { State } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
-import { WeakformError } from "../errors.js";
+import { type Warn, WeakformError } from "../errors.js";
 import { embeddedSolver } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -20,6 +20,7 @@ import { sampledOutput } from "./snapshot.js";
 import { applyInitialValues, solve } from "./solve.js";
 import { Stopwatch } from "./stopwatch.js";
 import { System } from "./system.js";
+import { warningLog } from "./warnings.js";
 
 /** An object with some of these keys. With no keys at all it takes none, where an empty type would take any. */
 type Some<Key extends string, Value> = [Key] extends [never]
@@ -35,10 +36,10 @@ export interface LinkOptions<N extends Names = Names> {
   readonly solver?: LinearSolver;
   /** The degree for every integrand that is no polynomial and has no degree of its own. */
   readonly quadrature?: number;
+  /** Told of what may make a result wrong. By default `console.warn` is. */
+  readonly onWarning?: Warn;
   /** @internal */
   readonly progress?: DiscretisationOptions["progress"];
-  /** @internal */
-  readonly warn?: DiscretisationOptions["warn"];
   /** @internal */
   readonly availableMemory?: DiscretisationOptions["availableMemory"];
 }
@@ -212,9 +213,9 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const overrides = overridesOf(options.parameters);
     const parameters = resolveParameters(module, overrides);
     const quadrature = checkedSetting(options.quadrature, "the quadrature degree", "degree");
-    super(
-      new State(new Discretisation(module, firstMesh(module, parameters, options.mesh), { quadrature }), parameters),
-    );
+    const { warn } = warningLog(options.onWarning);
+    const mesh = firstMesh(module, parameters, options.mesh, warn);
+    super(new State(new Discretisation(module, mesh, { quadrature, warn }), parameters));
     this.overrides = overrides;
     this.solver = options.solver ?? embeddedSolver();
     setCoefficients(this.state, options.coefficients);

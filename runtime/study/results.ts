@@ -1,4 +1,5 @@
 import type { Mesh } from "../mesh/mesh.js";
+import type { Warning } from "./warnings.js";
 
 export interface Seconds {
   mesh: number;
@@ -33,6 +34,8 @@ export interface Run {
   readonly levels: readonly Level[];
   /** Why the run stopped early. Its finished levels are kept. */
   readonly error?: string;
+  /** Absent if there are none. */
+  readonly warnings?: readonly Warning[];
 }
 
 export interface Results {

@@ -8,6 +8,7 @@ import { type LinkOptions, setCoefficients, Solution } from "./problem.js";
 import type { Level, Run } from "./results.js";
 import { measure } from "./row.js";
 import { checkedSetting, overridesOf, parameterEntries, resolveParameters } from "./settings.js";
+import { warningLog } from "./warnings.js";
 
 export interface StudyOptions<N extends Names = Names> extends LinkOptions<N>, PlanOptions {
   /** Called after each level, with its row and its solution. The study waits for a returned promise. */
@@ -29,9 +30,10 @@ export async function study<N extends Names>(module: FormModule<N>, options: Stu
   const solver = options.solver ?? embeddedSolver();
   const prepare = (state: State): void => setCoefficients(state, options.coefficients);
   const quadrature = checkedSetting(options.quadrature, "the quadrature degree", "degree");
+  const { warn, warnings } = warningLog(options.onWarning);
   const levels: Level[] = [];
   try {
-    const solved = new Levels({ ...options, module, plan, overrides, solver, prepare, quadrature });
+    const solved = new Levels({ ...options, module, plan, overrides, solver, prepare, quadrature, warn });
     for await (const { state, clock, iterations, settings } of solved.all()) {
       const { cells, unknowns, h, ...values } = await clock.time("evaluate", () =>
         measure(state, plan.estimator !== undefined, levels.at(-1)),
@@ -51,5 +53,6 @@ export async function study<N extends Names>(module: FormModule<N>, options: Stu
   } finally {
     if (options.solver === undefined) await solver.close();
   }
-  return { name: module.name, settings: settingsOf(module, options as StudyOptions), levels };
+  const settings = settingsOf(module, options as StudyOptions);
+  return { name: module.name, settings, levels, ...(warnings.length > 0 && { warnings }) };
 }
