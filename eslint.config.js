@@ -1,8 +1,13 @@
+import { builtinModules } from "node:module";
 import javascript from "@eslint/js";
 import typescript from "typescript-eslint";
+import noImportCycle from "./scripts/no-import-cycle.js";
 
 const folder = (name) => ({ regex: `^(\\.\\./)+${name}/`, message: `This layer must not import ${name}/.` });
-const node = { regex: "^node:|/node/", message: "Node's modules stay in cli/ and runtime/node/." };
+const node = {
+  regex: `^node:|/node/|^(${builtinModules.join("|")})$`,
+  message: "Node's modules stay in cli/ and runtime/node/.",
+};
 const runtimeInternals = {
   regex: "^(\\.\\./)+runtime/(?!element/|contract\\.js)",
   message: "The compiler takes only reference elements and the kernel contract from the runtime.",
@@ -15,11 +20,18 @@ export default typescript.config(
   typescript.configs.recommended,
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
   {
-    files: ["{dsl,compiler,runtime,cli}/**/*.ts"],
-    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+    files: ["{dsl,compiler,runtime,report,cli}/**/*.ts"],
+    plugins: { local: { rules: { "no-import-cycle": noImportCycle } } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "local/no-import-cycle": "error",
+    },
   },
-  restrict(["dsl/**"], folder("compiler"), folder("runtime"), folder("cli"), node),
-  restrict(["compiler/**"], runtimeInternals, folder("cli"), node),
-  restrict(["runtime/**"], folder("dsl"), folder("compiler"), folder("cli"), node),
-  restrict(["runtime/node/**"], folder("dsl"), folder("compiler"), folder("cli")),
+  { files: ["{compiler,runtime}/**/*.ts"], rules: { "local/no-import-cycle": "off" } }, // EXEMPT until their cycles are gone.
+  { files: ["report/**"], rules: { "no-restricted-globals": ["error", "Buffer", "process", "require", "global"] } },
+  restrict(["dsl/**"], folder("compiler"), folder("runtime"), folder("report"), folder("cli"), node),
+  restrict(["compiler/**"], runtimeInternals, folder("report"), folder("cli"), node),
+  restrict(["report/**"], folder("compiler"), folder("cli"), node),
+  restrict(["runtime/**"], folder("dsl"), folder("compiler"), folder("report"), folder("cli"), node),
+  restrict(["runtime/node/**"], folder("dsl"), folder("compiler"), folder("report"), folder("cli")),
 );

@@ -10,7 +10,7 @@ const common = { format: "esm", target: "node20", platform: "node" };
 
 export function transpile(define) {
   const entryPoints = sourceFiles().filter(
-    (file) => file.endsWith(".ts") && file !== COMMAND && !file.includes("/wasm/"),
+    (file) => /(?<!\.d)\.ts$/.test(file) && file !== COMMAND && !file.includes("/wasm/"),
   );
   return build({ ...common, define, entryPoints, outdir: "dist", outbase: "." });
 }
@@ -33,7 +33,7 @@ const keepModuleUrls = {
 const requireLargePackages = {
   name: "require-large-packages",
   setup(bundler) {
-    bundler.onResolve({ filter: /^ts-morph$/ }, ({ path, namespace }) =>
+    bundler.onResolve({ filter: /^(ts-morph$|mathjs\/)/ }, ({ path, namespace }) =>
       namespace === "required" ? { path, external: true } : { path, namespace: "required" },
     );
     bundler.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({

@@ -5,7 +5,7 @@ import { readdirSync, readFileSync } from "node:fs";
 export const stampFile = "dist/.fingerprint";
 
 export const sourceFiles = () =>
-  ["dsl", "compiler", "runtime", "cli"]
+  ["dsl", "compiler", "runtime", "report", "cli"]
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`))
     .map((file) => file.replaceAll("\\", "/"))
     .filter((file) => /\.\w+$/.test(file))

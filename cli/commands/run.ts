@@ -2,11 +2,10 @@
 import { basename, dirname, resolve } from "node:path";
 import type { LinearSolver } from "../../runtime/linalg/solver.js";
 import type { Level, Results, Run } from "../../runtime/study/results.js";
-import { takeSnapshot } from "../../runtime/study/snapshot.js";
 import { settingsOf, study } from "../../runtime/study/study.js";
 import { moduleName } from "../compilation/host.js";
 import type { OutputDirectory } from "../output/directory.js";
-import { comparisonTable, RowPrinter } from "../table/terminal.js";
+import { comparisonTable, RowPrinter } from "../../report/table/text.js";
 import { print, printError } from "../terminal.js";
 import { chooseSolver, Job } from "./job.js";
 import { type Options, type Setting, UsageError } from "./options.js";
@@ -30,7 +29,8 @@ async function runJob(
     const options = job.studyOptions(program, solver);
     settings = settingsOf(program.module, options);
     if (directory) {
-      const description = (await import("../compilation/description.js")).describeProblem(await program.checked());
+      const { describeProblem } = await import("../compilation/description.js");
+      const description = await describeProblem(await program.checked());
       begun = true;
       directory.beginRun({ name, settings, description });
     }
@@ -41,7 +41,7 @@ async function runJob(
         // The files come first, so that a row on the screen is a row on the disk.
         try {
           options.progress?.("writing");
-          directory?.addLevel(level, await takeSnapshot(solution.state));
+          if (directory) await solution.withSnapshot((snapshot) => directory.addLevel(level, snapshot));
         } finally {
           onRow?.(level);
         }

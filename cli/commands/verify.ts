@@ -5,7 +5,7 @@ import type { Finding } from "../../runtime/study/verify/findings.js";
 import { verifyStatements } from "../../runtime/study/verify/statements.js";
 import { type TermReport, verifyTerms } from "../../runtime/study/verify/terms.js";
 import { formatMessage } from "../compilation/errors.js";
-import { printable } from "../table/columns.js";
+import { printable } from "../../report/table/columns.js";
 import { print, printError } from "../terminal.js";
 import { chooseSolver, Job } from "./job.js";
 import type { Options } from "./options.js";

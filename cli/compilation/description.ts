@@ -1,7 +1,10 @@
 import { derivedData } from "../../compiler/data.js";
-import type { Description } from "../report/description.js";
+import type { Description } from "../../report/typeset/problem.js";
 import type { Checked } from "./translate.js";
 
-export function describeProblem({ statements, model }: Checked): Description {
-  return { statements, ...derivedData(model) };
+/** mathjs is loaded only for a problem that has data to simplify. */
+export async function describeProblem({ statements, model }: Checked): Promise<Description> {
+  const derived = derivedData(model);
+  if (derived.data.length === 0) return { statements };
+  return { statements, derived: (await import("../../report/typeset/data.js")).typesetData(derived) };
 }

@@ -3,19 +3,20 @@ import { join } from "node:path";
 import { WeakformError } from "../../runtime/errors.js";
 import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
 import type { Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
-import type { Description } from "../report/description.js";
-import { Report } from "../report/report.js";
-import { csvTable } from "../table/csv.js";
-import { latexTable } from "../table/latex.js";
+import type { Description } from "../../report/typeset/problem.js";
+import { Report } from "../../report/page/report.js";
+import { csvTable } from "../../report/table/csv.js";
+import { latexTable } from "../../report/table/latex.js";
 import { lockFolder } from "./lock.js";
 import { Manifest } from "./manifest.js";
 
-const summaries: Record<string, (results: Results, report: Report) => string> = {
+const summaries: Record<string, (results: Results, report: Report, fields: readonly string[]) => string> = {
   "results.json": (results) => JSON.stringify(results, null, 2) + "\n",
   "table.csv": csvTable,
   "table.tex": latexTable,
   "convergence.svg": (results, report) => report.convergenceSvg(results),
-  "report.html": (results, report) => report.html(results),
+  "report.html": (results, report, fields) =>
+    report.html(results, [...Object.keys(summaries).filter((name) => name !== "report.html"), ...fields]),
 };
 
 /** The folder of `--out`. After every level it is complete, so a run may be killed at any moment. */
@@ -23,6 +24,7 @@ export class OutputDirectory {
   private readonly runs: Run[] = [];
   /** What each run's VTU files start with. */
   private readonly stems: string[] = [];
+  private readonly fieldFiles: string[] = [];
   private readonly report = new Report();
   private cleared = false;
 
@@ -81,7 +83,8 @@ export class OutputDirectory {
         files.push(`${stem}.facets-${run.levels.length}.vtu`);
         this.manifest.write(files[1], facets);
       }
-      this.report.addLevel(run.levels.length, snapshot, files);
+      this.fieldFiles.push(...files);
+      this.report.addLevel(snapshot);
     });
   }
 
@@ -124,7 +127,8 @@ export class OutputDirectory {
       }
       writeFields?.();
       const results: Results = { format: 1, runs: this.runs };
-      for (const [name, render] of Object.entries(summaries)) this.manifest.write(name, render(results, this.report));
+      for (const [name, render] of Object.entries(summaries))
+        this.manifest.write(name, render(results, this.report, this.fieldFiles));
       this.manifest.save();
     });
   }

@@ -32,7 +32,7 @@ type Binary = Extract<Syntax, { kind: "binary" }>;
 export type FunctionStatement = Extract<Statement, { kind: "function" }>;
 
 /** What the scope asks of the program around it. */
-export interface Surroundings extends Pick<Context, "dimension" | "fixDimension" | "meshFile"> {
+export interface ProgramQueries extends Pick<Context, "dimension" | "fixDimension" | "meshFile"> {
   exactSolution(field: Field, span: Span): Expression;
 }
 
@@ -54,7 +54,7 @@ export class Scope {
   private depth = 0;
   private exhausted = false;
 
-  constructor(private readonly surroundings: Surroundings) {
+  constructor(private readonly program: ProgramQueries) {
     this.context = this.contextFor(new Map());
   }
 
@@ -109,7 +109,7 @@ export class Scope {
 
   private contextFor(locals: ReadonlyMap<string, Value>, note = ""): Context {
     const context: Context = {
-      ...this.surroundings,
+      ...this.program,
       evaluate: (syntax) => {
         this.countStep(syntax.span);
         this.depth++;

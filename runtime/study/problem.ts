@@ -14,9 +14,10 @@ import type { Mesh } from "../mesh/mesh.js";
 import { describePoint } from "../space/transfer.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
 import { firstMesh } from "./first-mesh.js";
+import type { Snapshot } from "./results.js";
 import { columnValue, estimatorValue } from "./row.js";
 import { checkedSetting, overridesOf, parameterEntries, resolveParameters, unknownName } from "./settings.js";
-import { sampledOutput } from "./snapshot.js";
+import { sampledOutput, takeSnapshot } from "./snapshot.js";
 import { applyInitialValues, solve } from "./solve.js";
 import { Stopwatch } from "./stopwatch.js";
 import { System } from "./system.js";
@@ -87,6 +88,11 @@ export class Solution<N extends Names = Names> {
     const result = this.last.then(work).finally(() => this.pending--);
     this.last = result.catch(() => undefined);
     return result;
+  }
+
+  /** @internal A snapshot reads the fields as they are, so it is good only during `use`. */
+  withSnapshot<Result>(use: (snapshot: Snapshot) => Result): Promise<Result> {
+    return this.inTurn(async () => use(await takeSnapshot(this.state)));
   }
 
   /** A copy of an unknown or a coefficient as it is now. */

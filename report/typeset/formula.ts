@@ -1,6 +1,6 @@
 // Expressions as TeX, in the notation of a paper.
 import type { Call, Syntax } from "../../dsl/ast.js";
-import { texName, texText } from "../table/symbols.js";
+import { texName, texText } from "../symbols.js";
 import type { RankOf } from "./ranks.js";
 import { atLeast, atom, Binding, fenced, type Formula, lineBreak, number, product, scripted, unbroken } from "./tex.js";
 

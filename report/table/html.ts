@@ -1,6 +1,6 @@
 import type { Results } from "../../runtime/study/results.js";
-import { type Column, columnsOf, formatValue, labelsOf } from "../table/columns.js";
-import { type Markup, markup, minus, type Part, symbol } from "./markup.js";
+import { type Column, columnsOf, formatValue, labelsOf } from "./columns.js";
+import { type Markup, markup, minus, type Part, symbol } from "../markup.js";
 
 const mostColumns = 17;
 

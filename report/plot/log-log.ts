@@ -1,6 +1,6 @@
 // Log-log plots. Inside this file every coordinate is a decimal logarithm until it is placed.
-import { type Markup, markup, minus, type Part, svg, text } from "./markup.js";
-import { logarithmicTicks } from "./scales.js";
+import { type Markup, markup, minus, type Part, svg, text } from "../markup.js";
+import { logarithmicTicks } from "../scales.js";
 
 type Point = readonly [x: number, y: number];
 

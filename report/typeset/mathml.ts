@@ -1,5 +1,5 @@
 import temml from "temml";
-import { Markup, markup } from "./markup.js";
+import { Markup, markup } from "../markup.js";
 import { lineBreak } from "./tex.js";
 
 /** One `math` element for each stretch between line breaks, since browsers do not break lines inside one. */

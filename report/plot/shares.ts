@@ -1,7 +1,6 @@
-import { basename } from "node:path";
 import type { EstimatorTerm } from "../../runtime/study/results.js";
-import { seriesColour } from "./colours.js";
-import { figure, type Markup, markup, type Part, svg, symbol, text } from "./markup.js";
+import { seriesColour } from "../colours.js";
+import { figure, type Markup, markup, type Part, svg, symbol, text } from "../markup.js";
 
 const area = { left: 46, top: 10, width: 330, height: 170 };
 const bottom = area.top + area.height;
@@ -23,7 +22,7 @@ export function termShares(
       const swatch = markup`<span class="swatch" style="background:${seriesColour(index)}"></span>`;
       const percent = 100 * shares[last][index];
       const share = percent > 0 && percent < 0.05 ? "<0.1%" : `${percent.toFixed(1)}%`;
-      return markup`<tr><td>${swatch}</td><td class="words">${typeset(term)}</td><td>${share}</td><td class="place">${basename(term.file)}:${term.line}</td></tr>\n`;
+      return markup`<tr><td>${swatch}</td><td class="words">${typeset(term)}</td><td>${share}</td><td class="place">${term.file.split("/").at(-1)}:${term.line}</td></tr>\n`;
     });
     const caption = markup`shares of ${symbol(estimator, "html")}<sup>2</sup>`;
     const table = markup`<table><thead><tr><th></th><th class="words">term</th><th>level ${last}</th><th></th></tr></thead><tbody>${rows}</tbody></table>`;

@@ -1,12 +1,12 @@
 import type { Level, Results, Run } from "../../runtime/study/results.js";
 import { type Column, columnsOf, labelsOf, secondsOf } from "../table/columns.js";
-import { greekLetter } from "../table/symbols.js";
-import { seriesColour } from "./colours.js";
-import { type Markup, type Part, symbol } from "./markup.js";
-import { logLogPlot, type Series } from "./plot.js";
+import { greekLetter } from "../symbols.js";
+import { seriesColour } from "../colours.js";
+import { type Markup, type Part, svg, symbol, text } from "../markup.js";
+import { logLogPlot, type Series } from "./log-log.js";
 
 /** The errors against the unknowns or, in a study over a param that leaves the mesh alone, against that param. */
-export function convergencePlot(results: Results, dimension: number): Markup | undefined {
+export function convergencePlot(results: Results, dimension?: number): Markup | undefined {
   const swept = sweptParam(results);
   if (swept) {
     const abscissae = (run: Run): number[] => run.levels.map((level) => swept.value(level) ?? NaN);
@@ -14,6 +14,12 @@ export function convergencePlot(results: Results, dimension: number): Markup | u
   }
   const abscissae = (run: Run): number[] => run.levels.map((level) => level.unknowns);
   return plot(results, "error against unknowns", "unknowns", abscissae, dimension);
+}
+
+/** That plot as a drawing on its own, which says so if there is nothing to plot. */
+export function convergenceSvg(results: Results, dimension?: number): Markup {
+  const excuse = "nothing to plot: no error, estimator or changing output";
+  return convergencePlot(results, dimension) ?? svg(480, 40, excuse, text(240, 24, "middle", excuse));
 }
 
 /** Against the time up to and including each level, since an adapted mesh is not to be had without those before it. */

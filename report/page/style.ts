@@ -1,4 +1,4 @@
-import { Markup } from "./markup.js";
+import { Markup } from "../markup.js";
 
 export const style = new Markup(`
 html { background: #fff; color: #111; color-scheme: light; }

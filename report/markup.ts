@@ -1,5 +1,5 @@
-import { printable } from "../table/columns.js";
-import { greekLetter, splitName } from "../table/symbols.js";
+import { printable } from "./table/columns.js";
+import { greekLetter, splitName } from "./symbols.js";
 
 /** HTML or SVG that is ready to print. */
 export class Markup {

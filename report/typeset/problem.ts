@@ -4,14 +4,20 @@ import { parseExpression } from "../../dsl/parser.js";
 import { textOf } from "../../dsl/source.js";
 import type { EstimatorTerm, Run } from "../../runtime/study/results.js";
 import { own } from "../table/columns.js";
-import { texName } from "../table/symbols.js";
-import { derivedData } from "./data.js";
-import type { Description } from "./description.js";
+import { texName } from "../symbols.js";
 import { type Typesetter } from "./formula.js";
-import { type Markup, markup } from "./markup.js";
+import { type Markup, markup } from "../markup.js";
 import { mathmlOr } from "./mathml.js";
 import { estimatorParts, typesetterFor } from "./notation.js";
 import { lineBreak } from "./tex.js";
+
+/** What the report says of a run's problem. */
+export interface Description {
+  /** With includes expanded. */
+  readonly statements: readonly Statement[];
+  /** The data that follow from the exact solution, typeset. */
+  readonly derived?: readonly Markup[];
+}
 
 const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
   ["Find", ["unknown"]],
@@ -48,7 +54,7 @@ export class Problem {
       const statements = kinds.flatMap((kind) => description.statements.filter((statement) => statement.kind === kind));
       return [title, statements.map((one) => mathmlOr(textOf(one.span), () => this.statement(one)))] as const;
     });
-    const rows = [...blocks, ["Derived data", derivedData(description)] as const].map(([title, formulas]) => {
+    const rows = [...blocks, ["Derived data", description.derived ?? []] as const].map(([title, formulas]) => {
       const items = formulas.map((formula) => markup`<p>${formula}</p>\n`);
       return (
         formulas.length > 0 && markup`<dt>${title}</dt><dd class="${packed.has(title) ? "packed" : ""}">${items}</dd>\n`

@@ -1,5 +1,5 @@
 // Users' names as TeX, for LaTeX itself and for the report's MathML.
-import { printable } from "./columns.js";
+import { printable } from "./table/columns.js";
 
 // prettier-ignore
 const greek = new Map(Object.entries({

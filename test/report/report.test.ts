@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, describe, beforeEach, expect, onTestFinished, test } from "vitest";
-import { OutputDirectory } from "../../../cli/output/directory.js";
-import { Report } from "../../../cli/report/report.js";
-import { parse } from "../../../dsl/parser.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
-import type { Level } from "../../../runtime/study/results.js";
-import { chromiumPath, launchBrowser, noChromium } from "../../support/browser.js";
-import { awkward, fieldOf, levelOf, snapshotOf } from "../../support/snapshots.js";
+import { OutputDirectory } from "../../cli/output/directory.js";
+import { Report } from "../../report/page/report.js";
+import { parse } from "../../dsl/parser.js";
+import { box, rectangle } from "../../runtime/mesh/generators.js";
+import type { Level } from "../../runtime/study/results.js";
+import { chromiumPath, launchBrowser, noChromium } from "../support/browser.js";
+import { awkward, fieldOf, levelOf, snapshotOf } from "../support/snapshots.js";
 
 const root = mkdtempSync(join(tmpdir(), "weakform-report-"));
 let browser: Browser | undefined;
@@ -36,11 +36,7 @@ async function visit(path: string): Promise<Page> {
   return page;
 }
 
-const descriptionOf = (text: string) => ({
-  statements: parse({ name: "a.form", text }).statements,
-  data: [],
-  symbols: {},
-});
+const descriptionOf = (text: string) => ({ statements: parse({ name: "a.form", text }).statements });
 
 describe("in Chromium", () => {
   beforeEach((context) => context.skip(!chromiumPath, noChromium));
@@ -138,7 +134,7 @@ describe("in Chromium", () => {
 function htmlOf(levels: Level[], snapshot = snapshotOf(rectangle([0, 0], [20, 1], 1))): string {
   const report = new Report();
   report.beginRun();
-  report.addLevel(0, snapshot, []);
+  report.addLevel(snapshot);
   return report.html({ format: 1, runs: [{ name: "a", settings: {}, levels }] });
 }
 

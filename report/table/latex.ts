@@ -1,6 +1,6 @@
 import type { Results } from "../../runtime/study/results.js";
 import { type Column, columnsOf, formatValue, labelsOf } from "./columns.js";
-import { texName, texText } from "./symbols.js";
+import { texName, texText } from "../symbols.js";
 
 /** A `tabular` to `\input` into a document that loads booktabs. */
 export function latexTable({ runs }: Results): string {

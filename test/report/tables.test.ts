@@ -3,12 +3,12 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { labelsOf } from "../../../cli/table/columns.js";
-import { csvTable } from "../../../cli/table/csv.js";
-import { latexTable } from "../../../cli/table/latex.js";
-import { comparisonTable, RowPrinter } from "../../../cli/table/terminal.js";
-import type { Level, Results, Run } from "../../../runtime/study/results.js";
-import { awkward, levelOf } from "../../support/snapshots.js";
+import { labelsOf } from "../../report/table/columns.js";
+import { csvTable } from "../../report/table/csv.js";
+import { latexTable } from "../../report/table/latex.js";
+import { comparisonTable, RowPrinter } from "../../report/table/text.js";
+import type { Level, Results, Run } from "../../runtime/study/results.js";
+import { awkward, levelOf } from "../support/snapshots.js";
 
 const runOf = (changes: Partial<Run> = {}): Run => ({ name: "mixed", settings: {}, levels: [levelOf()], ...changes });
 const resultsOf = (...runs: Run[]): Results => ({ format: 1, runs });

@@ -1,8 +1,8 @@
 import { createRequire } from "node:module";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { syntaxOf } from "../../../cli/report/tidy.js";
-import type { Syntax } from "../../../dsl/ast.js";
+import { syntaxOf } from "../../report/typeset/tidy.js";
+import type { Syntax } from "../../dsl/ast.js";
 
 const math = createRequire(import.meta.url)("mathjs/lib/browser/math.js");
 

@@ -1,8 +1,8 @@
 // The vector part of a picture: its axes, arrows and colour bar, around and over the pixels.
-import { type Colour, ramp, viridis } from "./colours.js";
-import { type Markup, markup, type Part, svg, symbol, text } from "./markup.js";
+import { type Colour, ramp, viridis } from "../colours.js";
+import { type Markup, markup, type Part, svg, symbol, text } from "../markup.js";
 import { pngUrl } from "./png.js";
-import { linearTicks, type Tick } from "./scales.js";
+import { linearTicks, type Tick } from "../scales.js";
 import { border, oblique, type View } from "./views.js";
 
 /** Units of the drawing per pixel: two pixels to the unit are sharp in print and on dense screens. */

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { derivedData } from "../../../cli/report/data.js";
-import type { Markup } from "../../../cli/report/markup.js";
-import { Problem } from "../../../cli/report/problem.js";
-import { parse } from "../../../dsl/parser.js";
+import { typesetData } from "../../report/typeset/data.js";
+import type { Markup } from "../../report/markup.js";
+import { Problem } from "../../report/typeset/problem.js";
+import { parse } from "../../dsl/parser.js";
 
 /** MathML as a line of text: scripts as `_{}` and `^{}`, fractions as `{}/{}`, bold letters as plain ones. */
 function spoken({ source }: Markup): string[] {
@@ -35,7 +35,7 @@ function spoken({ source }: Markup): string[] {
 function problemOf(text: string): Problem {
   const { statements, diagnostics } = parse({ name: "test.form", text });
   expect(diagnostics).toEqual([]);
-  return new Problem({ statements, data: [], symbols: {} }, {}, 2);
+  return new Problem({ statements }, {}, 2);
 }
 
 describe("statements", () => {
@@ -113,7 +113,7 @@ describe("statements", () => {
 
 describe("derived data", () => {
   const shown = (components: string[], shape: number[] = []) =>
-    derivedData({ statements: [], data: [{ name: "f", components, shape }], symbols: { p_0: "nu" } }).flatMap(spoken);
+    typesetData({ data: [{ name: "f", components, shape }], symbols: { p_0: "nu" } }).flatMap(spoken);
 
   test("are simplified, and printed in the user's names", () => {
     expect(shown(["p_0*x + 0*y + p_0*x", "-(-(z*1))"], [2])).toEqual(["f_{0}=2νx_{0}", "f_{1}=x_{2}"]);
@@ -138,6 +138,15 @@ describe("derived data", () => {
     expect(shown(["x === y"])).toEqual(["f=x===y"]);
   });
 
+  test("are simplified by their size alone, and left as they are where that could take hours", () => {
+    const nested = (depth) => Array.from({ length: depth }).reduce((inner) => `sin(${inner})`, "x + x");
+    expect(shown([nested(10)])[0]).toContain("2x_{0}");
+    expect(shown([nested(30)])[0]).toContain("x_{0}+x_{0}");
+    expect(shown(["((x + 3) - x)^(1e9 + y - y)"])[0]).toContain("x_{0}+3");
+    const alternating = Array.from({ length: 38 }).reduce((inner) => `(y + (-1)*${inner})`, "x");
+    expect(shown([alternating])[0].match(/x_\{1\}/g)).toHaveLength(38);
+  });
+
   test("are left out past a size", () => {
     const long = Array.from({ length: 500 }, (_, index) => `sin(${index}*x)`).join("+");
     expect(shown(["", long], [1, 2])).toEqual(["f_{0,0}istoolongtoshow", "f_{0,1}istoolongtoshow"]);
@@ -145,7 +154,7 @@ describe("derived data", () => {
 });
 
 test("every statement of the shipped forms is typeset", () => {
-  const folder = new URL("../../../forms/", import.meta.url);
+  const folder = new URL("../../forms/", import.meta.url);
   const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".form"));
   expect(files.length).toBeGreaterThan(0);
   for (const file of files) {

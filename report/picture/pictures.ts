@@ -1,11 +1,11 @@
 // Meshes and fields as figures. Their size depends on the pixels, not on the number of cells.
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import type { SampledField, Snapshot } from "../../runtime/study/results.js";
-import { type Colour, mix, parseColour, ramp, seriesColour, viridis } from "./colours.js";
+import { type Colour, mix, parseColour, ramp, seriesColour, viridis } from "../colours.js";
 import { type ColourBar, framed } from "./frame.js";
-import { figure, type Markup, markup, minus, type Part, symbol } from "./markup.js";
+import { figure, type Markup, markup, minus, type Part, symbol } from "../markup.js";
 import { valuesAtPixels } from "./sampling.js";
-import { linearTicks, logarithmicTicks } from "./scales.js";
+import { linearTicks, logarithmicTicks } from "../scales.js";
 import { cutView, edgesView, facesView, over, planeView, surfaceView, type View } from "./views.js";
 
 const white: Colour = [255, 255, 255];
@@ -21,7 +21,7 @@ export interface MeshPicture {
   readonly legible: boolean;
 }
 
-export function drawLevel(snapshot: Snapshot, level: number): { mesh: MeshPicture; fields: Markup[] } {
+export function drawLevel(snapshot: Snapshot, level?: number): { mesh: MeshPicture; fields: Markup[] } {
   const { mesh } = snapshot;
   const cells = new Int32Array(mesh.cellCount).map((_, cell) => cell);
   const whole = mesh.dimension === 2 ? [planeView(mesh)] : [surfaceView(mesh, cells), cutView(mesh, cells)];
@@ -144,7 +144,11 @@ const meshPalette = [
   ...tints.flatMap((tint) => Array.from({ length: depths }, (_, depth) => mix(tint, ink, depth / (depths - 1)))),
 ];
 
-function drawMesh({ mesh, regions }: Snapshot, level: number, view: View): { figure: Markup; legible: boolean } {
+function drawMesh(
+  { mesh, regions }: Snapshot,
+  level: number | undefined,
+  view: View,
+): { figure: Markup; legible: boolean } {
   const { entities, clearance, slopes } = view.canvas;
   const tinted = regions.filter(({ cells }) => cells.includes(0)).slice(0, tints.length - 1);
   const used = new Uint8Array(tints.length);
@@ -172,7 +176,7 @@ function drawMesh({ mesh, regions }: Snapshot, level: number, view: View): { fig
     const swatch = markup`<span class="swatch" style="background:rgb(${tints[index + 1].join(",")})"></span>`;
     return used[index + 1] === 1 && markup` <span class="key">${swatch}${symbol(name, "html")}</span>`;
   });
-  const caption = `level ${level}: ${mesh.cellCount.toLocaleString("en")} cells`;
+  const caption = `${level === undefined ? "" : `level ${level}: `}${mesh.cellCount.toLocaleString("en")} cells`;
   const drawing = framed(view, { title: caption, pixels, palette: meshPalette });
   return {
     figure: figure(drawing, [caption, placeOf(view), key.some(Boolean) && markup`<br>${key}`]),

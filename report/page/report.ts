@@ -1,13 +1,12 @@
 import type { EstimatorTerm, Results, Run, Snapshot } from "../../runtime/study/results.js";
 import { labelsOf, own } from "../table/columns.js";
-import { convergencePlot, timePlot } from "./convergence.js";
-import type { Description } from "./description.js";
-import { figure, type Markup, markup, minus, type Part, svg, symbol, text } from "./markup.js";
-import { drawLevel, type MeshPicture } from "./pictures.js";
-import { Problem } from "./problem.js";
-import { termShares } from "./shares.js";
+import { convergencePlot, convergenceSvg, timePlot } from "../plot/convergence.js";
+import { figure, type Markup, markup, minus, type Part, symbol } from "../markup.js";
+import { drawLevel, type MeshPicture } from "../picture/pictures.js";
+import { type Description, Problem } from "../typeset/problem.js";
+import { termShares } from "../plot/shares.js";
 import { style } from "./style.js";
-import { htmlTable } from "./table.js";
+import { htmlTable } from "../table/html.js";
 
 /** What is kept of a run's snapshots: finished figures, whose size does not grow with the mesh. */
 interface Gallery {
@@ -15,7 +14,6 @@ interface Gallery {
   problem?: Problem;
   readonly meshes: MeshPicture[];
   readonly terms: (readonly EstimatorTerm[])[];
-  readonly files: string[];
   /** Of the last level. */
   fields: readonly Markup[];
 }
@@ -30,16 +28,15 @@ export class Report {
   private finished = false;
 
   beginRun(description?: Description): void {
-    this.galleries.push({ description, meshes: [], terms: [], files: [], fields: [] });
+    this.galleries.push({ description, meshes: [], terms: [], fields: [] });
   }
 
-  addLevel(level: number, snapshot: Snapshot, files: readonly string[]): void {
+  addLevel(snapshot: Snapshot): void {
     const gallery = this.galleries[this.galleries.length - 1];
-    const { mesh, fields } = drawLevel(snapshot, level);
+    const { mesh, fields } = drawLevel(snapshot, gallery.meshes.length);
     gallery.meshes.push(mesh);
     gallery.fields = fields;
     gallery.terms.push(snapshot.terms);
-    gallery.files.push(...files);
     this.dimension = snapshot.mesh.dimension;
   }
 
@@ -48,12 +45,11 @@ export class Report {
   }
 
   convergenceSvg(results: Results): string {
-    const excuse = "nothing to plot: no error, estimator or changing output";
-    const plot = convergencePlot(results, this.dimension) ?? svg(480, 40, excuse, text(240, 24, "middle", excuse));
-    return `<?xml version="1.0" encoding="UTF-8"?>\n${plot.source}\n`;
+    return `<?xml version="1.0" encoding="UTF-8"?>\n${convergenceSvg(results, this.dimension).source}\n`;
   }
 
-  html(results: Results): string {
+  /** `files` lie beside the page, which links to them. */
+  html(results: Results, files: readonly string[] = []): string {
     const { runs } = results;
     const labels = labelsOf(runs);
     const title = [...new Set(runs.map((run) => run.name))].join(", ") || "weakform";
@@ -80,13 +76,6 @@ export class Report {
               section(2, labels[index], [settingsOf(run), this.problem(index, run, 3), this.details(index, run, 3)]),
             ),
           ];
-    const files = [
-      "results.json",
-      "table.csv",
-      "table.tex",
-      "convergence.svg",
-      ...this.galleries.flatMap(({ files }) => files),
-    ];
     const links = files.map((file) => markup`<a href="./${encodeURIComponent(file)}">${file}</a>&emsp; `);
     return markup`<!doctype html>
 <html lang="en">
@@ -101,7 +90,7 @@ export class Report {
 <body>
 <h1>${title}</h1>
 ${!this.finished && markup`<p class="note">The study had not ended when this was written. These are its finished levels.</p>`}
-${failures}${body}${section(2, "Files", markup`<p>${links}</p>`)}
+${failures}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
 </body>
 </html>
 `.source;

@@ -1,7 +1,7 @@
 // What a file's names and measures look like in print.
 import type { Statement, Syntax } from "../../dsl/ast.js";
 import { textOf } from "../../dsl/source.js";
-import { texName } from "../table/symbols.js";
+import { texName } from "../symbols.js";
 import { type Notation, Typesetter } from "./formula.js";
 import { rankGuesser } from "./ranks.js";
 import { Binding, lineBreak } from "./tex.js";
