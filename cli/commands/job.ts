@@ -53,7 +53,7 @@ export async function chooseSolver(options: Options): Promise<LinearSolver> {
   if ([ranks, petsc, launcher, petscLibrary].some((value) => value !== undefined)) {
     throw new UsageError("--ranks, --petsc, --launcher and --petsc-library need --solver petsc");
   }
-  return (await import("../../runtime/node/threaded-solver.js")).threadedSolver({ threads });
+  return (await import("../../runtime/node/threaded-solver.js")).threadedSolver({ threads, method: solver });
 }
 
 export class Job {

@@ -14,7 +14,7 @@ export interface Options {
   readonly maxUnknowns?: number;
   readonly quadrature?: number;
   readonly threads?: number;
-  readonly solver?: "embedded" | "petsc";
+  readonly solver?: "embedded" | "direct" | "iterative" | "petsc";
   readonly ranks?: number;
   readonly petsc?: string;
   readonly launcher?: string;
@@ -79,7 +79,12 @@ export const solveOptions = (): Option[] => [
   new Option("--max-unknowns <N>", "stop before a mesh with more unknowns").argParser(wholeNumber(1)),
   new Option("--quadrature <N>", "the degree for integrands that are no polynomials").argParser(wholeNumber(0, 60)),
   new Option("--threads <N>", "threads of the embedded solver (default: all cores)").argParser(wholeNumber(1, 256)),
-  new Option("--solver <NAME>", "the linear solver").choices(["embedded", "petsc"]),
+  new Option("--solver <NAME>", "the linear solver; embedded, the default, chooses for each system").choices([
+    "embedded",
+    "direct",
+    "iterative",
+    "petsc",
+  ]),
   new Option("--ranks <N>", "MPI ranks for PETSc").argParser(wholeNumber(1)),
   new Option("--petsc <OPTIONS>", "PETSc's own options, in quotes"),
   new Option("--launcher <COMMAND>", "starts the ranks (default: mpiexec)"),

@@ -2,6 +2,7 @@
 import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
 import { referenceElement } from "../element/families.js";
 import { type Warn, WeakformError } from "../errors.js";
+import type { LinearSolver } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
@@ -17,6 +18,7 @@ export interface DiscretisationOptions {
   /** Told what a long step is doing, and the fraction of it that is done. */
   readonly progress?: (step: string, fraction?: number) => void;
   readonly warn?: Warn;
+  readonly solver?: LinearSolver;
   /** In bytes. */
   readonly availableMemory?: () => number;
 }

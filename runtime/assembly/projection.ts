@@ -26,7 +26,8 @@ export class Projection {
     const mass = new Assembler(this.sources, this.kernels.mass, new Map());
     const pattern = buildPattern(discretisation, fields, mass.bindings);
     const patches = buildPatches(discretisation, fields, mass.bindings);
-    const factorisation = await embeddedSolver().analyse({
+    const solver = discretisation.options.solver?.auxiliary ?? embeddedSolver();
+    const factorisation = await solver.analyse({
       pattern,
       patches,
       fields: fieldRanges(discretisation, fields),

@@ -1,20 +1,38 @@
+import { WeakformError } from "../errors.js";
+import type { Backend } from "./backend.js";
 import { plain } from "./direct/binaries.generated.js";
-import { MultifrontalSolver } from "./direct/multifrontal.js";
+import { MultifrontalBackend, type Platform } from "./direct/multifrontal.js";
+import { checkedSolver } from "./policy.js";
 import type { LinearSolver } from "./solver.js";
 import { decodeBinary, Workspace } from "./direct/workspace.js";
 
+/** `embedded` chooses for each system. */
+export type Choice = "embedded" | "direct" | "iterative";
+
 export interface EmbeddedSolverOptions {
+  readonly method?: Choice;
   /** A system whose factorisation needs more bytes is refused. No limit by default. */
   readonly memoryLimit?: number;
 }
 
 let module: WebAssembly.Module | undefined;
 
-/** The sparse direct solver on the calling thread. It runs in a browser too. */
-export function embeddedSolver({ memoryLimit = Infinity }: EmbeddedSolverOptions = {}): LinearSolver {
-  return new MultifrontalSolver({
+/** The back ends in the order in which they are offered a system. */
+export function solverOn(platform: Platform, method: Choice = "embedded"): LinearSolver {
+  const direct = new MultifrontalBackend(platform);
+  const backends: Record<Choice, Backend[]> = { embedded: [direct], direct: [direct], iterative: [direct] };
+  if (!Object.hasOwn(backends, method)) {
+    throw new WeakformError(`the solver's method must be "embedded", "direct" or "iterative", not ${String(method)}`);
+  }
+  return { ...checkedSolver(backends[method]), auxiliary: checkedSolver(backends[method]) };
+}
+
+/** The embedded solver on the calling thread. It runs in a browser too. */
+export function embeddedSolver({ method, memoryLimit = Infinity }: EmbeddedSolverOptions = {}): LinearSolver {
+  const platform: Platform = {
     createWorkspace: () => new Workspace((module ??= new WebAssembly.Module(decodeBinary(plain))), false),
     shared: false,
     availableMemory: () => memoryLimit,
-  });
+  };
+  return solverOn(platform, method);
 }

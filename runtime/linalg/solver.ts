@@ -30,6 +30,32 @@ export interface SystemStructure {
   readonly progress?: (fraction: number) => void;
 }
 
+/** How a system was last solved, and the Krylov iterations of all its solves. */
+export interface Effort {
+  readonly method: "direct" | "iterative" | "petsc";
+  readonly iterations: number;
+}
+
+/** The vectors that a nearly singular matrix A shrinks most. An error e in A x moves x by right (left . e) / stiffness. */
+export interface WeakMode {
+  readonly left: Float64Array;
+  readonly right: Float64Array;
+  /** left . A right */
+  readonly stiffness: number;
+  /** Where `right` is largest, in the field that holds most of it. */
+  readonly unknown: number;
+}
+
+/** What a matrix leaves undetermined in double precision. */
+export interface Kernel {
+  /** Independent null vectors: a basis if they are as many as `dimension`. */
+  readonly vectors: readonly Float64Array[];
+  /** An estimate if it exceeds the number of vectors. Infinity where all that is known is that it grows with the mesh. */
+  readonly dimension?: number;
+  /** False if a regular but very ill-conditioned matrix would look the same. */
+  readonly certain: boolean;
+}
+
 /** The analysis of one sparsity pattern, and the factors of the last matrix given to it. */
 export interface Factorisation {
   /** `values` are finite, follow the pattern, and stay unchanged until the next call. */
@@ -37,11 +63,16 @@ export interface Factorisation {
   /** Returns a solution whose residual has been checked, or throws. */
   solve(rightHandSide: Float64Array): Promise<Float64Array>;
   dispose(): Promise<void>;
+  readonly effort?: Effort;
+  /** Known after a solve, if the rounding of the matrix's entries may matter. */
+  readonly weakMode?: WeakMode;
 }
 
 /** Several of a solver's factorisations may be alive at once, but calls to them do not overlap. */
 export interface LinearSolver {
   analyse(structure: SystemStructure): Promise<Factorisation>;
+  /** Takes the systems that are not the file's equations, such as projections. By default, an embedded solver. */
+  readonly auxiliary?: LinearSolver;
   /** Ends its threads or processes. */
   close(): Promise<void>;
 }
@@ -49,7 +80,13 @@ export interface LinearSolver {
 /** Thrown by `factorise` or `solve`. The caller knows the fields and words the remedy. */
 export class SingularMatrixError extends WeakformError {
   /** `unknown` is one that the system leaves undetermined, where the solver can tell. */
-  constructor(readonly unknown?: number) {
+  constructor(
+    readonly unknown?: number,
+    readonly kernel?: Kernel,
+  ) {
     super("the system is singular");
   }
 }
+
+/** A system that a back end cannot hold in memory. */
+export class TooLargeError extends WeakformError {}

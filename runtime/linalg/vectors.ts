@@ -34,3 +34,24 @@ export function divide(target: Float64Array, divisor: number): Float64Array {
   for (let k = 0; k < target.length; k++) target[k] /= divisor;
   return target;
 }
+
+/** Entry by entry. */
+export function quotient(
+  first: Float64Array,
+  second: Float64Array,
+  result: Float64Array = newDoubles(first.length),
+): Float64Array {
+  for (let k = 0; k < first.length; k++) result[k] = first[k] / second[k];
+  return result;
+}
+
+/** Reproducible numbers between -1 and 1. */
+export function fillRandom(vector: Float64Array, seed = 1): Float64Array {
+  for (let k = 0, state = Math.imul(0x2545f491, seed); k < vector.length; k++) {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    vector[k] = Math.imul(state, 0x9e3779b1) / 2 ** 31;
+  }
+  return vector;
+}

@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
 import { setAllocationAdvice } from "../linalg/allocation.js";
 import { plain, shared } from "../linalg/direct/binaries.generated.js";
-import { MultifrontalSolver } from "../linalg/direct/multifrontal.js";
+import type { Platform } from "../linalg/direct/multifrontal.js";
+import { type Choice, solverOn } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { Workspace } from "../linalg/direct/workspace.js";
 import { availableMemory } from "./available-memory.js";
@@ -11,6 +12,8 @@ import { Team } from "./threads.js";
 export interface ThreadedSolverOptions {
   /** At most this many, the calling thread included. By default, the machine's cores. */
   readonly threads?: number;
+  /** By default the solver chooses for each system. */
+  readonly method?: Choice;
 }
 
 /** A worker takes about as long to start and warm up as this many flops, or the fronts of this many bytes of factors. */
@@ -21,11 +24,11 @@ const UNKNOWNS_PER_WORKER = 2e5;
 const modules = new Map<string, WebAssembly.Module>();
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
-export function threadedSolver({ threads = availableParallelism() }: ThreadedSolverOptions = {}): LinearSolver {
+export function threadedSolver({ threads = availableParallelism(), method }: ThreadedSolverOptions = {}): LinearSolver {
   setAllocationAdvice(adviseLargeBuffer);
   const binary = threads > 1 ? shared : plain;
   const team = new Team();
-  return new MultifrontalSolver({
+  const platform: Platform = {
     createWorkspace() {
       if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(Buffer.from(binary, "base64")));
       return new Workspace(modules.get(binary)!, threads > 1);
@@ -45,5 +48,6 @@ export function threadedSolver({ threads = availableParallelism() }: ThreadedSol
       return team.eliminate(workspace, job, cost, onProgress);
     },
     close: () => team.close(),
-  });
+  };
+  return solverOn(platform, method);
 }

@@ -3,7 +3,7 @@ import { Discretisation, type DiscretisationOptions } from "../assembly/discreti
 import { checkMemory } from "../assembly/memory.js";
 import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
-import type { LinearSolver } from "../linalg/solver.js";
+import type { Effort, LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
 import { checkCellCount, maximumCells } from "../mesh/limits.js";
@@ -23,6 +23,7 @@ import { System } from "./system.js";
 export interface Solved {
   readonly state: State;
   readonly iterations: number;
+  readonly linear: Effort;
   readonly clock: Stopwatch;
   readonly settings?: Readonly<Record<string, number>>;
 }
@@ -104,7 +105,7 @@ export class Levels {
       return system;
     });
     try {
-      return { state, clock, iterations: await solve(system) };
+      return { state, clock, iterations: await solve(system), linear: system.effort };
     } finally {
       await system.dispose();
     }

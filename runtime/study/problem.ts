@@ -221,9 +221,10 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const quadrature = checkedSetting(options.quadrature, "the quadrature degree", "degree");
     const { warn } = warningLog(options.onWarning);
     const mesh = firstMesh(module, parameters, options.mesh, warn);
-    super(new State(new Discretisation(module, mesh, { quadrature, warn }), parameters));
+    const solver = options.solver ?? embeddedSolver();
+    super(new State(new Discretisation(module, mesh, { quadrature, warn, solver }), parameters));
     this.overrides = overrides;
-    this.solver = options.solver ?? embeddedSolver();
+    this.solver = solver;
     setCoefficients(this.state, options.coefficients);
   }
 

@@ -1,3 +1,4 @@
+import type { Effort } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Warning } from "./warnings.js";
 
@@ -15,6 +16,8 @@ export interface Level {
   readonly unknowns: number;
   readonly h: number;
   readonly iterations: number;
+  /** Absent from the results of release 0.1. */
+  readonly linear?: Effort;
   /** With `total` last, unless the file has no errors. */
   readonly errors: Readonly<Record<string, number>>;
   readonly rates: Readonly<Record<string, number | null>>;

@@ -34,7 +34,7 @@ export async function study<N extends Names>(module: FormModule<N>, options: Stu
   const levels: Level[] = [];
   try {
     const solved = new Levels({ ...options, module, plan, overrides, solver, prepare, quadrature, warn });
-    for await (const { state, clock, iterations, settings } of solved.all()) {
+    for await (const { state, clock, iterations, linear, settings } of solved.all()) {
       const { cells, unknowns, h, ...values } = await clock.time("evaluate", () =>
         measure(state, plan.estimator !== undefined, levels.at(-1)),
       );
@@ -43,6 +43,7 @@ export async function study<N extends Names>(module: FormModule<N>, options: Stu
         unknowns,
         h,
         iterations,
+        linear,
         ...values,
         seconds: { ...clock.seconds },
         ...(settings && { settings }),

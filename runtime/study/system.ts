@@ -6,6 +6,7 @@ import { buildPattern } from "../assembly/pattern.js";
 import type { State } from "../assembly/state.js";
 import { WeakformError } from "../errors.js";
 import {
+  type Effort,
   type Factorisation,
   type FieldRange,
   type LinearSolver,
@@ -201,6 +202,10 @@ export class System {
       await this.factorisation.factorise(this.matrix);
       this.factorised = true;
     });
+  }
+
+  get effort(): Effort {
+    return this.factorisation?.effort ?? { method: "direct", iterations: 0 };
   }
 
   /** Solves with the last factors. */

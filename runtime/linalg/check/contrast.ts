@@ -20,12 +20,17 @@ export function spansContrast({ columnScales }: ScaledMatrix, { start, end }: Fi
   return largest > CONTRAST * smallest;
 }
 
-/** Whether a component that is constant wherever z reaches satisfies every equation, in the soft parts too. */
-export function annihilatesConstant(
+/**
+ * A component that is constant wherever z reaches and satisfies the field's equations, in the soft parts too.
+ * If all `fields` are given, it satisfies theirs as well, and to rounding.
+ */
+export function annihilatedConstant(
   matrix: ScaledMatrix,
   { start, end, blockSize }: FieldRange,
   z: Float64Array,
-): boolean {
+  fields?: readonly FieldRange[],
+): Float64Array | undefined {
+  const tolerance = fields ? 1e-14 : 1e-11;
   const reached = 1e-6 * maxNorm(z.subarray(start, end));
   const image = emptyResidual(matrix.size);
   for (let component = 0; component < blockSize; component++) {
@@ -35,11 +40,17 @@ export function annihilatesConstant(
     }
     if (!constant.includes(1)) continue;
     computeResidual(matrix, constant, newDoubles(matrix.size), image);
-    const cancels = (value: number, row: number): boolean =>
-      Math.abs(value) <= 1e-11 * (image.terms[row] + 1 / Math.abs(matrix.rowScales[row] * matrix.columnScales[row]));
-    if (image.vector.subarray(start, end).every((value, k) => cancels(value, start + k))) return true;
+    const cancels = (rows: { start: number; end: number }): boolean => {
+      const largest = maxNorm(image.terms.subarray(rows.start, rows.end));
+      for (let row = rows.start; row < rows.end; row++) {
+        const floor = rows.start === start ? 1 / Math.abs(matrix.rowScales[row] * matrix.columnScales[row]) : largest;
+        if (Math.abs(image.vector[row]) > tolerance * (image.terms[row] + floor)) return false;
+      }
+      return true;
+    };
+    if ((fields ?? [{ start, end }]).every(cancels)) return constant;
   }
-  return false;
+  return undefined;
 }
 
 /**

@@ -1,17 +1,20 @@
 // Iterative refinement, and the check of the residual.
-import type { Factors } from "../direct/factors.js";
-import { computePreciseResidual, computeResidual, type Residual } from "./residual.js";
+import { addMultiple, divide, dot, maxNorm, multiply, quotient } from "../vectors.js";
+import type { CheckedInverse } from "./checked-inverse.js";
+import { computePreciseResidual, computeResidual } from "./residual.js";
 
-import type { FieldRange } from "../solver.js";
-import { addMultiple, divide, dot, maxNorm, multiply } from "../vectors.js";
-
-/** Refinement stops at this backward error, row by row. Sums over large subdomains leave about a quarter of it. */
-const targetError = (size: number): number => 128 * Number.EPSILON * Math.sqrt(size);
+/**
+ * Refinement stops at this backward error, row by row. Factors leave about a quarter of theirs, in sums over large
+ * subdomains. What an iteration leaves may be smooth, which the inverse magnifies, so it has to go further.
+ */
+const targetError = ({ exact, matrix }: CheckedInverse): number =>
+  128 * Number.EPSILON * (exact ? Math.sqrt(matrix.size) : 1);
 /** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
 const ACCEPTED_ERROR = 1e-13;
-const MAX_STEPS = 6;
+const MAX_STEPS = 30;
+const MAX_SETTLED_STEPS = 6;
 const MAX_PRECISE_STEPS = 60;
 const MAX_HISTORY = 20;
 /** A field whose scaled values are this much smaller than others has lost as many digits to them. */
@@ -20,9 +23,8 @@ const DISPARITY = 1e6;
 const GLOBAL_FIELD_SIZE = 16;
 
 function backwardErrors(
-  { vector, terms }: Residual,
-  rowScales: Float64Array,
-  fields: readonly FieldRange[],
+  { residual: { vector, terms }, matrix: { rowScales, columnScales }, fields }: CheckedInverse,
+  x: Float64Array,
 ): { byRow: number; overall: number } {
   let byRow = 0;
   let largestResidual = 0;
@@ -30,10 +32,13 @@ function backwardErrors(
   for (const { start, end } of fields) {
     let largest = 0;
     for (let row = start; row < end; row++) largest = Math.max(largest, Math.abs(terms[row] * rowScales[row]));
-    const floor = ROW_FLOOR * largest + Number.MIN_VALUE;
+    // Under a contrast the scaled rows of the soft parts are small, and their floor is lower in proportion.
+    const own = x.subarray(start, end);
+    const stiffScale = maxNorm(own) / scaledNorm(own, columnScales.subarray(start, end)) || Infinity;
     for (let row = start; row < end; row++) {
+      const floor = ROW_FLOOR * largest * (columnScales[row] > stiffScale ? stiffScale / columnScales[row] : 1);
       const residual = Math.abs(vector[row] * rowScales[row]);
-      byRow = Math.max(byRow, residual / (Math.abs(terms[row] * rowScales[row]) + floor));
+      byRow = Math.max(byRow, residual / (Math.abs(terms[row] * rowScales[row]) + floor + Number.MIN_VALUE));
       largestResidual = Math.max(largestResidual, residual);
     }
     largestRow = Math.max(largestRow, largest);
@@ -49,11 +54,7 @@ export function scaledNorm(x: Float64Array, columnScales: Float64Array): number 
 }
 
 /** Whether some field is a small difference of large terms, like the flow behind a barrier under a high pressure. */
-export function hasFaintField(
-  { matrix: { columnScales } }: Factors,
-  fields: readonly FieldRange[],
-  x: Float64Array,
-): boolean {
+export function hasFaintField({ matrix: { columnScales }, fields }: CheckedInverse, x: Float64Array): boolean {
   if (fields.length === 1) return false;
   const whole = scaledNorm(x, columnScales);
   return fields.some((field) => {
@@ -68,23 +69,20 @@ export function hasFaintField(
 }
 
 /** Improves `x` while that is needed and helps. Returns whether its residual passes. */
-export function refine(
-  factors: Factors,
-  fields: readonly FieldRange[],
-  x: Float64Array,
-  b: Float64Array,
-  residual: Residual,
-): boolean {
-  const { matrix } = factors;
+export async function refine(inverse: CheckedInverse, x: Float64Array, b: Float64Array): Promise<boolean> {
+  const { matrix, residual } = inverse;
+  const target = targetError(inverse);
   for (let step = 0, previous = Infinity; ; step++) {
     computeResidual(matrix, x, b, residual);
-    const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
-    if (byRow <= targetError(x.length)) return true;
-    if (step === MAX_STEPS || !(byRow < previous / 2)) return overall <= ACCEPTED_ERROR;
-    previous = byRow;
-    const correction = multiply(residual.vector, matrix.rowScales, residual.vector);
-    factors.solve(correction);
-    addMultiple(x, 1, multiply(correction, matrix.columnScales, correction));
+    const { byRow, overall } = backwardErrors(inverse, x);
+    inverse.backwardError = overall;
+    if (byRow <= target) return true;
+    // Rows that hold only rounding errors do not improve, while the others still may.
+    const progress = overall <= ACCEPTED_ERROR ? byRow : 1 + overall / ACCEPTED_ERROR;
+    if (step === MAX_STEPS || inverse.stalled || !(progress < previous / 2)) return overall <= ACCEPTED_ERROR;
+    previous = progress;
+    const tolerance = Math.max(1e-6, (0.1 * target) / byRow);
+    addMultiple(x, 1, await inverse.solve(residual.vector, { tolerance }));
   }
 }
 
@@ -92,29 +90,28 @@ export function refine(
  * For a nearly singular matrix or a faint field, where a small residual proves little: refines until the corrections vanish.
  * The factors may be quite wrong in a few directions, which Anderson's extrapolation finds from successive corrections.
  */
-export function refinePrecisely(
-  factors: Factors,
-  fields: readonly FieldRange[],
+export async function refinePrecisely(
+  inverse: CheckedInverse,
   x: Float64Array,
   b: Float64Array,
-  residual: Residual,
   diagonalErrors?: Float64Array,
-): boolean {
-  const matrix = { ...factors.matrix, diagonalErrors };
+): Promise<boolean> {
+  const { residual } = inverse;
+  const matrix = { ...inverse.matrix, diagonalErrors };
   // Orthonormal changes of the scaled correction, each with the scaled step that caused it.
   const history: { change: Float64Array; cause: Float64Array }[] = [];
   let last: { correction: Float64Array; step: Float64Array } | undefined;
   let settled = 0;
   for (let count = 0; count < MAX_PRECISE_STEPS; count++) {
     computePreciseResidual(matrix, x, b, residual);
-    const { byRow, overall } = backwardErrors(residual, matrix.rowScales, fields);
-    if (settled > 0 && byRow <= targetError(x.length)) return true;
-    if (settled > MAX_STEPS) return overall <= ACCEPTED_ERROR;
-    const correction = multiply(residual.vector, matrix.rowScales);
-    factors.solve(correction);
+    const { byRow, overall } = backwardErrors(inverse, x);
+    inverse.backwardError = overall;
+    if (settled > 0 && byRow <= targetError(inverse)) return true;
+    if (settled > MAX_SETTLED_STEPS) return overall <= ACCEPTED_ERROR;
+    const correction = quotient(await inverse.solve(residual.vector, { tolerance: 1e-6 }), matrix.columnScales);
     const step = correction.slice();
 
-    if (!Number.isFinite(maxNorm(correction))) return false;
+    if (inverse.stalled || !Number.isFinite(maxNorm(correction))) return false;
     if (maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales)) settled++;
     else if (last) {
       const [change, cause] = [last.correction, last.step];

@@ -1,13 +1,12 @@
 // Pivots cannot tell a singular system from a regular one: rounding grows with the size, and contrasts make honest
 // pivots tiny. Instead the factors find the vectors that the matrix shrinks most, and the matrix itself judges them.
 import { newDoubles } from "../allocation.js";
-import { annihilatesConstant, roundedRowSums, spansContrast } from "./contrast.js";
-import type { Factors } from "../direct/factors.js";
-import { refinePrecisely, scaledNorm } from "./refinement.js";
-import { computePreciseResidual, emptyResidual } from "./residual.js";
-
-import type { FieldRange } from "../solver.js";
-import { divide, dot, maxNorm, multiply } from "../vectors.js";
+import type { FieldRange, Kernel, WeakMode } from "../solver.js";
+import { addMultiple, divide, dot, fillRandom, maxNorm, multiply, quotient } from "../vectors.js";
+import type { CheckedInverse } from "./checked-inverse.js";
+import { annihilatedConstant, roundedRowSums, spansContrast } from "./contrast.js";
+import { refine, refinePrecisely, scaledNorm } from "./refinement.js";
+import { computePreciseResidual, computeResidual } from "./residual.js";
 
 /** A null space magnifies the probe by 1e12 or more, a Laplacian on a million unknowns by about 1e3. */
 const SUSPICIOUS_GROWTH = 1e7;
@@ -25,74 +24,125 @@ export interface Diagnosis {
   /** Present if the matrix is singular or nearly so: the unknown that it determines least. */
   readonly weakest?: number;
   readonly diagonalErrors?: Float64Array;
+  readonly mode?: WeakMode;
+  readonly kernel?: Kernel;
 }
 
 /** A fixed right-hand side that is, in all likelihood, not in the range of any singular matrix. */
-export function fillProbe(probe: Float64Array): Float64Array {
-  for (let k = 0, state = 0x2545f491; k < probe.length; k++) {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    probe[k] = state / 2 ** 31;
-  }
-  return probe;
+export function probeLoad(inverse: CheckedInverse, load: Float64Array): Float64Array {
+  return inverse.withoutIsolated(quotient(fillRandom(load), inverse.matrix.rowScales, load));
 }
 
-/** `response` is the solution for the probe. */
-export function diagnose(factors: Factors, fields: readonly FieldRange[], response: Float64Array): Diagnosis {
+/** For an exact inverse. `solution` is that for the probe. */
+export async function diagnoseByProbe(inverse: CheckedInverse, solution: Float64Array): Promise<Diagnosis> {
+  const { rowScales, columnScales } = inverse.matrix;
+  const response = quotient(solution, columnScales, solution);
   const growth = maxNorm(response);
   if (growth < SUSPICIOUS_GROWTH) return { verdict: "regular" };
-  const { matrix } = factors;
-  const iterate = (vector: Float64Array, transposed: boolean): Float64Array => {
-    const next = divide(vector.slice(), maxNorm(vector));
-    factors.solve(next, transposed);
+  const iterate = async (vector: Float64Array, transposed: boolean): Promise<Float64Array> => {
+    const [before, after] = transposed ? [columnScales, rowScales] : [rowScales, columnScales];
+    const load = quotient(divide(vector.slice(), maxNorm(vector)), before);
+    const next = quotient(await inverse.solve(load, { transposed }), after);
     return divide(next, maxNorm(next));
   };
-  const left = iterate(response, true);
-  const right = iterate(left, false);
-  if (Number.isNaN(maxNorm(right))) return { verdict: "unclear", weakest: dominantUnknown(response, fields) };
+  const left = await iterate(response, true);
+  const right = await iterate(left, false);
+  if (Number.isNaN(maxNorm(right))) return { verdict: "unclear", weakest: dominantUnknown(response, inverse.fields) };
+  const start = multiply(response, columnScales);
+  const diagnosis = judge(inverse, left, right);
+  return growth < MASKING_GROWTH ? diagnosis : confirm(inverse, diagnosis, start, growth);
+}
 
+/**
+ * An iteration cannot solve for a load outside the range, but it recovers a known solution except for its part in the
+ * null space. Not every method solves with the transpose, so that part stands in for the left vector too.
+ */
+export async function diagnoseByRecovery(inverse: CheckedInverse): Promise<Diagnosis> {
+  const { matrix, residual } = inverse;
+  const constant = constantNullVector(inverse);
+  if (constant) {
+    return { verdict: "singular", weakest: constant.indexOf(1), kernel: { vectors: [constant], certain: true } };
+  }
+  const known = inverse.withoutIsolated(multiply(fillRandom(newDoubles(matrix.size)), matrix.columnScales));
+  computeResidual(matrix, known, newDoubles(matrix.size), residual);
+  const load = residual.vector.slice();
+  const x = await inverse.solve(load.slice(), { tolerance: 1e-8 });
+  const missed = (): Float64Array | undefined => {
+    const part = known.slice();
+    addMultiple(part, 1, x);
+    // A null vector holds about 1 / sqrt(size) of a random one.
+    const share = maxNorm(quotient(part, matrix.columnScales, part));
+    return share < 1e-3 / Math.sqrt(matrix.size) ? undefined : divide(part, share);
+  };
+  // Only a checked solution tells a null space from a preconditioner that has fooled the iteration.
+  if (missed() && !(await refine(inverse, x, load))) return { verdict: "unclear" };
+  const right = missed();
+  if (!right) return { verdict: "regular" };
+  return confirm(inverse, judge(inverse, right, right), newDoubles(matrix.size), 1 / Number.EPSILON);
+}
+
+/** The usual null vectors, constant in one component of one field, on which an iteration may simply break down. */
+export function constantNullVector(inverse: CheckedInverse): Float64Array | undefined {
+  const coupled = inverse.withoutIsolated(newDoubles(inverse.matrix.size).fill(1));
+  for (const field of inverse.fields) {
+    const constant = annihilatedConstant(inverse.matrix, field, coupled, inverse.fields);
+    if (constant) return constant;
+  }
+  return undefined;
+}
+
+/** By the scaled vectors that the matrix shrinks most. */
+function judge(
+  { matrix, fields, residual: image }: CheckedInverse,
+  left: Float64Array,
+  right: Float64Array,
+): Diagnosis {
   const y = multiply(left, matrix.rowScales);
   const z = multiply(right, matrix.columnScales);
   const weakest = dominantUnknown(right, fields);
   const field = fields.find(({ start, end }) => start <= weakest && weakest < end)!;
   const contrast = spansContrast(matrix, field, z);
   const diagonalErrors = contrast ? roundedRowSums(matrix, field) : undefined;
-  const image = emptyResidual(matrix.size);
   computePreciseResidual({ ...matrix, diagonalErrors }, z, newDoubles(matrix.size), image);
   const terms = multiply(y.map(Math.abs), image.terms);
   const total = terms.reduce((sum, term) => sum + term, 0);
   let noise = ASSEMBLY_NOISE * total;
-  if (contrast && !annihilatesConstant(matrix, field, z)) {
+  if (contrast && !annihilatedConstant(matrix, field, z)) {
     // A regular system comes closer than that across a contrast, so the likely error replaces the bound.
-    noise = diagonalErrors ? 0 : Number.EPSILON * (total / 32 + 2 * Math.sqrt(dot(terms, terms)));
+    noise = diagonalErrors ? 0 : likelyRounding(terms);
   }
   noise += VECTOR_NOISE * Math.sqrt(dot(left, left) * dot(right, right));
-  if (!(Math.abs(dot(y, image.vector)) > noise)) {
+  const stiffness = -dot(y, image.vector);
+  if (!(Math.abs(stiffness) > noise)) {
     const shrunk = maxNorm(multiply(image.vector, matrix.rowScales)) < 1 / SUSPICIOUS_GROWTH;
     return { verdict: shrunk ? "singular" : "unclear", weakest };
   }
-  if (growth < MASKING_GROWTH) return { verdict: "regular", weakest, diagonalErrors };
+  const mode = diagonalErrors ? undefined : { left: y, right: z, stiffness, unknown: weakest };
+  return { verdict: "regular", weakest, diagonalErrors, mode };
+}
 
-  const probe = fillProbe(newDoubles(matrix.size)).map((value, row) => value / matrix.rowScales[row]);
-  const x = multiply(response, matrix.columnScales);
-  if (
-    refinePrecisely(factors, fields, x, probe, image, diagonalErrors) &&
-    scaledNorm(x, matrix.columnScales) < 1e6 * growth
-  ) {
-    return { verdict: "regular", weakest, diagonalErrors };
-  }
-  return {
-    verdict: "unclear",
-    weakest: dominantUnknown(
-      x.map((value, k) => value / matrix.columnScales[k]),
-      fields,
-    ),
-  };
+/** What rounding leaves of a sum of terms of these sizes. On a uniform mesh some of it does not average out. */
+export function likelyRounding(terms: Float64Array): number {
+  return Number.EPSILON * (terms.reduce((sum, term) => sum + term, 0) / 32 + 2 * Math.sqrt(dot(terms, terms)));
+}
+
+/** A regular verdict stands if the probe can be solved for precisely, starting from `x`. */
+async function confirm(
+  inverse: CheckedInverse,
+  diagnosis: Diagnosis,
+  x: Float64Array,
+  growth: number,
+): Promise<Diagnosis> {
+  if (diagnosis.verdict !== "regular") return diagnosis;
+  const { size, columnScales } = inverse.matrix;
+  const solved = await refinePrecisely(inverse, x, probeLoad(inverse, newDoubles(size)), diagnosis.diagonalErrors);
+  if (solved && scaledNorm(x, columnScales) < 1e6 * growth) return diagnosis;
+  const weakest = inverse.exact ? dominantUnknown(quotient(x, columnScales), inverse.fields) : diagnosis.weakest;
+  return { verdict: "unclear", weakest };
 }
 
 /** The largest entry of the field that holds most of the scaled vector. */
-function dominantUnknown(vector: Float64Array, fields: readonly FieldRange[]): number {
+export function dominantUnknown(vector: Float64Array, fields: readonly FieldRange[]): number {
   const overflow = vector.findIndex((value) => !Number.isFinite(value));
   if (overflow >= 0) return overflow;
   const shares = fields.map(({ start, end }) => dot(vector.subarray(start, end), vector.subarray(start, end)));

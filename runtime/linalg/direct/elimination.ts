@@ -17,6 +17,8 @@ export interface EliminationJob {
   readonly threshold: number;
   /** A column with no larger entry is taken for rounding errors, and not delayed. */
   readonly negligible: number;
+  /** Added to the diagonal. */
+  readonly shift?: number;
   /** Contribution blocks that would take the stack beyond this many bytes wait outside the workspace. */
   readonly stackLimit: number;
   readonly slabs: Slabs;
@@ -37,6 +39,8 @@ const BATCH_BYTES = 2 ** 18;
 const SMALL_RECORD_BYTES = 2 ** 17;
 
 const PREFETCH_ROWS = 256;
+/** Null vectors that fit within a subtree occur all over the mesh. */
+const LOCAL_KERNEL = { vectors: [], dimension: Infinity, certain: true };
 
 const panelWidth = (size: number): number => (size > 600 ? 64 : size > 150 ? 32 : 16);
 
@@ -132,7 +136,7 @@ export class Eliminator {
     }
 
     const dependent = summed - done > size - summed ? kernels.findDependentColumn(done) : -1;
-    if (dependent >= 0) throw new SingularMatrixError(job.tree.order[dependent]);
+    if (dependent >= 0) throw new SingularMatrixError(job.tree.order[dependent], LOCAL_KERNEL);
 
     const block = { size: size - done, delayed: summed - done, address: this.stackEnd, bytes: undefined };
     kernels.packBlock(block.address, done);
@@ -164,6 +168,7 @@ export class Eliminator {
     const { ints, doubles } = this.workspace;
     const { pivotStarts, order, positions } = this.job.tree;
     const { rowStarts, columns, values, rowScales, columnScales } = this.job.matrix;
+    const { shift } = this.job;
     // A symmetric front keeps each row as a column of its lower triangle.
     const along = this.symmetric ? 1 : height;
     const across = this.symmetric ? height : 1;
@@ -178,6 +183,7 @@ export class Eliminator {
         doubles[target + Math.imul(ints[WORKSPACE_START / 4 + later], along)] =
           scale * values[entry] * columnScales[other];
       }
+      if (shift) doubles[target + ints[WORKSPACE_START / 4 + position] * along] += shift;
     }
   }
 

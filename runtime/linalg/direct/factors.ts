@@ -1,8 +1,12 @@
 import { align, WORKSPACE_START, type Workspace } from "./workspace.js";
+import type { Inverse, Outcome, SolveRequest } from "../backend.js";
 import type { ScaledMatrix } from "../check/scaling.js";
 
 /** The factors of a scaled matrix, as batches of records in the order of elimination. */
-export class Factors {
+export class Factors implements Inverse {
+  readonly method = "direct";
+  readonly exact = true;
+
   constructor(
     private readonly workspace: Workspace,
     readonly matrix: ScaledMatrix,
@@ -10,10 +14,10 @@ export class Factors {
     private readonly batches: readonly Uint8Array[],
   ) {}
 
-  /** Overwrites `vector` with the solution for the scaled matrix or its transpose. `second` costs little more. */
-  solve(vector: Float64Array, transposed = false, second?: Float64Array): void {
+  async solve(vector: Float64Array, { transposed = false, second = vector }: SolveRequest = {}): Promise<Outcome> {
     const { workspace, batches, positions } = this;
-    const { size, symmetric } = this.matrix;
+    const { size, symmetric, rowScales, columnScales } = this.matrix;
+    const [before, after] = transposed ? [columnScales, rowScales] : [rowScales, columnScales];
     const triangles = symmetric ? 1 : 2;
     const useUpper = Number(transposed && !symmetric);
     const work = WORKSPACE_START;
@@ -24,7 +28,7 @@ export class Factors {
     workspace.reserve(records + batches.reduce((longest, batch) => Math.max(longest, batch.length), 0));
     const { kernels, bytes, doubles } = workspace;
 
-    interleave(doubles.subarray(given / 8), positions, vector, second ?? vector);
+    interleave(doubles.subarray(given / 8), positions, before, vector, second);
     for (const batch of batches) {
       bytes.set(batch, records);
       kernels.substituteForward(records, records + batch.length, triangles, useUpper, given, work);
@@ -33,20 +37,33 @@ export class Factors {
       bytes.set(batches[k], records);
       kernels.substituteBack(records, records + batches[k].length, triangles, useUpper, given, solution, work);
     }
-    separate(doubles.subarray(solution / 8), positions, vector, second ?? vector);
+    separate(doubles.subarray(solution / 8), positions, after, vector, second);
+    return { iterations: 0 };
   }
 }
 
-function interleave(pairs: Float64Array, positions: Int32Array, first: Float64Array, second: Float64Array): void {
+function interleave(
+  pairs: Float64Array,
+  positions: Int32Array,
+  scales: Float64Array,
+  first: Float64Array,
+  second: Float64Array,
+): void {
   for (let unknown = 0; unknown < positions.length; unknown++) {
-    pairs[2 * positions[unknown]] = first[unknown];
-    pairs[2 * positions[unknown] + 1] = second[unknown];
+    pairs[2 * positions[unknown]] = scales[unknown] * first[unknown];
+    pairs[2 * positions[unknown] + 1] = scales[unknown] * second[unknown];
   }
 }
 
-function separate(pairs: Float64Array, positions: Int32Array, first: Float64Array, second: Float64Array): void {
+function separate(
+  pairs: Float64Array,
+  positions: Int32Array,
+  scales: Float64Array,
+  first: Float64Array,
+  second: Float64Array,
+): void {
   for (let unknown = 0; unknown < positions.length; unknown++) {
-    first[unknown] = pairs[2 * positions[unknown]];
-    second[unknown] = pairs[2 * positions[unknown] + 1];
+    first[unknown] = scales[unknown] * pairs[2 * positions[unknown]];
+    second[unknown] = scales[unknown] * pairs[2 * positions[unknown] + 1];
   }
 }

@@ -1,18 +1,13 @@
-// The solver behind both entry points: analysis, scaling, elimination, and a checked solve with stricter retries.
-import { WeakformError } from "../../errors.js";
-import { newDoubles } from "../allocation.js";
+// The direct back end: the analysis of a pattern, and the elimination of each matrix within the memory that there is.
+import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
+import type { ScaledMatrix } from "../check/scaling.js";
+import { type SystemStructure, TooLargeError } from "../solver.js";
 import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.js";
 import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
 import { SLAB_BYTES } from "./factor-store.js";
 import { Factors } from "./factors.js";
 import { listLowerColumns, type LowerColumns } from "./lower-columns.js";
-import { hasFaintField, refine, refinePrecisely } from "../check/refinement.js";
-import { emptyResidual, type Residual } from "../check/residual.js";
-import { scaleMatrix, type ScaledMatrix } from "../check/scaling.js";
-import { diagnose, fillProbe, type Diagnosis } from "../check/singularity.js";
-import { SingularMatrixError, type Factorisation, type LinearSolver, type SystemStructure } from "../solver.js";
 import { separateUncoupled } from "./uncoupled.js";
-import { multiply } from "../vectors.js";
 import { describeBytes, workspaceTooSmall, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
@@ -46,7 +41,8 @@ const STACK_LIMIT = 2 ** 30;
 const SMALL_BYTES = 2 ** 20;
 const SEPARATE_ANALYSIS_SIZE = 150_000;
 
-export class MultifrontalSolver implements LinearSolver {
+export class MultifrontalBackend implements Backend {
+  readonly remedy = "check the data for values near the limits of double precision";
   private workspace?: Workspace;
   /** Slabs that have held factors. Writing to them again saves the page faults. */
   private readonly spareSlabs: Uint8Array[] = [];
@@ -54,7 +50,7 @@ export class MultifrontalSolver implements LinearSolver {
 
   constructor(private readonly platform: Platform) {}
 
-  async analyse(structure: SystemStructure): Promise<Factorisation> {
+  async analyse(structure: SystemStructure): Promise<Analysis> {
     const workspace = (this.workspace ??= this.platform.createWorkspace());
     const { size } = structure.pattern;
     this.platform.prepare?.(workspace, size);
@@ -66,7 +62,7 @@ export class MultifrontalSolver implements LinearSolver {
     for (let end = SLAB_BYTES; separate && end <= scratch.bytes.length; end += SLAB_BYTES) {
       this.spareSlabs.push(scratch.bytes.subarray(end - SLAB_BYTES, end));
     }
-    return new MultifrontalFactorisation(this.platform, workspace, this.spareSlabs, structure, tree);
+    return new MultifrontalAnalysis(this.platform, workspace, this.spareSlabs, structure, tree);
   }
 
   async close(): Promise<void> {
@@ -76,18 +72,11 @@ export class MultifrontalSolver implements LinearSolver {
   }
 }
 
-class MultifrontalFactorisation implements Factorisation {
-  private readonly fields: SystemStructure["fields"];
+class MultifrontalAnalysis implements Analysis {
   private readonly progress: SystemStructure["progress"];
   private readonly cost: Cost;
-  private readonly pattern: SystemStructure["pattern"];
-  private readonly residual: Residual;
   private slabs: Uint8Array[] = [];
   private lowerColumns?: LowerColumns;
-  private coupledPart?: Float64Array;
-  private factors?: Factors;
-  private diagnosis?: Diagnosis;
-  private attempt = 0;
   /** Beside LU and beside LDL^T, once known. */
   private readonly spareBytes: number[] = [];
 
@@ -95,69 +84,22 @@ class MultifrontalFactorisation implements Factorisation {
     private readonly platform: Platform,
     private readonly workspace: Workspace,
     private readonly spareSlabs: Uint8Array[],
-    { pattern, fields, progress }: SystemStructure,
+    { progress }: SystemStructure,
     private readonly tree: AssemblyTree,
   ) {
-    this.fields = fields;
     this.progress = progress;
     this.cost = estimateCost(tree);
     this.checkMemory(undefined);
-    this.pattern = pattern;
-    this.residual = emptyResidual(pattern.size);
-  }
-
-  async factorise(values: Float64Array): Promise<void> {
-    await this.dispose();
-    this.attempt = 0;
-    await this.eliminate(scaleMatrix(this.pattern, values, this.fields));
-  }
-
-  async solve(rightHandSide: Float64Array): Promise<Float64Array> {
-    for (;;) {
-      const { factors, fields, residual } = this;
-      if (!factors) throw new Error("solve needs a successful factorise first");
-      const { matrix } = factors;
-      const { isolated, columns, values } = matrix;
-      // Isolated unknowns are left at zero until the end, so that they enter no norm.
-      const b = isolated.length > 0 ? (this.coupledPart ??= newDoubles(matrix.size)) : rightHandSide;
-      if (b !== rightHandSide) b.set(rightHandSide);
-      for (const entry of isolated) b[columns[entry]] = 0;
-
-      const x = multiply(b, matrix.rowScales);
-      const probe = this.diagnosis ? undefined : fillProbe(residual.vector);
-      factors.solve(x, false, probe);
-      multiply(x, matrix.columnScales, x);
-      const { verdict, weakest, diagonalErrors } = (this.diagnosis ??= diagnose(factors, fields, probe!));
-      if (verdict === "singular") throw new SingularMatrixError(weakest);
-      const delicate = weakest !== undefined || hasFaintField(factors, fields, x);
-      if (
-        verdict === "regular" &&
-        (delicate
-          ? refinePrecisely(factors, fields, x, b, residual, diagonalErrors)
-          : refine(factors, fields, x, b, residual))
-      ) {
-        for (const entry of isolated) x[columns[entry]] = rightHandSide[columns[entry]] / values[entry];
-        return x;
-      }
-      if (this.attempt === PIVOTING.length - 1) {
-        if (weakest !== undefined) throw new SingularMatrixError(weakest);
-        throw new WeakformError(
-          "the linear solve left a large residual; check the data for values near the limits of double precision",
-        );
-      }
-      this.attempt++;
-      await this.dispose();
-      await this.eliminate(matrix);
-    }
   }
 
   async dispose(): Promise<void> {
     this.spareSlabs.unshift(...this.slabs);
     this.slabs = [];
-    this.factors = this.diagnosis = undefined;
   }
 
-  private async eliminate(matrix: ScaledMatrix): Promise<void> {
+  async invert(matrix: ScaledMatrix, { failures, shift }: Attempt): Promise<Inverse | undefined> {
+    await this.dispose();
+    if (failures >= PIVOTING.length) return undefined;
     const { platform, workspace, tree, cost, progress } = this;
     // What fitted once fits again, in the same memory.
     const spareBytes = (this.spareBytes[Number(matrix.symmetric)] ??= this.checkMemory(matrix.symmetric));
@@ -169,7 +111,8 @@ class MultifrontalFactorisation implements Factorisation {
       tree,
       matrix,
       lower,
-      ...PIVOTING[this.attempt],
+      ...PIVOTING[failures],
+      shift,
       stackLimit,
       slabs: { buffers, claimed, large: cost.factorBytes > SLAB_BYTES / 8 },
     };
@@ -182,7 +125,7 @@ class MultifrontalFactorisation implements Factorisation {
         eliminator.onProgress = onProgress;
         batches = eliminator.eliminate(0, tree.childCounts.length);
       }
-      this.factors = new Factors(workspace, matrix, tree.positions, batches);
+      return new Factors(workspace, matrix, tree.positions, batches);
     } finally {
       this.slabs = buffers.slice(0, claimed[0]).filter(Boolean);
       this.spareSlabs.push(...buffers.slice(claimed[0], written));
@@ -206,7 +149,7 @@ class MultifrontalFactorisation implements Factorisation {
     if (needed < SMALL_BYTES) return 0;
     const available = this.platform.availableMemory() + this.reusableBytes();
     if (needed > available) {
-      throw new WeakformError(
+      throw new TooLargeError(
         `factorising the system of ${size.toLocaleString("en")} unknowns needs ${symmetric === undefined ? "at least" : "about"} ` +
           `${describeBytes(needed)} of memory, but ${describeBytes(available)} is available; use a coarser mesh or a lower degree`,
       );

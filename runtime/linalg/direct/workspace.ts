@@ -1,5 +1,5 @@
 import { advised } from "../allocation.js";
-import { WeakformError } from "../../errors.js";
+import { TooLargeError } from "../solver.js";
 
 /** The functions of wasm/index.ts. Arrays are passed by their address in bytes, and flags as 0 or 1. */
 export interface Kernels {
@@ -84,7 +84,7 @@ export class Workspace {
     try {
       this.memory.grow(Math.ceil((wanted - length) / PAGE_BYTES));
     } catch {
-      throw new WeakformError(
+      throw new TooLargeError(
         `the solver ran out of memory for a work area of ${describeBytes(end)}; use a coarser mesh`,
       );
     }
@@ -110,9 +110,9 @@ export class Workspace {
 export const describeBytes = (bytes: number): string =>
   bytes < 2 ** 30 ? `${(bytes / 2 ** 20).toFixed(0)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 
-export function workspaceTooSmall(bytes?: number): WeakformError {
+export function workspaceTooSmall(bytes?: number): TooLargeError {
   const need = bytes === undefined ? "a work area" : `a work area of ${describeBytes(bytes)},`;
-  return new WeakformError(
+  return new TooLargeError(
     `the system needs ${need} beyond the embedded solver's 4 GiB; use a coarser mesh or the PETSc solver`,
   );
 }

@@ -1,15 +1,14 @@
 import { WeakformError } from "../../errors.js";
-import { mirrorPattern } from "../../linalg/mirrored-pattern.js";
-import { type Factorisation, SingularMatrixError, type SystemStructure } from "../../linalg/solver.js";
+import type { Analysis, Outcome, SolveRequest } from "../../linalg/backend.js";
+import { SingularMatrixError, type SystemStructure } from "../../linalg/solver.js";
+import { scaleByField, type Scaling } from "./field-scaling.js";
+import { mirrorPattern, mirrorValues } from "./mirrored-pattern.js";
 import { partition } from "./partition.js";
-import { prepareMatrix, type Scaling } from "./preparation.js";
-import type { Replies, RowBlock, SolveMode } from "./protocol.js";
+import type { RowBlock } from "./protocol.js";
 import type { Ranks } from "./ranks.js";
-import { type FactorisedSystem, solveAndRefine } from "./refinement.js";
-import { checkRegular, undeterminedUnknown } from "./singularity.js";
 
 /** Deals a system out to the ranks, under the number `system`. */
-export async function analyseOnRanks(ranks: Ranks, system: number, structure: SystemStructure): Promise<Factorisation> {
+export async function analyseOnRanks(ranks: Ranks, system: number, structure: SystemStructure): Promise<Analysis> {
   const pattern = mirrorPattern(structure.pattern);
   const { size, rowStarts, columns } = pattern;
   const fields = structure.fields.filter(({ start, end }) => end > start);
@@ -46,18 +45,20 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     return share;
   }
 
-  async function solveScaled(scaling: Scaling, data: Float64Array, mode: SolveMode): Promise<Replies["solve"]> {
+  async function solve(scaling: Scaling, data: Float64Array, { second, ...mode }: SolveRequest = {}): Promise<Outcome> {
+    if (second) await solve(scaling, second, mode);
     const [before, after] = mode.transposed ? [scaling.columns, scaling.rows] : [scaling.rows, scaling.columns];
     const replies = await ranks.request((rank) => {
       const rows = rowsOf(rank);
       const rightHandSide = new Float64Array(rows.length).map((_, index) => data[rows[index]] * before[rows[index]]);
       return { kind: "solve", system, rightHandSide, mode };
     });
-    const solution = new Float64Array(size);
     replies.forEach((reply, rank) => {
-      rowsOf(rank).forEach((row, index) => (solution[row] = reply.solution[index] * after[row]));
+      rowsOf(rank).forEach((row, index) => (data[row] = reply.solution[index] * after[row]));
     });
-    return { solution, failure: replies.find((reply) => reply.failure)?.failure };
+    const failure = replies.find((reply) => reply.failure)?.failure;
+    const stalled = failure && `PETSc's solver did not converge (${failure})`;
+    return { iterations: direct ? 0 : replies[0].iterations, stalled };
   }
 
   const renumbered = new Int32Array(size);
@@ -67,40 +68,27 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     system,
     block: patternShare(rank, renumbered),
   }));
-  let factorised: (FactorisedSystem & { illConditioned: boolean }) | undefined;
   let disposed = false;
 
   return {
-    async factorise(values) {
+    async invert(matrix, { failures, shift = 0 }) {
       if (disposed) throw new Error("the factorisation has been disposed of");
-      factorised = undefined;
-      const prepared = prepareMatrix(pattern, values, fields, direct);
-      const { matrix, scaling, symmetric } = prepared;
-      const solve: FactorisedSystem["solve"] = (data, mode = {}) => solveScaled(scaling, data, mode);
-      const candidate = { ...prepared, fields, direct, solve };
-      const factoriseShifted = async (shift: number): Promise<Replies["factorise"]> => {
-        const [reply] = await ranks.request((rank) => {
-          return { kind: "factorise", system, values: valueShare(rank, matrix.values, scaling), symmetric, shift };
-        });
-        if (reply.failure) throw new WeakformError(reply.failure);
-        return reply;
-      };
-      if ((await factoriseShifted(0)).singular) {
-        // MUMPS stops at a zero pivot without saying where.
-        const located = direct && !(await factoriseShifted(1e-12)).singular;
-        throw new SingularMatrixError(located ? await undeterminedUnknown(candidate) : undefined);
-      }
-      factorised = { ...candidate, ...(await checkRegular(candidate)) };
-    },
-
-    async solve(rightHandSide) {
-      if (!factorised) throw new Error("solve needs a successful factorise first");
-      return solveAndRefine(factorised, rightHandSide, factorised.illConditioned);
+      if (failures > 0) return undefined;
+      const values = mirrorValues(pattern, matrix.values);
+      const scaling = direct ? { rows: matrix.rowScales, columns: matrix.columnScales } : scaleByField(matrix, fields);
+      const symmetric = matrix.symmetric && (direct || matrix.rowScales.every((scale) => scale > 0));
+      const [{ failure, singular }] = await ranks.request((rank) => {
+        return { kind: "factorise", system, values: valueShare(rank, values, scaling), symmetric, shift };
+      });
+      if (failure) throw new WeakformError(failure);
+      // MUMPS stops at a zero pivot without saying where.
+      if (singular) throw new SingularMatrixError();
+      return { method: "petsc", exact: direct, solve: (vector, request) => solve(scaling, vector, request) };
     },
 
     async dispose() {
       const held = !disposed && ranks.alive;
-      [factorised, disposed] = [undefined, true];
+      disposed = true;
       if (held) await ranks.request(() => ({ kind: "dispose", system }));
     },
   };

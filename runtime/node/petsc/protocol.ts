@@ -46,7 +46,7 @@ export interface Replies {
   /** `direct`: a solve is one substitution with complete factors. */
   analyse: { direct: boolean };
   factorise: { singular?: boolean; failure?: string };
-  solve: { solution: Float64Array; failure?: string };
+  solve: { solution: Float64Array; iterations: number; failure?: string };
   dispose: object;
   close: { unusedOptions: string[] };
 }

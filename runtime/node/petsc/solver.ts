@@ -1,4 +1,6 @@
-import type { Factorisation, LinearSolver } from "../../linalg/solver.js";
+import type { Analysis, Backend } from "../../linalg/backend.js";
+import { checkedSolver } from "../../linalg/policy.js";
+import type { LinearSolver } from "../../linalg/solver.js";
 import { analyseOnRanks } from "./factorisation.js";
 import { type PetscOptions, planLaunch } from "./launcher.js";
 import { Ranks } from "./ranks.js";
@@ -8,9 +10,8 @@ export type { PetscOptions };
 /** PETSc reads these as it ends, after it has listed the unused options. */
 const readLast = /^-(options_(left|view)|(log|memory|malloc)_view|malloc_dump|objects_dump|citations)$/;
 
-const emptySystem: Factorisation = {
-  factorise: async () => {},
-  solve: async () => new Float64Array(0),
+const emptySystem: Analysis = {
+  invert: async () => ({ method: "petsc", exact: true, solve: async () => ({ iterations: 0 }) }),
   dispose: async () => {},
 };
 
@@ -19,7 +20,10 @@ export function petscSolver(options: PetscOptions = {}): LinearSolver {
   const launch = planLaunch(options);
   let started: Promise<Ranks> | undefined;
   let systemCount = 0;
-  return {
+  const backend: Backend = {
+    remedy:
+      "the --petsc options may not suit this system, or it may be singular; without them MUMPS solves it or says so",
+
     async analyse(structure) {
       if (structure.pattern.size === 0) return emptySystem;
       return analyseOnRanks(await (started ??= Ranks.start(launch)), systemCount++, structure);
@@ -35,4 +39,5 @@ export function petscSolver(options: PetscOptions = {}): LinearSolver {
       }
     },
   };
+  return checkedSolver([backend]);
 }

@@ -70,10 +70,11 @@ export class DistributedSystem {
     petsc.call(transposed ? "KSPSolveTranspose" : "KSPSolve", solver, this.rightHandSide, this.solution);
     petsc.call("KSPSetTolerances", solver, ...tolerances);
     petsc.withEntries(this.solution, solution.length, (entries) => solution.set(entries));
+    const iterations = petsc.integer("KSPGetIterationNumber", solver);
     // The numbers of the reasons change between versions; their sign and their names do not.
-    if (petsc.integer("KSPGetConvergedReason", solver) > 0) return { solution };
+    if (petsc.integer("KSPGetConvergedReason", solver) > 0) return { solution, iterations };
     const reason = petsc.text("KSPGetConvergedReasonString", solver);
-    return { solution, failure: `${reason} after ${petsc.integer("KSPGetIterationNumber", solver)} iterations` };
+    return { solution, iterations, failure: `${reason} after ${iterations} iterations` };
   }
 
   dispose(): void {

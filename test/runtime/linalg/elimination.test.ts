@@ -5,7 +5,7 @@ import { Eliminator } from "../../../runtime/linalg/direct/elimination.js";
 import { Factors } from "../../../runtime/linalg/direct/factors.js";
 import { listLowerColumns } from "../../../runtime/linalg/direct/lower-columns.js";
 import { scaleMatrix } from "../../../runtime/linalg/check/scaling.js";
-import { dot, multiply } from "../../../runtime/linalg/vectors.js";
+import { dot } from "../../../runtime/linalg/vectors.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
 import { Builder, darcy, diffusion, product, random, range, relativeError, stokes, type System } from "./systems.js";
@@ -53,7 +53,7 @@ const unsymmetric = { ...symmetric, values: symmetric.values.map((value) => valu
 test.each([
   ["LDL^T", symmetric],
   ["LU", unsymmetric],
-])("%s needs no refinement, however many pivots are delayed and wherever the blocks wait", (_, system) => {
+])("%s needs no refinement, however many pivots are delayed and wherever the blocks wait", async (_, system) => {
   const expected = Float64Array.from(system.rightHandSide, next);
   for (const [threshold, stackLimit] of [
     [0.01, Infinity],
@@ -61,17 +61,17 @@ test.each([
     [0.4, 1e5],
   ]) {
     const factors = factorise(system, threshold, stackLimit);
-    const x = multiply(product(system, expected), factors.matrix.rowScales);
-    factors.solve(x);
-    expect(relativeError(multiply(x, factors.matrix.columnScales), expected)).toBeLessThan(1e-10);
+    const x = product(system, expected);
+    await factors.solve(x);
+    expect(relativeError(x, expected)).toBeLessThan(1e-10);
   }
 });
 
-test("the transposed solve is the adjoint of the plain one", () => {
+test("the transposed solve is the adjoint of the plain one", async () => {
   const factors = factorise(unsymmetric, 0.01, Infinity);
   const [u, v] = [0, 1].map(() => Float64Array.from(unsymmetric.rightHandSide, next));
   const [x, y] = [u.slice(), v.slice()];
-  factors.solve(x);
-  factors.solve(y, true);
+  await factors.solve(x);
+  await factors.solve(y, { transposed: true });
   expect(dot(v, x) / dot(y, u)).toBeCloseTo(1, 10);
 });

@@ -160,7 +160,8 @@ describe.skipIf(petscMissing || process.platform !== "linux")(titled("the ranks"
         fields: [{ name: "u", start: 0, end: 2, blockSize: 1 }],
         patches: { dimension: 1, starts, unknowns, centroids: Float64Array.of(0, 1) },
       });
-      await factorisation.factorise(Float64Array.of(2, 1, 1, 2));`;
+      await factorisation.factorise(Float64Array.of(2, 1, 1, 2));
+      await factorisation.solve(Float64Array.of(1, 0));`;
     const parent = spawn(process.execPath, ["--input-type=module", "-e", script]);
     expect(String(await once(parent.stderr, "data"))).toContain("KSP Object");
     expect(processes("OMPI_COMM_WORLD_RANK=")).toHaveLength(2);

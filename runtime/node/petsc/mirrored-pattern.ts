@@ -1,5 +1,5 @@
-import { newDoubles, newInts } from "./allocation.js";
-import type { SparsityPattern } from "./sparse.js";
+import { newDoubles, newInts } from "../../linalg/allocation.js";
+import type { SparsityPattern } from "../../linalg/sparse.js";
 
 /** A pattern that holds the entry (j, i) with every (i, j), so that a column can be read like a row. */
 export interface MirroredPattern extends SparsityPattern {

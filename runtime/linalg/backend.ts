@@ -1,0 +1,54 @@
+// What the policy asks of a linear solver. A back end only solves: the policy scales before it and checks after it.
+import type { ScaledMatrix } from "./check/scaling.js";
+import type { Effort, SystemStructure } from "./solver.js";
+
+export interface Backend {
+  /** What the user can try when it was the last resort and has failed. */
+  readonly remedy: string;
+  /** Undefined declines the system, which then goes to the next back end. */
+  analyse(structure: SystemStructure): Promise<Analysis | undefined>;
+  /** Ends its threads or processes. */
+  close(): Promise<void>;
+}
+
+/** What a back end keeps for one sparsity pattern. */
+export interface Analysis {
+  /**
+   * Factorises the matrix or builds its preconditioner, which ends the life of the inverse before. Undefined declines.
+   * May throw SingularMatrixError.
+   */
+  invert(matrix: ScaledMatrix, attempt: Attempt): Promise<Inverse | undefined>;
+  dispose(): Promise<void>;
+}
+
+export interface Attempt {
+  /** How many inverses of this matrix have failed. A back end with nothing more careful to offer declines. */
+  readonly failures: number;
+  /** To be added to the diagonal of the scaled matrix. Only asked of a back end whose inverse was exact. */
+  readonly shift?: number;
+}
+
+export interface Inverse {
+  readonly method: Effort["method"];
+  /** Whether a solve is one substitution with complete factors. */
+  readonly exact: boolean;
+  /** Set by an iterative method that has ruled out a null space. That saves the solve which would look for one. */
+  readonly regular?: boolean;
+  /** Overwrites b with the solution of A x = b, for the matrix as given, before scaling. */
+  solve(vector: Float64Array, request?: SolveRequest): Promise<Outcome>;
+}
+
+export interface SolveRequest {
+  /** The factor by which an iteration is to reduce the error. Without it, the aim is a direct solver's accuracy. */
+  readonly tolerance?: number;
+  /** Only asked of an exact inverse, like `second`. */
+  readonly transposed?: boolean;
+  /** Another right-hand side, to be overwritten likewise. */
+  readonly second?: Float64Array;
+}
+
+export interface Outcome {
+  readonly iterations: number;
+  /** Why an iteration gave up, as a clause. The vector then holds its last iterate. */
+  readonly stalled?: string;
+}

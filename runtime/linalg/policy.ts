@@ -1,0 +1,119 @@
+// Chooses among back ends. Each system goes to the first that takes it, and on to the next if its answer fails the check.
+import { WeakformError } from "../errors.js";
+import type { Analysis, Backend } from "./backend.js";
+import { CheckedInverse } from "./check/checked-inverse.js";
+import { describeKernel, KERNEL_SHIFT } from "./check/kernel.js";
+import { scaleMatrix, type ScaledMatrix } from "./check/scaling.js";
+import {
+  type Effort,
+  type Factorisation,
+  type LinearSolver,
+  SingularMatrixError,
+  type SystemStructure,
+  TooLargeError,
+  type WeakMode,
+} from "./solver.js";
+
+/** The last back end takes every system. */
+export function checkedSolver(backends: readonly Backend[]): LinearSolver {
+  return {
+    async analyse(structure) {
+      const factorisation = new CheckedFactorisation(backends, structure);
+      await factorisation.nextBackend();
+      return factorisation;
+    },
+    async close() {
+      for (const backend of backends) await backend.close();
+    },
+  };
+}
+
+class CheckedFactorisation implements Factorisation {
+  effort: Effort = { method: "direct", iterations: 0 };
+  private readonly pattern: SystemStructure["pattern"];
+  private readonly fields: SystemStructure["fields"];
+  /** A back end that has been left is not tried again: the next matrix is much like this one. */
+  private position = -1;
+  private analysis!: Analysis;
+  private inverse?: CheckedInverse;
+  private failures = 0;
+
+  constructor(
+    private readonly backends: readonly Backend[],
+    private structure: SystemStructure | undefined,
+  ) {
+    ({ pattern: this.pattern, fields: this.fields } = structure!);
+  }
+
+  get weakMode(): WeakMode | undefined {
+    return this.inverse?.diagnosis?.mode;
+  }
+
+  async nextBackend(): Promise<void> {
+    let [position, analysis] = [this.position, undefined as Analysis | undefined];
+    while (!analysis) analysis = await this.backends[++position].analyse(this.structure!);
+    await this.analysis?.dispose();
+    [this.position, this.analysis, this.failures] = [position, analysis, 0];
+    // The patches are large, and only an analysis reads them.
+    if (position === this.backends.length - 1) this.structure = undefined;
+  }
+
+  async factorise(values: Float64Array): Promise<void> {
+    this.inverse = undefined;
+    this.failures = 0;
+    await this.invert(scaleMatrix(this.pattern, values, this.fields));
+  }
+
+  async solve(rightHandSide: Float64Array): Promise<Float64Array> {
+    for (;;) {
+      const { inverse } = this;
+      if (!inverse) throw new Error("solve needs a successful factorise first");
+      const before = inverse.iterations;
+      const solution = await inverse.solveChecked(rightHandSide);
+      this.effort = { method: inverse.method, iterations: this.effort.iterations + inverse.iterations - before };
+      if (solution) return solution;
+      this.inverse = undefined;
+      this.failures++;
+      if (inverse.diagnosis?.verdict === "singular") throw await this.refusal(inverse);
+      await this.invert(inverse.matrix, inverse);
+    }
+  }
+
+  async dispose(): Promise<void> {
+    this.inverse = undefined;
+    await this.analysis.dispose();
+  }
+
+  private async invert(matrix: ScaledMatrix, failed?: CheckedInverse): Promise<void> {
+    try {
+      for (;;) {
+        const inverse = await this.analysis.invert(matrix, { failures: this.failures });
+        if (inverse) return void (this.inverse = new CheckedInverse(matrix, this.fields, inverse));
+        if (!this.structure) break;
+        await this.nextBackend();
+      }
+    } catch (error) {
+      if (error instanceof SingularMatrixError && error.unknown === undefined) throw await this.singular(matrix);
+      if (!(error instanceof TooLargeError && failed)) throw error;
+      throw new TooLargeError(`${failed.failure}, and the direct solver cannot take over: ${error.message}`);
+    }
+    throw await this.refusal(failed!);
+  }
+
+  private async refusal({ matrix, exact, diagnosis, failure }: CheckedInverse): Promise<WeakformError> {
+    const { weakest, kernel } = diagnosis ?? {};
+    if (weakest === undefined) return new WeakformError(`${failure}; ${this.backends[this.position].remedy}`);
+    return exact ? this.singular(matrix, weakest) : new SingularMatrixError(weakest, kernel);
+  }
+
+  /** Factorises once more, to tell the caller what the matrix leaves undetermined. */
+  private async singular(matrix: ScaledMatrix, weakest?: number): Promise<SingularMatrixError> {
+    try {
+      const inverse = await this.analysis.invert(matrix, { failures: 0, shift: KERNEL_SHIFT });
+      return await describeKernel(new CheckedInverse(matrix, this.fields, inverse!), weakest);
+    } catch (error) {
+      if (!(error instanceof WeakformError)) throw error;
+      return new SingularMatrixError(weakest);
+    }
+  }
+}
