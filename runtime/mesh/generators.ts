@@ -1,6 +1,7 @@
 import { WeakformError } from "../errors.js";
 import { newDoubles, newInts } from "../linalg/allocation.js";
 import { sortTuples } from "./arrays.js";
+import { type GridAxis, gridAxis, gridLine } from "./grid.js";
 import { checkCellCount } from "./limits.js";
 import { Mesh } from "./mesh.js";
 import { refineUniformly } from "./uniform.js";
@@ -14,7 +15,8 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
     throw new WeakformError(`the diagonal of a rectangle is right, left or crossed, not ${diagonal}`);
   }
   const crossed = diagonal === "crossed";
-  const [xs, ys] = gridLines("rectangle", 2, lo, hi, cells, crossed ? 4 : 2);
+  const { grid, lines } = gridLines("rectangle", 2, lo, hi, cells, crossed ? 4 : 2);
+  const [xs, ys] = lines;
   const columns = xs.length - 1;
   const rows = ys.length - 1;
   // The centres of a row of rectangles are numbered right after their lower corners.
@@ -26,8 +28,8 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
       coordinates[slot++] = ys[row];
     }
     for (let column = 0; crossed && row < rows && column < columns; column++) {
-      coordinates[slot++] = (xs[column] + xs[column + 1]) / 2;
-      coordinates[slot++] = (ys[row] + ys[row + 1]) / 2;
+      coordinates[slot++] = gridLine(grid[0], column + 0.5);
+      coordinates[slot++] = gridLine(grid[1], row + 0.5);
     }
   }
   const [centre, above, opposite] = [columns + 1, stride, stride + 1];
@@ -42,12 +44,13 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
       for (let entry = 0; entry < pattern.length; entry++) triangles[slot++] = corner + pattern[entry];
     }
   }
-  return new Mesh({ dimension: 2, coordinates, cells: triangles });
+  return new Mesh({ dimension: 2, coordinates, cells: triangles, grid });
 }
 
 /** A grid of bricks, each cut into the six tetrahedra around its diagonal from the lowest corner to the highest. */
 export function box(lo: Point, hi: Point, cells: Counts): Mesh {
-  const [xs, ys, zs] = gridLines("box", 3, lo, hi, cells, 6);
+  const { grid, lines } = gridLines("box", 3, lo, hi, cells, 6);
+  const [xs, ys, zs] = lines;
   const row = xs.length;
   const layer = row * ys.length;
   const steps = [1, row, layer];
@@ -56,7 +59,7 @@ export function box(lo: Point, hi: Point, cells: Counts): Mesh {
   );
   const coordinates = new Float64Array(3 * layer * zs.length);
   const tetrahedra = newInts((xs.length - 1) * (ys.length - 1) * (zs.length - 1) * pattern.length);
-  const even = [xs, ys, zs].every((lines) => lines.length % 2 === 1);
+  const even = lines.every(({ length }) => length % 2 === 1);
   const coarseEnds = even ? new Int32Array(2 * layer * zs.length) : undefined;
   for (let k = 0, vertex = 0, slot = 0; k < zs.length; k++) {
     for (let j = 0; j < ys.length; j++) {
@@ -74,7 +77,7 @@ export function box(lo: Point, hi: Point, cells: Counts): Mesh {
       }
     }
   }
-  return new Mesh({ dimension: 3, coordinates, cells: tetrahedra, coarseEnds });
+  return new Mesh({ dimension: 3, coordinates, cells: tetrahedra, coarseEnds, grid });
 }
 
 /**
@@ -155,7 +158,7 @@ function gridLines(
   hi: Point,
   cells: Counts,
   pieces: number,
-): Float64Array[] {
+): { grid: GridAxis[]; lines: Float64Array[] } {
   for (const corner of [lo, hi]) {
     const entries = corner?.length === undefined ? undefined : Array.from(corner);
     if (entries?.length !== dimension || !entries.every((entry) => Number.isFinite(entry) && Math.abs(entry) <= 1e50)) {
@@ -176,7 +179,7 @@ function gridLines(
     `this ${shape}`,
     "lower `cells`",
   );
-  return counts.map((count, axis) => {
+  const grid = counts.map((count, axis) => {
     const [low, high] = [lo[axis], hi[axis]];
     if (!(low < high)) {
       throw new WeakformError(
@@ -188,8 +191,12 @@ function gridLines(
         `the cells of this ${shape} are too thin along x[${axis}] for the precision of its coordinates; move it nearer to the origin or rescale it`,
       );
     }
-    const lines = new Float64Array(count + 1).map((_, line) => low + ((high - low) * line) / count);
-    lines[count] = high;
-    return lines;
+    return gridAxis(low, high, count);
   });
+  const lines = counts.map((count, axis) =>
+    new Float64Array(count + 1).map((_, line) =>
+      line === 0 ? lo[axis] : line === count ? hi[axis] : gridLine(grid[axis], line),
+    ),
+  );
+  return { grid, lines };
 }

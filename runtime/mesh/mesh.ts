@@ -1,3 +1,4 @@
+import type { GridAxis } from "./grid.js";
 import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
 
 /** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
@@ -27,6 +28,8 @@ export interface MeshData {
   readonly cellTags?: Float64Array;
   /** For a refined mesh, the cell of the previous mesh that each cell came from. */
   readonly parents?: Int32Array;
+  /** For a rectangle or a box, the lines that its vertices lie on, along each axis. */
+  readonly grid?: readonly GridAxis[];
   /** The facets with this label are chords of a circle about the origin. */
   readonly arc?: { readonly label: string; readonly radius: number };
   /**

@@ -1,4 +1,5 @@
 import { gather, renumberByFirstUse, sortTuples } from "./arrays.js";
+import { lineBetween } from "./grid.js";
 import { Mesh } from "./mesh.js";
 
 /** How the cells of a mesh are cut. Old vertices keep their numbers, and the midpoints follow them. */
@@ -17,6 +18,7 @@ export interface Subdivision {
  */
 export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh; numbers: Int32Array } {
   const { dimension, vertexCount, cellCount } = mesh;
+  const { arc, grid, groups } = mesh.data;
   const { children, firstChild, ends } = subdivision;
   const corners = dimension + 1;
 
@@ -24,8 +26,11 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
   points.set(mesh.coordinates);
   for (let midpoint = 0; midpoint < ends.length / 2; midpoint++) {
     for (let axis = 0; axis < dimension; axis++) {
-      points[(vertexCount + midpoint) * dimension + axis] =
-        (points[ends[2 * midpoint] * dimension + axis] + points[ends[2 * midpoint + 1] * dimension + axis]) / 2;
+      const first = points[ends[2 * midpoint] * dimension + axis];
+      const second = points[ends[2 * midpoint + 1] * dimension + axis];
+      points[(vertexCount + midpoint) * dimension + axis] = grid
+        ? lineBetween(grid[axis], first, second)
+        : (first + second) / 2;
     }
   }
   const parents = new Int32Array(firstChild[cellCount]);
@@ -36,7 +41,6 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
   const facets = new Map(
     [...mesh.labels.facets].map(([label, halves]) => [label, splitHalves(mesh, subdivision, halves)]),
   );
-  const { arc, groups } = mesh.data;
   if (arc) snapToCircle(points, vertexCount, children, facets.get(arc.label) ?? [], arc.radius);
 
   const { coordinates, numbers } = renumberByFirstUse(dimension, points, children);
@@ -49,7 +53,7 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
     cells: new Map([...mesh.labels.cells].map(([label, members]) => [label, gather(members, parents)])),
     facets,
   };
-  return { refined: new Mesh({ dimension, coordinates, cells, labels, groups, parents, arc }), numbers };
+  return { refined: new Mesh({ dimension, coordinates, cells, labels, groups, parents, arc, grid }), numbers };
 }
 
 /** The half-facets of the children that make up the given ones, each as the slot of its opposite vertex. */
