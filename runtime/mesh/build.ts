@@ -1,5 +1,6 @@
 import { WeakformError } from "../errors.js";
 import { gather, sortTuples } from "./arrays.js";
+import { describeNonconformity, findNonconformity } from "./conformity.js";
 import { checkCellCount } from "./limits.js";
 import { Mesh } from "./mesh.js";
 import { oppositeHalf } from "./topology.js";
@@ -9,7 +10,12 @@ import { describeDefect, findDefect } from "./validate.js";
  * A mesh from flat arrays: `dimension` coordinates per vertex and `dimension + 1` vertex indices per cell, counted
  * from 0 and in any orientation. Cells and vertices keep their order, but vertices that no cell uses are dropped.
  */
-export function createMesh(dimension: number, coordinates: ArrayLike<number>, cells: ArrayLike<number>): Mesh {
+export function createMesh(
+  dimension: number,
+  coordinates: ArrayLike<number>,
+  cells: ArrayLike<number>,
+  { onWarning = console.warn }: { readonly onWarning?: (message: string) => void } = {},
+): Mesh {
   if (dimension !== 2 && dimension !== 3) {
     throw new WeakformError(`a mesh has dimension 2 (triangles) or 3 (tetrahedra), not ${dimension}`);
   }
@@ -38,6 +44,11 @@ export function createMesh(dimension: number, coordinates: ArrayLike<number>, ce
   const mesh = new Mesh({ dimension, coordinates: used.coordinates, cells: sorted });
   const defect = findDefect(mesh);
   if (defect) throw new WeakformError(describeDefect(defect, dimension, "cell", defect.cells));
+  const found = findNonconformity(mesh);
+  if (found) {
+    const nameVertex = (vertex: number): string => `vertex ${used.numbers.indexOf(vertex)}`;
+    onWarning(describeNonconformity(mesh, found, (cell) => `cell ${cell}`, nameVertex));
+  }
   return mesh;
 }
 

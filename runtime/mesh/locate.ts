@@ -1,20 +1,16 @@
 import { WeakformError } from "../errors.js";
+import { type BoxTree, buildBoxTree, someInBox } from "./box-tree.js";
 import { cellCentroids, extent } from "./geometry.js";
 import type { Mesh } from "./mesh.js";
-import { leafSize, spatialOrder } from "./ordering.js";
 
-/** Bounding boxes of nested ranges of `order`. Node 1 has every cell, and the halves of node i are 2i and 2i + 1. */
-interface BoxTree {
+interface CellTree extends BoxTree {
   readonly cells: Int32Array;
-  readonly order: Int32Array;
-  /** The low and the high bound on each axis. */
-  readonly boxes: Float64Array;
   /** How far outside the mesh a point may be. */
   readonly tolerance: number;
 }
 
 /** Keyed by the coordinates, which a mesh shares with its relabelled copies. */
-const trees = new WeakMap<Float64Array, BoxTree>();
+const trees = new WeakMap<Float64Array, CellTree>();
 
 /**
  * The cell of each point, among those that `within` selects, and its reference coordinates there. A point that is
@@ -31,30 +27,28 @@ export function locatePoints(
   }
   let tree = trees.get(mesh.coordinates);
   if (tree?.cells !== mesh.cells) trees.set(mesh.coordinates, (tree = buildTree(mesh)));
-  const { order, boxes, tolerance } = tree;
+  const { tolerance } = tree;
 
   const point = new Float64Array(dimension);
   const weights = new Float64Array(dimension + 1);
   let best = -1;
   let bestDistance = 0;
+  const consider = (cell: number): boolean => {
+    if (within && !within[cell]) return false;
+    const distance = distanceOutside(mesh, cell, point, weights);
+    if (distance > bestDistance) return false;
+    best = cell;
+    bestDistance = distance;
+    return distance === 0;
+  };
+  const box = new Float64Array(2 * dimension);
   /** Looks for the nearest cell within `reach`, and is true once a cell holds the point. */
-  const search = (node: number, start: number, end: number, reach: number): boolean => {
-    for (let axis = 0, slot = 2 * node * dimension; axis < dimension; axis++, slot += 2) {
-      if (!(point[axis] >= boxes[slot] - reach && point[axis] <= boxes[slot + 1] + reach)) return false;
+  const search = (reach: number): boolean => {
+    for (let axis = 0; axis < dimension; axis++) {
+      box[2 * axis] = point[axis] - reach;
+      box[2 * axis + 1] = point[axis] + reach;
     }
-    if (end - start > leafSize) {
-      const middle = (start + end) >> 1;
-      return search(2 * node, start, middle, reach) || search(2 * node + 1, middle, end, reach);
-    }
-    for (let index = start; index < end; index++) {
-      if (within && !within[order[index]]) continue;
-      const distance = distanceOutside(mesh, order[index], point, weights);
-      if (distance > bestDistance) continue;
-      best = order[index];
-      bestDistance = distance;
-      if (distance === 0) return true;
-    }
-    return false;
+    return someInBox(tree, box, consider);
   };
 
   const cells = new Int32Array(points.length / dimension);
@@ -65,7 +59,7 @@ export function locatePoints(
     if (best < 0 || distanceOutside(mesh, best, point, weights) > 0 || !weights.every(isClearlyPositive)) {
       best = -1;
       bestDistance = tolerance;
-      if (!search(1, 0, order.length, 0)) search(1, 0, order.length, bestDistance);
+      if (!search(0)) search(bestDistance);
       if (best >= 0) distanceOutside(mesh, best, point, weights);
     }
     cells[index] = best;
@@ -123,35 +117,9 @@ function distanceOutside(mesh: Mesh, cell: number, point: Float64Array, weights:
   return distance;
 }
 
-function buildTree(mesh: Mesh): BoxTree {
-  const { dimension, coordinates, cells, cellCount } = mesh;
-  const order = spatialOrder(cellCentroids(mesh), dimension);
-  let nodeCount = 2;
-  for (let size = cellCount; size > leafSize; size = Math.ceil(size / 2)) nodeCount *= 2;
-  const width = 2 * dimension;
-  const boxes = new Float64Array(nodeCount * width);
-  const bound = (node: number, start: number, end: number): void => {
-    const isLeaf = end - start <= leafSize;
-    if (!isLeaf) {
-      bound(2 * node, start, (start + end) >> 1);
-      bound(2 * node + 1, (start + end) >> 1, end);
-    }
-    for (let axis = 0; axis < dimension; axis++) {
-      const left = 2 * node * width + 2 * axis;
-      let low = isLeaf ? Infinity : Math.min(boxes[left], boxes[left + width]);
-      let high = isLeaf ? -Infinity : Math.max(boxes[left + 1], boxes[left + width + 1]);
-      for (let index = start; isLeaf && index < end; index++) {
-        for (let corner = 0; corner <= dimension; corner++) {
-          const value = coordinates[cells[order[index] * (dimension + 1) + corner] * dimension + axis];
-          if (value < low) low = value;
-          if (value > high) high = value;
-        }
-      }
-      boxes[node * width + 2 * axis] = low;
-      boxes[node * width + 2 * axis + 1] = high;
-    }
-  };
-  bound(1, 0, cellCount);
+function buildTree(mesh: Mesh): CellTree {
+  const { dimension, coordinates, cells } = mesh;
   const { diameter, magnitude } = extent(mesh);
-  return { cells, order, boxes, tolerance: 1e-9 * diameter + 8 * Number.EPSILON * magnitude };
+  const tolerance = 1e-9 * diameter + 8 * Number.EPSILON * magnitude;
+  return { ...buildBoxTree(dimension, coordinates, cells, cellCentroids(mesh)), cells, tolerance };
 }

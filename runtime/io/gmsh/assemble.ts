@@ -1,4 +1,5 @@
 import { gather, numberTuples, renumberByFirstUse, sortTuples } from "../../mesh/arrays.js";
+import { describeNonconformity, findNonconformity } from "../../mesh/conformity.js";
 import { cellCentroids } from "../../mesh/geometry.js";
 import { indicesWhere } from "../../mesh/indices.js";
 import { Mesh } from "../../mesh/mesh.js";
@@ -6,6 +7,7 @@ import { spatialOrder } from "../../mesh/ordering.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
 import type { Contents, Elements, Nodes } from "./contents.js";
 import { withGroups } from "./groups.js";
+import { describeMissingPartitions } from "./partitions.js";
 import type { Scanner } from "./scanner.js";
 
 /** Checks that a file's elements are a mesh, and builds it in an order that keeps neighbours close in memory. */
@@ -46,13 +48,13 @@ export function assembleMesh(scanner: Scanner, contents: Contents, warn: (messag
     const tags = culprits.map((element) => elements.tags[element]);
     scanner.fail(describeDefect(defect, dimension, "element", tags), elements.offsets[culprits.at(-1)!]);
   }
-  const twins = coincidentVertices(mesh);
-  if (twins) {
-    const [first, second] = twins.map((vertex) => nodes.tags[verticesOfNodes.indexOf(vertex)]).sort((a, b) => a - b);
-    warn(
-      `nodes ${first} and ${second} are at the same place, so the mesh has a slit there whose sides are boundary; if it should not, join the pieces in Gmsh with \`Coherence\` or \`BooleanFragments\``,
-    );
-  }
+  const warnings = [
+    describeMissingPartitions(contents, dimension),
+    describeJoins(mesh, (vertex) => nodes.tags[verticesOfNodes.indexOf(vertex)]),
+    contents.periodic &&
+      "the mesh's $Periodic section is dropped, so its paired sides are ordinary boundary and solutions are not periodic",
+  ];
+  for (const warning of warnings) if (warning) warn(warning);
 
   const facetVertices = gather(
     verticesOfNodes,
@@ -60,6 +62,23 @@ export function assembleMesh(scanner: Scanner, contents: Contents, warn: (messag
   );
   sortTuples(facetVertices, dimension);
   return withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
+}
+
+/** A warning, if the mesh has pieces that overlap or are not joined. */
+function describeJoins(mesh: Mesh, nodeTag: (vertex: number) => number): string | undefined {
+  const found = findNonconformity(mesh);
+  if (found) {
+    const nameCell = (cell: number): string => `element ${mesh.data.cellTags![cell]}`;
+    const fault = describeNonconformity(mesh, found, nameCell, (vertex) => `node ${nodeTag(vertex)}`);
+    return `${fault}; ${found.kind === "overlap" ? "" : "unless that is a crack, "}join the pieces in Gmsh with \`BooleanFragments\``;
+  }
+  const twins = coincidentVertices(mesh)
+    ?.map(nodeTag)
+    .sort((first, second) => first - second);
+  return (
+    twins &&
+    `nodes ${twins[0]} and ${twins[1]} are at the same place, so the mesh has a slit there whose sides are boundary; if it should not, join the pieces in Gmsh with \`Coherence\` or \`BooleanFragments\``
+  );
 }
 
 function coordinatesOf({ count, points }: Nodes, dimension: number): Float64Array {
@@ -70,8 +89,8 @@ function coordinatesOf({ count, points }: Nodes, dimension: number): Float64Arra
   return coordinates;
 }
 
-/** Gives the index of the node with a tag, or -1. */
-function nodeFinder(scanner: Scanner, { count, tags, offsets }: Nodes): (tag: number) => number {
+/** Gives the index of the node with a tag, or -1. Gmsh repeats the nodes with each view that it appends to a file. */
+function nodeFinder(scanner: Scanner, { count, tags, offsets, points }: Nodes): (tag: number) => number {
   let largest = 0;
   for (let node = 0; node < count; node++) largest = Math.max(largest, tags[node]);
   const sorted = largest > 8 * count ? tags.slice(0, count).sort() : undefined;
@@ -88,12 +107,20 @@ function nodeFinder(scanner: Scanner, { count, tags, offsets }: Nodes): (tag: nu
   const table = new Int32Array(sorted ? count : largest + 1).fill(-1);
   for (let node = 0; node < count; node++) {
     const slot = slotOf(tags[node]);
-    if (table[slot] >= 0)
-      scanner.fail(`node ${tags[node]} is defined twice; save the mesh again from Gmsh`, offsets[node]);
-    table[slot] = node;
+    const earlier = table[slot];
+    if (earlier < 0) table[slot] = node;
+    else if ([0, 1, 2].some((axis) => !isSame(points[3 * node + axis], points[3 * earlier + axis]))) {
+      scanner.fail(
+        `node ${tags[node]} is defined twice, at different places, as when different meshes are appended; save one mesh to a file`,
+        offsets[node],
+      );
+    }
   }
   return (tag) => table[slotOf(tag)] ?? -1;
 }
+
+/** Gmsh prints 16 digits, so the text and the binary form of one coordinate may differ. */
+const isSame = (first: number, second: number): boolean => Math.abs(first - second) <= 1e-15 * Math.abs(first);
 
 /** The increasing node indices of each element's corners. */
 function cornerNodes(

@@ -115,6 +115,26 @@ export class Contents {
   readonly names = [0, 1, 2, 3].map(() => new Map<number, string>());
   /** The physical groups of each owner of elements. */
   readonly groupsOfOwners = [0, 1, 2, 3].map(() => new Map<number, number[]>());
+  /** How many $Entities sections have been read. Each appended mesh numbers its entities afresh. */
+  entitySections = 0;
+  readonly partitions: Partitions = { present: [0, 1, 2, 3].map(() => new Set()), mentioned: new Set() };
+  /** Whether the file pairs nodes of opposite sides. */
+  periodic = false;
+}
+
+interface Partitions {
+  /** Format 2.2 does not give it. */
+  count?: number;
+  /** By dimension, those that the file has elements or entities of, ghosts aside. */
+  readonly present: readonly Set<number>[];
+  /** Those that the file names at all, if only as neighbours. */
+  readonly mentioned: Set<number>;
+}
+
+/** Notes whether $Periodic has any links, and passes over them. */
+export function readPeriodic(scanner: Scanner, contents: Contents): void {
+  if (scanner.size("the number of periodic links") > 0) contents.periodic = true;
+  scanner.skipSection();
 }
 
 export function readDimension(scanner: Scanner): number {

@@ -2,6 +2,7 @@ import {
   readCount,
   readDimension,
   readElementType,
+  readPeriodic,
   type Contents,
   type ElementType,
   type SectionReaders,
@@ -12,6 +13,7 @@ export const format2: SectionReaders = new Map([
   ["Nodes", readNodes],
   ["ParametricNodes", readNodes],
   ["Elements", readElements],
+  ["Periodic", readPeriodic],
 ]);
 
 function readNodes(scanner: Scanner, { nodes }: Contents): void {
@@ -32,11 +34,16 @@ function readNodes(scanner: Scanner, { nodes }: Contents): void {
   }
 }
 
-function readElements(scanner: Scanner, { elements, groupsOfOwners }: Contents): void {
-  /** The first of an element's tags is its physical group, or 0. */
+function readElements(scanner: Scanner, { elements, groupsOfOwners, partitions }: Contents): void {
+  /** An element's tags are its physical group or 0, its entity, a count, its partition, and those where it is a ghost. */
   const readRest = (type: ElementType, tagCount: number, tag: number, offset: number): void => {
     const group = tagCount > 0 ? Math.abs(scanner.int("a physical tag")) : 0;
-    for (let index = 1; index < tagCount; index++) scanner.int("a tag");
+    for (let index = 1; index < tagCount; index++) {
+      const value = scanner.int("a tag");
+      if (index < 3 || value === 0) continue;
+      if (value > 0) partitions.present[type.dimension].add(value);
+      else partitions.mentioned.add(-value);
+    }
     if (group > 0 && !groupsOfOwners[type.dimension].has(group)) groupsOfOwners[type.dimension].set(group, [group]);
     elements[type.dimension].read(scanner, type, tag, group, offset);
   };

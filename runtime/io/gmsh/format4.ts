@@ -1,4 +1,11 @@
-import { readCount, readDimension, readElementType, type Contents, type SectionReaders } from "./contents.js";
+import {
+  readCount,
+  readDimension,
+  readElementType,
+  readPeriodic,
+  type Contents,
+  type SectionReaders,
+} from "./contents.js";
 import type { Scanner } from "./scanner.js";
 
 export const format4: SectionReaders = new Map([
@@ -6,19 +13,30 @@ export const format4: SectionReaders = new Map([
   ["PartitionedEntities", readEntities],
   ["Nodes", readNodes],
   ["Elements", readElements],
+  [
+    "Periodic",
+    (scanner, contents) => {
+      scanner.startBlock();
+      readPeriodic(scanner, contents);
+    },
+  ],
 ]);
+
+const ownerOf = ({ entitySections }: Contents, entity: number): number =>
+  entity + 2 ** 32 * Math.max(0, entitySections - 1);
 
 function readTags(scanner: Scanner, what: string): number[] {
   return Array.from({ length: readCount(scanner, what, 1) }, () => scanner.int("a tag"));
 }
 
-function readEntities(scanner: Scanner, { groupsOfOwners }: Contents): void {
+function readEntities(scanner: Scanner, contents: Contents): void {
+  const { groupsOfOwners, partitions } = contents;
   scanner.startBlock();
   const partitioned = scanner.section === "PartitionedEntities";
   if (partitioned) {
-    scanner.size("the number of partitions");
+    partitions.count = scanner.size("the number of partitions");
     for (let value = 2 * readCount(scanner, "ghost entities", 2); value > 0; value--) scanner.int("a tag");
-  }
+  } else contents.entitySections++;
   const counts = ["points", "curves", "surfaces", "volumes"].map((what) => readCount(scanner, what, 5));
   counts.forEach((count, dimension) => {
     for (let entity = 0; entity < count; entity++) {
@@ -27,14 +45,17 @@ function readEntities(scanner: Scanner, { groupsOfOwners }: Contents): void {
       if (partitioned) {
         parentDimension = scanner.int("a dimension");
         scanner.int("an entity tag");
-        readTags(scanner, "partitions");
+        for (const partition of readTags(scanner, "partitions")) {
+          partitions.mentioned.add(partition);
+          if (parentDimension === dimension) partitions.present[dimension].add(partition);
+        }
       }
       scanner.skipDoubles(dimension === 0 ? 3 : 6, "a coordinate");
       // A negative tag only reverses the entity within its group.
       const groups = readTags(scanner, "physical tags").map(Math.abs);
       if (dimension > 0) readTags(scanner, "bounding entities");
       // A border between partitions carries the tags of the entity that it cuts, which are of another dimension.
-      if (parentDimension === dimension) groupsOfOwners[dimension].set(tag, [...new Set(groups)]);
+      if (parentDimension === dimension) groupsOfOwners[dimension].set(ownerOf(contents, tag), [...new Set(groups)]);
     }
   });
 }
@@ -74,10 +95,10 @@ function readNodes(scanner: Scanner, { nodes }: Contents): void {
   });
 }
 
-function readElements(scanner: Scanner, { elements }: Contents): void {
+function readElements(scanner: Scanner, contents: Contents): void {
   readBlocks(scanner, "elements", 2, () => {
     const dimension = readDimension(scanner);
-    const entity = scanner.int("an entity tag");
+    const owner = ownerOf(contents, scanner.int("an entity tag"));
     const type = readElementType(scanner);
     if (type.dimension !== dimension) {
       scanner.fail(
@@ -87,7 +108,7 @@ function readElements(scanner: Scanner, { elements }: Contents): void {
     const count = readCount(scanner, "elements", 1 + type.nodeCount);
     for (let index = 0; index < count; index++) {
       const offset = scanner.startRecord();
-      elements[dimension].read(scanner, type, scanner.size("an element tag"), entity, offset);
+      contents.elements[dimension].read(scanner, type, scanner.size("an element tag"), owner, offset);
       scanner.endRecord();
     }
     return count;

@@ -3,11 +3,14 @@ import { assembleMesh } from "./assemble.js";
 import { Contents, readCount, readDimension, type SectionReaders } from "./contents.js";
 import { format2 } from "./format2.js";
 import { format4 } from "./format4.js";
+import { refuseOtherFormats } from "./other-formats.js";
+import { restorePartitionedGroups } from "./partitions.js";
 import { Scanner } from "./scanner.js";
 
 export interface GmshOptions {
   /** The file's name, for messages. */
   readonly name?: string;
+  /** The default is `console.warn`. */
   readonly onWarning?: (message: string) => void;
 }
 
@@ -16,6 +19,7 @@ const saveAs = "save it as 4.1 or 2.2, for example with `gmsh old.msh -save -for
 /** Reads the triangles or tetrahedra and the physical groups of a Gmsh file in format 2.2 or 4.1, text or binary. */
 export function readGmsh(bytes: Uint8Array | string, options: GmshOptions = {}): Mesh {
   const scanner: Scanner = new Scanner(withoutEncodingMarks(bytes), options.name ?? "mesh file");
+  refuseOtherFormats(scanner.bytes, options.name);
   const contents = new Contents();
   let readers: SectionReaders | undefined;
   const seen = new Set<string>();
@@ -54,7 +58,8 @@ export function readGmsh(bytes: Uint8Array | string, options: GmshOptions = {}):
       0,
     );
   }
-  return assembleMesh(scanner, contents, options.onWarning ?? (() => {}));
+  restorePartitionedGroups(contents);
+  return assembleMesh(scanner, contents, options.onWarning ?? console.warn);
 }
 
 /** Drops a byte-order mark, and turns UTF-16 into UTF-8. */
@@ -94,16 +99,25 @@ function readNames(scanner: Scanner, { names }: Contents): void {
     const dimension = readDimension(scanner);
     const tag = Math.abs(scanner.int("a physical tag"));
     const line = decodeName(scanner.restOfLine()).trim();
-    const name = /^["“](.*)["”]$/s.exec(line)?.[1] ?? line;
-    if (name !== "") names[dimension].set(tag, name.normalize("NFC"));
+    const name = (/^["“](.*)["”]$/s.exec(line)?.[1] ?? line).normalize("NFC");
+    if (name === "") continue;
+    if ((names[dimension].get(tag) ?? name) !== name) {
+      scanner.fail(
+        `physical group ${tag} has two names, as when different meshes are appended; save one mesh to a file`,
+      );
+    }
+    names[dimension].set(tag, name);
   }
 }
+
+// Bytes 0x80 to 0x9f of Windows-1252, which TextDecoder takes for Latin-1 in some releases of Node.
+const windowsCharacters = "€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
 
 /** Gmsh writes a name's bytes as it was given them, which on Windows may be in the local code page. */
 function decodeName(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    return Array.from(bytes, (byte) => windowsCharacters[byte - 0x80] ?? String.fromCharCode(byte)).join("");
   }
 }

@@ -58,7 +58,7 @@ test(`${rounds} mutated files each give a mesh or a refusal`, { timeout: 120_000
     do bytes = mutate(bytes, random);
     while (random() < 0.4);
     try {
-      const mesh = readGmsh(bytes);
+      const mesh = readGmsh(bytes, { onWarning() {} });
       let sound = true;
       for (let cell = 0; cell < mesh.cellCount; cell++)
         sound &&= cellMeasure(mesh, cell) > 0 && cellMeasure(mesh, cell) < Infinity;

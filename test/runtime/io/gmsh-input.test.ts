@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WeakformError } from "../../../runtime/errors.js";
 import { readGmsh } from "../../../runtime/io/gmsh/read.js";
 import { box, rectangle } from "../../../runtime/mesh/generators.js";
@@ -71,7 +71,7 @@ function failure(input: string | Uint8Array): WeakformError {
   return expect.fail("the file was accepted");
 }
 
-function warningsOf(input: string): string[] {
+function warningsOf(input: string | Uint8Array): string[] {
   const warnings: string[] = [];
   readGmsh(input, { onWarning: (message) => warnings.push(message) });
   return warnings;
@@ -120,6 +120,7 @@ describe("ordinary input reads as the clean file does", () => {
       ["a byte-order mark in a string", "\uFEFF" + text],
       ["UTF-16", utf16("\uFEFF" + text)],
       ["big-endian UTF-16", utf16("\uFEFF" + text).swap16()],
+      ["appended to itself", `${text}$NodeData\n0\n$EndNodeData\n${text}`],
       ["no final newline", text.trimEnd()],
       ["blank lines and indentation", text.replaceAll("\n", " \n\n\t")],
       [
@@ -132,6 +133,7 @@ describe("ordinary input reads as the clean file does", () => {
 
   test.each<[string, string | Uint8Array]>([
     ["binary 2.2", sample("2.2-binary")],
+    ["text with binary appended", Buffer.concat([sample("4.1"), sample("4.1-binary")])],
     ["binary 4.1 inside a larger buffer", Buffer.concat([Buffer.from("abc"), sample("4.1-binary")]).subarray(3)],
     ["shuffled node tags", retagged((tag) => 1 + ((tag * 100) % 317))],
     ["sparse node tags", retagged((tag) => 2 ** 40 + 1e9 * ((tag * 100) % 317))],
@@ -150,7 +152,7 @@ describe("ordinary input reads as the clean file does", () => {
     [
       "partition tags",
       withRows(text2, "Elements", (rows) =>
-        rows.map((row) => [row[0], row[1], 5, row[3], row[4], 2, 1, -2, ...row.slice(5)]),
+        rows.map((row, at) => [row[0], row[1], 5, row[3], row[4], 2, 1 + (at % 2), (at % 2) - 2, ...row.slice(5)]),
       ),
     ],
     [
@@ -298,6 +300,11 @@ describe("groups", () => {
     }
   });
 
+  test("have names with the characters in which Windows-1252 differs from Latin-1", () => {
+    const { groups } = readGmsh(Buffer.from(text4.replace("inlet", "c\x9cur \x80\x96\x9f"), "latin1")).data;
+    expect(groups!.map(({ name }) => name)).toContain("cœur €–Ÿ");
+  });
+
   describe.each([2, 3])("inside a domain in %iD are oriented by geometry", (dimension) => {
     const oriented = (test: (centre: number[]) => boolean, check: (mesh: Mesh, halves: Int32Array) => void) => {
       for (const seed of range(5)) {
@@ -373,6 +380,42 @@ describe("warnings", () => {
       warningsOf(withRows(square, "Elements", (rows) => [...rows, [19, 1, 1, 6, 2, 4], [20, 1, 1, 6, 1, 2]])),
     ).toEqual([expect.stringMatching(/group 6 loses 1 of its 2 elements, such as element 19/)]));
 
+  test("name elements that overlap, and nodes that hang", () => {
+    const withTriangle = (...points: number[][]) =>
+      withRows(
+        withRows(square, "Nodes", (rows) => [...rows, ...points.map((point, at) => [50 + at, ...point, 0])]),
+        "Elements",
+        (rows) => [...rows, [19, 2, 0, 50, 51, 52]],
+      );
+    expect(warningsOf(withTriangle([0.6, 0.1], [0.8, 0.1], [0.7, 0.2]))).toEqual([
+      expect.stringMatching(/element 19 and element 17, near .* overlap.*BooleanFragments/),
+    ]);
+    expect(warningsOf(withTriangle([1, 0], [1, 0.5], [2, 0]))).toEqual([
+      expect.stringMatching(/node 51 at \(1, 0.5\) hangs on an edge of element 17/),
+    ]);
+  });
+
+  test.each([
+    ["2.2", ""],
+    ["2.2-binary", ""],
+    ["4.1", ""],
+    ["4.1-binary", "\0".repeat(7)],
+  ])("say that $Periodic is dropped, in format %s", (format, padding) => {
+    const withLinks = (count: number) => {
+      const written = padding ? String.fromCharCode(count) + padding : count;
+      return Buffer.concat([sample(format), Buffer.from(`$Periodic\n${written}\n$EndPeriodic\n`)]);
+    };
+    expect(warningsOf(withLinks(1))).toEqual([expect.stringMatching(/\$Periodic section is dropped/)]);
+    expect(warningsOf(withLinks(0))).toEqual([]);
+  });
+
+  test("go to the console by default", () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    readGmsh(`${square}$Periodic\n1\n$EndPeriodic\n`);
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/Periodic/)]]);
+  });
+
   test("name nodes that were not merged", () =>
     expect(warningsOf(withRows(square, "Nodes", (rows) => [...rows, [5, 1, 1, 0]]).replace("1 3 4", "1 5 4"))).toEqual([
       expect.stringMatching(/nodes 3 and 5 are at the same place/),
@@ -424,6 +467,22 @@ describe("refusals", () => {
     for (let length = 12; length < bytes.length - 1; length += length < 1500 || length > bytes.length - 150 ? 1 : 101) {
       expect(failure(bytes.subarray(0, length)).message, `at byte ${length}`).toMatch(/cut off/);
     }
+  });
+
+  test.each([
+    ["a.msh", '(1 "meshio 5.0.0")\n(2 2)\n', /ANSYS.*`meshio convert -i ansys -o gmsh22 a.msh a-gmsh.msh`.*"gmsh22"/],
+    ["a.msh", '(0 "GAMBIT to Fluent File")\n$ \n', /ANSYS Fluent.*faces only/],
+    ["a.vtk", "# vtk DataFile Version 4.2\n", /legacy VTK.*-i vtk /],
+    ["my é.vtu", '<?xml?>\n<VTKFile type="UnstructuredGrid">', /-i vtu -o gmsh22 "my é.vtu" "my é-gmsh.msh"/],
+    ["a.xdmf", '<Xdmf Version="3.0">', /XDMF.*-i xdmf /],
+    ["a.inp", "** model\n*Heading\n", /Abaqus.*-i abaqus /],
+    ["a.bdf", "$ comment\nBEGIN BULK\n", /Nastran.*-i nastran /],
+    ["a.mesh", " MeshVersionFormatted 2\n", /Medit.*-i medit /],
+    ["a.msh", "4 2 4\n0 0 1\n", /FreeFEM/],
+    ["a.unv", "    -1\n  2411\n", /I-DEAS.*open it in Gmsh/],
+  ])("of %s in another format name it", (name, start, message) => {
+    expect(() => readGmsh(start, { name })).toThrow(message);
+    expect(readGmsh(`${square}$Comments\n${start}\n$EndComments\n`, { name }).cellCount).toBe(2);
   });
 
   test("of a binary header that claims too many nodes", () => {
