@@ -2,8 +2,8 @@
 export { WeakformError } from "./errors.js";
 export { readGmsh } from "./io/gmsh/read.js";
 export { createMesh } from "./mesh/build.js";
-export { box, rectangle, sector } from "./mesh/generators.js";
-export { refineUniformly } from "./mesh/uniform.js";
+export { box, rectangle, sector } from "./mesh/generate/generators.js";
+export { refineUniformly } from "./mesh/refine/uniform.js";
 export { link } from "./study/problem.js";
 export { study } from "./study/study.js";
 

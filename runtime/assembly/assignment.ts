@@ -3,7 +3,7 @@ import type { Assignment, PointKernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
-import { ridgeKey } from "../mesh/parts.js";
+import { ridgeKey } from "../mesh/select/parts.js";
 import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
 import { entitiesOf, type Space } from "../space/space.js";
 import { NotFiniteError } from "./assembler.js";

@@ -4,7 +4,7 @@ import { referenceElement } from "../element/families.js";
 import { type Warn, WeakformError } from "../errors.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { Parts } from "../mesh/parts.js";
+import { Parts } from "../mesh/select/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
 import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
 import { checkMemory } from "./memory.js";

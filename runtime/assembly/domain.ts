@@ -5,7 +5,7 @@ import { halfFacetSign } from "../mesh/geometry.js";
 import { allIndices, indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { cellOf, type Parts } from "../mesh/parts.js";
+import { cellOf, type Parts } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
 
 export interface EntitySet {

@@ -1,6 +1,6 @@
 // Runs a functional kernel: totals for its integrals, and indicators for its estimator terms.
 import type { FunctionalKernel } from "../contract.js";
-import { cellOf } from "../mesh/parts.js";
+import { cellOf } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
 import { NotFiniteError } from "./assembler.js";
 import type { Binding } from "./binding.js";

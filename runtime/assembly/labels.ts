@@ -4,7 +4,7 @@ import type { Warn } from "../errors.js";
 import { extent } from "../mesh/geometry.js";
 import { referenceCentroid } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { conditionLabel } from "../mesh/parts.js";
+import { conditionLabel } from "../mesh/select/parts.js";
 import { firstNotFinite, NotFiniteError } from "./assembler.js";
 import { Binding, evaluatePoints } from "./binding.js";
 import { Discretisation } from "./discretisation.js";

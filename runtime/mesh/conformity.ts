@@ -1,7 +1,7 @@
 // Finds cells that overlap, or that touch without being joined, in a mesh that has no defect. No such mesh is folded,
 // so the number of cells that cover a point changes only across boundary facets, and only those need be looked at.
 import { gather } from "./arrays.js";
-import { someNearPair } from "./box-tree.js";
+import { someNearPair } from "./search/box-tree.js";
 import { cellDeterminant, cellDiameter, cellMagnitude, facetNormal } from "./geometry.js";
 import { indicesWhere } from "./indices.js";
 import { AffineMap } from "./mapping.js";

@@ -1,4 +1,4 @@
-import type { GridAxis } from "./grid.js";
+import type { GridAxis } from "./generate/grid.js";
 import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
 
 /** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
@@ -37,7 +37,7 @@ export interface MeshData {
    * edge that it halves, or itself twice if it is a coarse vertex. An end that has been removed is -1.
    */
   readonly coarseEnds?: Int32Array;
-  /** For a mesh made by bisection, the marked edges of each cell, as bisection.ts encodes them. */
+  /** For a mesh made by bisection, the marked edges of each cell, as refine/bisection.ts encodes them. */
   readonly markedEdges?: Uint16Array;
 }
 

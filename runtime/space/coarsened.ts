@@ -1,7 +1,7 @@
 // A space on a coarse partition, seen from the mesh's own facets: each has the nodes of its coarse facet, and a matrix
 // that gives the coarse basis in terms of the fine one.
 import type { ReferenceElement } from "../element/element.js";
-import type { CoarsePartition } from "../mesh/coarsen.js";
+import type { CoarsePartition } from "../mesh/select/coarsen.js";
 
 const ROUNDING = 1e-10;
 

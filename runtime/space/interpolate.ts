@@ -1,7 +1,7 @@
 // Degrees of freedom from values at points: nodal values for P and DG, moments for H(div) and H(curl).
 import { AffineMap } from "../mesh/mapping.js";
 import { allIndices } from "../mesh/indices.js";
-import { cellOf } from "../mesh/parts.js";
+import { cellOf } from "../mesh/select/parts.js";
 import type { Space } from "./space.js";
 
 /** `matrix[dof][point][component]` gives the listed local degrees of freedom of one row of the space's nodes. */

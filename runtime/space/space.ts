@@ -4,7 +4,7 @@ import type { ReferenceElement } from "../element/element.js";
 import { referenceElement } from "../element/families.js";
 import { type BlockLayout, blockLayout } from "../element/layout.js";
 import { WeakformError } from "../errors.js";
-import { coarsenFacets } from "../mesh/coarsen.js";
+import { coarsenFacets } from "../mesh/select/coarsen.js";
 import { allIndices, indicesWhere } from "../mesh/indices.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { buildEntities } from "../mesh/topology.js";

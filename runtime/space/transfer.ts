@@ -1,10 +1,10 @@
 // Fills a space from a function of position, or from a field on the same mesh, a coarser one or any other.
 import { WeakformError } from "../errors.js";
 import { allIndices } from "../mesh/indices.js";
-import { locatePoints } from "../mesh/locate.js";
+import { locatePoints } from "../mesh/search/locate.js";
 import { AffineMap, referenceCentroid } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
-import { cellOf } from "../mesh/parts.js";
+import { cellOf } from "../mesh/select/parts.js";
 import { type DiscreteField, evaluateScattered } from "./evaluate.js";
 import { interpolate, ownScheme } from "./interpolate.js";
 import { entitiesOf, type Space } from "./space.js";

@@ -3,9 +3,9 @@ import { labelMesh } from "../assembly/labels.js";
 import type { FormModule, MeshRecipe } from "../contract.js";
 import { type Warn, WeakformError } from "../errors.js";
 import { removeCells } from "../mesh/build.js";
-import { box, rectangle, sector } from "../mesh/generators.js";
+import { box, rectangle, sector } from "../mesh/generate/generators.js";
 import { Mesh } from "../mesh/mesh.js";
-import { conditionLabel } from "../mesh/parts.js";
+import { conditionLabel } from "../mesh/select/parts.js";
 
 function generate(
   module: FormModule,

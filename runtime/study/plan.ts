@@ -1,7 +1,7 @@
 // What a study does, from the file's `study` statement and the caller's options, which win.
 import type { FormModule, Formula } from "../contract.js";
 import { WeakformError } from "../errors.js";
-import type { RefinementMethod } from "../mesh/adaptive.js";
+import type { RefinementMethod } from "../mesh/refine/adaptive.js";
 import { checkedSetting, type Overrides, unknownName } from "./settings.js";
 
 export interface PlanOptions {

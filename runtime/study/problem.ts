@@ -9,7 +9,7 @@ import { embeddedSolver } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { indicesWhere } from "../mesh/indices.js";
-import { locatePoints } from "../mesh/locate.js";
+import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { describePoint } from "../space/transfer.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";

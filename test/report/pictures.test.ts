@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { valuesAtPixels } from "../../report/picture/sampling.js";
 import { linearTicks } from "../../report/scales.js";
 import { border, cutView, edgesView, planeView, surfaceView, type View } from "../../report/picture/views.js";
-import { box, rectangle } from "../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../runtime/mesh/generate/generators.js";
 import { entitiesWhere, fieldOf, shuffled } from "../support/snapshots.js";
 
 /** The largest difference from a function of the coordinates that the axes give to each pixel. NaN if one is blank. */

@@ -7,7 +7,7 @@ import { afterAll, describe, beforeEach, expect, onTestFinished, test } from "vi
 import { OutputDirectory } from "../../cli/output/directory.js";
 import { Report } from "../../report/page/report.js";
 import { parse } from "../../dsl/parser.js";
-import { box, rectangle } from "../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../runtime/mesh/generate/generators.js";
 import type { Level } from "../../runtime/study/results.js";
 import { chromiumPath, launchBrowser, noChromium } from "../support/browser.js";
 import { awkward, fieldOf, levelOf, snapshotOf } from "../support/snapshots.js";

@@ -3,7 +3,7 @@ import { describeNonconformity, findNonconformity } from "../../mesh/conformity.
 import { cellCentroids } from "../../mesh/geometry.js";
 import { indicesWhere } from "../../mesh/indices.js";
 import { Mesh } from "../../mesh/mesh.js";
-import { spatialOrder } from "../../mesh/ordering.js";
+import { spatialOrder } from "../../mesh/search/ordering.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
 import type { Contents, Elements, Nodes } from "./contents.js";
 import { withGroups } from "./groups.js";

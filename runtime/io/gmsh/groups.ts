@@ -1,5 +1,5 @@
 import type { Group, Mesh } from "../../mesh/mesh.js";
-import { orientFacets } from "../../mesh/orient.js";
+import { orientFacets } from "../../mesh/select/orient.js";
 import type { Contents } from "./contents.js";
 import type { Scanner } from "./scanner.js";
 

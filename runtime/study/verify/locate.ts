@@ -3,7 +3,7 @@ import type { Discretisation } from "../../assembly/discretisation.js";
 import { WeakformError } from "../../errors.js";
 import { describeEntity } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import { cellOf } from "../../mesh/parts.js";
+import { cellOf } from "../../mesh/select/parts.js";
 import { oppositeHalf } from "../../mesh/topology.js";
 import type { Space } from "../../space/space.js";
 

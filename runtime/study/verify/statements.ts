@@ -11,7 +11,7 @@ import type { Assignment, Verification } from "../../contract.js";
 import { facetMeasure } from "../../mesh/geometry.js";
 import { describeEntity } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
-import { refineUniformly } from "../../mesh/uniform.js";
+import { refineUniformly } from "../../mesh/refine/uniform.js";
 import { addMultiple } from "../../linalg/vectors.js";
 import { type Defect, type Finding, judge } from "./findings.js";
 import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";

@@ -8,7 +8,7 @@ import { afterAll, beforeEach, describe, expect, onTestFinished, test } from "vi
 import { writeAtomically } from "../../../cli/output/atomic.js";
 import { OutputDirectory } from "../../../cli/output/directory.js";
 import { WeakformError } from "../../../runtime/errors.js";
-import { rectangle } from "../../../runtime/mesh/generators.js";
+import { rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { awkward, fieldOf, levelOf, snapshotOf } from "../../support/snapshots.js";
 
 const root = fs.mkdtempSync(join(tmpdir(), "weakform-out-"));
@@ -176,7 +176,7 @@ test("a second run is refused; killing the first in mid-write keeps its levels a
   const contents = `
     import { writeSync } from "node:fs";
     import { OutputDirectory } from "./cli/output/directory.js";
-    import { rectangle } from "./runtime/mesh/generators.js";
+    import { rectangle } from "./runtime/mesh/generate/generators.js";
     import { fieldOf, levelOf, snapshotOf } from "./test/support/snapshots.js";
     const mesh = rectangle([0, 0], [20, 1], 2);
     const directory = OutputDirectory.open(process.argv[2]);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import type { Mapping, ReferenceElement } from "../../../runtime/element/element.js";
 import { referenceElement } from "../../../runtime/element/families.js";
 import { embedPoints, subEntities } from "../../../runtime/element/simplex.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
 import { evaluate, lowOrders, range, samplePoints } from "./support.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WeakformError } from "../../../runtime/errors.js";
 import { readGmsh } from "../../../runtime/io/gmsh/read.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { seededRandom, shuffleMesh } from "../../support/meshes.js";
 import {

@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { readGmsh } from "../../../runtime/io/gmsh/read.js";
-import { coarsenFacets } from "../../../runtime/mesh/coarsen.js";
+import { coarsenFacets } from "../../../runtime/mesh/select/coarsen.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import { cellKeys, enclosedMeasure, expectClose, expectWellFormed, halvesMeasure, measureOf } from "../mesh/checks.js";
 
 const samples = new URL("../../samples/", import.meta.url);

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { cellsVtu, facetsVtu } from "../../../runtime/io/vtu.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { awkward, entitiesWhere, fieldOf, shuffled, snapshotOf } from "../../support/snapshots.js";
 import { type Grid, meshioPython, noMeshio, pythonWith, readWithMeshio } from "../../support/vtu.js";
 

@@ -4,7 +4,7 @@ import { plain } from "../../../runtime/linalg/direct/binaries.generated.js";
 import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
 import { separateUncoupled } from "../../../runtime/linalg/direct/uncoupled.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { Builder, diffusion, keepCells, mapMesh, random, range, recoveryError, type System } from "./systems.js";
 

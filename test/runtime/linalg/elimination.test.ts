@@ -7,7 +7,7 @@ import { listLowerColumns } from "../../../runtime/linalg/direct/lower-columns.j
 import { scaleMatrix } from "../../../runtime/linalg/check/scaling.js";
 import { dot } from "../../../runtime/linalg/vectors.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { Builder, darcy, diffusion, product, random, range, relativeError, stokes, type System } from "./systems.js";
 
 const workspace = new Workspace(new WebAssembly.Module(decodeBinary(plain)), false);

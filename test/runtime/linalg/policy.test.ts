@@ -6,7 +6,7 @@ import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
 import { conjugateGradients } from "../../../runtime/linalg/iterative/krylov.js";
 import { checkedSolver } from "../../../runtime/linalg/policy.js";
 import { SingularMatrixError } from "../../../runtime/linalg/solver.js";
-import { rectangle } from "../../../runtime/mesh/generators.js";
+import { rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { diffusion, elasticity, product, random, relativeError } from "./systems.js";
 
 const module = new WebAssembly.Module(decodeBinary(plain));

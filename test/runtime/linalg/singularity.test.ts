@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
 import { SingularMatrixError } from "../../../runtime/linalg/solver.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import {
   darcy,

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
 import { SingularMatrixError } from "../../../runtime/linalg/solver.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { Builder, darcy, diffusion, elasticity, keepCells, product, random, range } from "./systems.js";
 import { recoveryError, relativeError, solve, stokes, transport } from "./systems.js";
 

@@ -11,7 +11,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 // Workers need JavaScript files, and only a process of its own shows that they let it end.
 const program = `
-  import { box } from "./runtime/mesh/generators.js";
+  import { box } from "./runtime/mesh/generate/generators.js";
   import { threadedSolver } from "./runtime/node/threaded-solver.js";
   import { darcy, product, random, relativeError, solve } from "./test/runtime/linalg/systems.js";
 

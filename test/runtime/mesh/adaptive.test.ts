@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { refineMarked } from "../../../runtime/mesh/adaptive.js";
+import { refineMarked } from "../../../runtime/mesh/refine/adaptive.js";
 import { createMesh } from "../../../runtime/mesh/build.js";
-import { coarsenFacets } from "../../../runtime/mesh/coarsen.js";
-import { box, rectangle, sector } from "../../../runtime/mesh/generators.js";
+import { coarsenFacets } from "../../../runtime/mesh/select/coarsen.js";
+import { box, rectangle, sector } from "../../../runtime/mesh/generate/generators.js";
 import { cellMeasure } from "../../../runtime/mesh/geometry.js";
-import { locatePoints } from "../../../runtime/mesh/locate.js";
+import { locatePoints } from "../../../runtime/mesh/search/locate.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
 import {
   boundaryMeasure,

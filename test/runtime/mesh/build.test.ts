@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createMesh, removeCells } from "../../../runtime/mesh/build.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { perturbMesh, shuffleMesh } from "../../support/meshes.js";
 import {
   boundaryMeasure,

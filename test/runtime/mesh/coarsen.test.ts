@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { createMesh, removeCells } from "../../../runtime/mesh/build.js";
-import { coarsenFacets } from "../../../runtime/mesh/coarsen.js";
-import { box, rectangle, sector } from "../../../runtime/mesh/generators.js";
+import { coarsenFacets } from "../../../runtime/mesh/select/coarsen.js";
+import { box, rectangle, sector } from "../../../runtime/mesh/generate/generators.js";
 import { Mesh } from "../../../runtime/mesh/mesh.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import { perturbMesh, shuffleMesh } from "../../support/meshes.js";
 import {
   cellsWhere,

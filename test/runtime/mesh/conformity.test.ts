@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { createMesh, removeCells } from "../../../runtime/mesh/build.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
 import { pointOf, range } from "./checks.js";

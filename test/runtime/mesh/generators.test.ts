@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { box, rectangle, sector } from "../../../runtime/mesh/generators.js";
+import { box, rectangle, sector } from "../../../runtime/mesh/generate/generators.js";
 import { extent, largestDiameter } from "../../../runtime/mesh/geometry.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import {
   boundaryMeasure,
   cellKeys,

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { refineMarked } from "../../../runtime/mesh/adaptive.js";
-import { box, rectangle, sector } from "../../../runtime/mesh/generators.js";
+import { refineMarked } from "../../../runtime/mesh/refine/adaptive.js";
+import { box, rectangle, sector } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import { seededRandom } from "../../support/meshes.js";
 import { cellPoints, range } from "./checks.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { refineMarked } from "../../../runtime/mesh/adaptive.js";
+import { refineMarked } from "../../../runtime/mesh/refine/adaptive.js";
 import { removeCells } from "../../../runtime/mesh/build.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
-import { locatePoints } from "../../../runtime/mesh/locate.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
+import { locatePoints } from "../../../runtime/mesh/search/locate.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
 import { cellPoints, cellsWhere, range, sum } from "./checks.js";

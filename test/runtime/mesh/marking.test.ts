@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { cellCentroids } from "../../../runtime/mesh/geometry.js";
-import { markBulk, markMaximum, refineToEquidistribute } from "../../../runtime/mesh/marking.js";
+import { markBulk, markMaximum, refineToEquidistribute } from "../../../runtime/mesh/refine/marking.js";
 import { expectNested, expectPartsKept, sum, withParts } from "./checks.js";
 
 const squares = (...indicators: number[]) => Float64Array.from(indicators, (value) => value * value);

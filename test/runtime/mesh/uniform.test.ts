@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { createMesh, removeCells } from "../../../runtime/mesh/build.js";
-import { box, rectangle } from "../../../runtime/mesh/generators.js";
+import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
-import { refineUniformly } from "../../../runtime/mesh/uniform.js";
+import { refineUniformly } from "../../../runtime/mesh/refine/uniform.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
 import { cellKeys, cellsWhere, expectNested, expectPartsKept, range, withParts, worstShape } from "./checks.js";
 

@@ -1,4 +1,4 @@
-import { mixHash, withRoom } from "./arrays.js";
+import { mixHash, withRoom } from "../arrays.js";
 
 /** The new vertices of a refinement, numbered after the old ones and found by the edge that they halve. */
 export class Midpoints {

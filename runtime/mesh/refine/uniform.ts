@@ -1,6 +1,6 @@
-import { cellMagnitude } from "./geometry.js";
-import { checkCellCount } from "./limits.js";
-import type { Mesh } from "./mesh.js";
+import { cellMagnitude } from "../geometry.js";
+import { checkCellCount } from "../limits.js";
+import type { Mesh } from "../mesh.js";
 import { subdivide } from "./subdivision.js";
 
 // The tables index a cell's vertices followed by the midpoints of its edges, in the order of `subEntities`.

@@ -1,5 +1,5 @@
-import { gather } from "./arrays.js";
-import type { Mesh } from "./mesh.js";
+import { gather } from "../arrays.js";
+import type { Mesh } from "../mesh.js";
 import { leafSize, spatialOrder } from "./ordering.js";
 
 /**

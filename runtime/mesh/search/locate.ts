@@ -1,7 +1,7 @@
-import { WeakformError } from "../errors.js";
+import { WeakformError } from "../../errors.js";
 import { type BoxTree, buildBoxTree, someInBox } from "./box-tree.js";
-import { cellCentroids, extent } from "./geometry.js";
-import type { Mesh } from "./mesh.js";
+import { cellCentroids, extent } from "../geometry.js";
+import type { Mesh } from "../mesh.js";
 
 interface CellTree extends BoxTree {
   readonly cells: Int32Array;

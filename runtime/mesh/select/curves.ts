@@ -1,5 +1,5 @@
-import { pairTuples } from "./arrays.js";
-import type { Mesh } from "./mesh.js";
+import { pairTuples } from "../arrays.js";
+import type { Mesh } from "../mesh.js";
 
 /** Edge i joins vertices i and i + 1 of the path. Edges are indices into the facets given. */
 export interface Run {

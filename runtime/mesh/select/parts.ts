@@ -1,9 +1,9 @@
 // The regions, facet parts and rims of a module, on one mesh.
-import type { PartDescriptor } from "../contract.js";
-import { type Location, WeakformError } from "../errors.js";
-import { indicesWhere } from "./indices.js";
-import type { Mesh } from "./mesh.js";
-import { oppositeHalf } from "./topology.js";
+import type { PartDescriptor } from "../../contract.js";
+import { type Location, WeakformError } from "../../errors.js";
+import { indicesWhere } from "../indices.js";
+import type { Mesh } from "../mesh.js";
+import { oppositeHalf } from "../topology.js";
 
 /** A ridge is a facet of a facet. `carriers` are half-facets that hold all the ridges between them. */
 export interface Rim {

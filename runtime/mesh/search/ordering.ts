@@ -1,4 +1,4 @@
-import { allIndices } from "./indices.js";
+import { allIndices } from "../indices.js";
 
 /** Ranges of at most this many points are not split. */
 export const leafSize = 4;

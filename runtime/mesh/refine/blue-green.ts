@@ -1,6 +1,6 @@
-import { peakOf } from "./geometry.js";
-import { checkCellCount } from "./limits.js";
-import type { Mesh } from "./mesh.js";
+import { peakOf } from "../geometry.js";
+import { checkCellCount } from "../limits.js";
+import type { Mesh } from "../mesh.js";
 import { subdivide } from "./subdivision.js";
 
 /**

@@ -1,8 +1,8 @@
-import { WeakformError } from "../errors.js";
-import { numberTuples } from "./arrays.js";
+import { WeakformError } from "../../errors.js";
+import { numberTuples } from "../arrays.js";
 import { smoothRuns } from "./curves.js";
-import { squaredDistance } from "./geometry.js";
-import type { Mesh } from "./mesh.js";
+import { squaredDistance } from "../geometry.js";
+import type { Mesh } from "../mesh.js";
 
 /** A partition of a set of facets that is twice as coarse. */
 export interface CoarsePartition {

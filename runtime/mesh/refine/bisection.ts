@@ -6,9 +6,9 @@
 // `peakA` and `peakB` are the peaks of the faces (a, c, d) and (b, c, d). A cell is planar when they are equal. In 2D, d
 // and the peaks are unused. `markedEdges` packs the local numbers of a, b, peakA and peakB in two bits each, then the flag.
 
-import { isLonger, peakOf } from "./geometry.js";
-import { checkCellCount } from "./limits.js";
-import type { Mesh } from "./mesh.js";
+import { isLonger, peakOf } from "../geometry.js";
+import { checkCellCount } from "../limits.js";
+import type { Mesh } from "../mesh.js";
 import { Midpoints } from "./midpoints.js";
 import { PendingCells } from "./pending.js";
 import { subdivide } from "./subdivision.js";

@@ -1,10 +1,10 @@
-import { WeakformError } from "../errors.js";
-import { newDoubles, newInts } from "../linalg/allocation.js";
-import { sortTuples } from "./arrays.js";
+import { WeakformError } from "../../errors.js";
+import { newDoubles, newInts } from "../../linalg/allocation.js";
+import { sortTuples } from "../arrays.js";
 import { type GridAxis, gridAxis, gridLine } from "./grid.js";
-import { checkCellCount } from "./limits.js";
-import { Mesh } from "./mesh.js";
-import { refineUniformly } from "./uniform.js";
+import { checkCellCount } from "../limits.js";
+import { Mesh } from "../mesh.js";
+import { refineUniformly } from "../refine/uniform.js";
 
 type Point = ArrayLike<number>;
 type Counts = number | readonly number[];

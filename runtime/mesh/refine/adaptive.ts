@@ -1,8 +1,8 @@
-import { WeakformError } from "../errors.js";
+import { WeakformError } from "../../errors.js";
 import { bisect } from "./bisection.js";
 import { refineBlueGreen } from "./blue-green.js";
-import { cellDiameter, cellMagnitude } from "./geometry.js";
-import type { Mesh } from "./mesh.js";
+import { cellDiameter, cellMagnitude } from "../geometry.js";
+import type { Mesh } from "../mesh.js";
 
 export type RefinementMethod = "blue_green" | "bisection";
 

@@ -1,5 +1,5 @@
-import { withRoom } from "./arrays.js";
-import type { Mesh } from "./mesh.js";
+import { withRoom } from "../arrays.js";
+import type { Mesh } from "../mesh.js";
 
 /** During bisection, a queue of the old cells in which a vertex may hang. */
 export class PendingCells {

@@ -1,6 +1,6 @@
-import { gather, renumberByFirstUse, sortTuples } from "./arrays.js";
-import { lineBetween } from "./grid.js";
-import { Mesh } from "./mesh.js";
+import { gather, renumberByFirstUse, sortTuples } from "../arrays.js";
+import { lineBetween } from "../generate/grid.js";
+import { Mesh } from "../mesh.js";
 
 /** How the cells of a mesh are cut. Old vertices keep their numbers, and the midpoints follow them. */
 export interface Subdivision {

@@ -1,9 +1,9 @@
-import { WeakformError } from "../errors.js";
+import { WeakformError } from "../../errors.js";
 import { refineLocally, type RefinementMethod } from "./adaptive.js";
-import { gather } from "./arrays.js";
-import { cellMeasure } from "./geometry.js";
-import { allIndices } from "./indices.js";
-import type { Mesh } from "./mesh.js";
+import { gather } from "../arrays.js";
+import { cellMeasure } from "../geometry.js";
+import { allIndices } from "../indices.js";
+import type { Mesh } from "../mesh.js";
 
 /** Indicators this close, relatively, differ only by the rounding of a solve, and symmetric cells must go together. */
 const tie = 1e-8;

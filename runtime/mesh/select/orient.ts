@@ -1,6 +1,6 @@
-import { pairTuples } from "./arrays.js";
-import { facetNormal, halfFacetSign } from "./geometry.js";
-import type { Mesh } from "./mesh.js";
+import { pairTuples } from "../arrays.js";
+import { facetNormal, halfFacetSign } from "../geometry.js";
+import type { Mesh } from "../mesh.js";
 
 /**
  * A half-facet for each of the distinct facets, chosen by geometry alone. Normals agree along each piece, which ends
