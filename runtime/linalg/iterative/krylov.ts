@@ -2,22 +2,22 @@
 import { newDoubles } from "../allocation.js";
 import { dot } from "../vectors.js";
 
-/** Overwrites `output`, which is another array than `input`. */
-export type Operator = (input: Float64Array, output: Float64Array) => void;
+/** Overwrites `output`, which is another vector than `input`. */
+export type Operator<Vector = Float64Array> = (input: Vector, output: Vector) => void;
 
-/** The arithmetic on long vectors, which a caller may share among threads. */
-export interface VectorSpace {
+/** The arithmetic on long vectors, wherever they are kept. */
+export interface VectorSpace<Vector> {
   /** Its contents are arbitrary. */
-  create(): Float64Array;
-  dot(first: Float64Array, second: Float64Array): number;
+  create(): Vector;
+  dot(first: Vector, second: Vector): number;
   /** target = own × target + factor × vector. If `own` is 0, the target is not read. */
-  combine(target: Float64Array, own: number, factor: number, vector: Float64Array): void;
+  combine(target: Vector, own: number, factor: number, vector: Vector): void;
 }
 
-export interface KrylovSystem {
-  readonly operator: Operator;
-  readonly preconditioner: Operator;
-  readonly space?: VectorSpace;
+export interface KrylovSystem<Vector = Float64Array> {
+  readonly operator: Operator<Vector>;
+  readonly preconditioner: Operator<Vector>;
+  readonly space: VectorSpace<Vector>;
 }
 
 /** Is given the norm of the residual before the first iteration and after each, and says whether to go on. */
@@ -29,7 +29,7 @@ export interface KrylovResult {
   readonly brokeDown: boolean;
 }
 
-const plainSpace = (size: number): VectorSpace => ({
+export const arraySpace = (size: number): VectorSpace<Float64Array> => ({
   create: () => newDoubles(size),
   dot,
   combine(target, own, factor, vector) {
@@ -43,13 +43,12 @@ const plainSpace = (size: number): VectorSpace => ({
  * `residual`, and keeps both up to date. The monitor sees the residual in the preconditioner's norm, which for a good
  * preconditioner is the error in the energy norm.
  */
-export function conjugateGradients(
-  { operator, preconditioner, ...rest }: KrylovSystem,
-  residual: Float64Array,
-  x: Float64Array,
+export function conjugateGradients<Vector>(
+  { operator, preconditioner, space }: KrylovSystem<Vector>,
+  residual: Vector,
+  x: Vector,
   proceed: Monitor,
 ): KrylovResult {
-  const space = rest.space ?? plainSpace(x.length);
   const [direction, work] = [space.create(), space.create()];
   for (let iterations = 0, previous = 0; ; iterations++) {
     preconditioner(residual, work);
@@ -111,16 +110,15 @@ class Hessenberg {
  * which is overwritten. The monitor sees the Euclidean norm of the residual, so rows should be scaled alike; `x` is up
  * to date only on return. Each iteration keeps two vectors, until the method restarts.
  */
-export function flexibleGmres(
-  { operator, preconditioner, ...rest }: KrylovSystem,
-  residual: Float64Array,
-  x: Float64Array,
+export function flexibleGmres<Vector>(
+  { operator, preconditioner, space }: KrylovSystem<Vector>,
+  residual: Vector,
+  x: Vector,
   proceed: Monitor,
   restart = 30,
 ): KrylovResult {
-  const space = rest.space ?? plainSpace(x.length);
   const basis = [space.create()];
-  const directions: Float64Array[] = [];
+  const directions: Vector[] = [];
   let iterations = 0;
   for (;;) {
     let length = Math.sqrt(space.dot(residual, residual));
@@ -144,9 +142,9 @@ export function flexibleGmres(
       if (!brokeDown) wanted = proceed(norm, ++iterations);
     }
     const [change, image] = basis;
-    change.fill(0);
-    projected.solve().forEach((weight, k) => space.combine(change, 1, weight, directions[k]));
-    space.combine(x, 1, 1, change);
+    const weights = projected.solve();
+    weights.forEach((weight, k) => space.combine(change, Math.sign(k), weight, directions[k]));
+    if (weights.length > 0) space.combine(x, 1, 1, change);
     if (!wanted || brokeDown) return { iterations, brokeDown };
     operator(change, image);
     space.combine(residual, 1, -1, image);

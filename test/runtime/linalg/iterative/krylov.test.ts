@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { conjugateGradients, flexibleGmres } from "../../../../runtime/linalg/iterative/krylov.js";
+import { arraySpace, conjugateGradients, flexibleGmres } from "../../../../runtime/linalg/iterative/krylov.js";
 
 const SIZE = 40;
 const exact = Float64Array.from({ length: SIZE }, (_, k) => Math.sin(k * k));
@@ -12,7 +12,13 @@ const tridiagonal = (below, diagonal, above) => (input, output) =>
 function solve(method, operator, preconditioner = identity, ...rest) {
   const [right, x] = [new Float64Array(SIZE), new Float64Array(SIZE)];
   operator(exact, right);
-  const result = method({ operator, preconditioner }, right, x, (norm, count) => norm > 1e-12 && count < 999, ...rest);
+  const result = method(
+    { operator, preconditioner, space: arraySpace(SIZE) },
+    right,
+    x,
+    (norm, count) => norm > 1e-12 && count < 999,
+    ...rest,
+  );
   return { ...result, error: Math.max(...x.map((value, k) => Math.abs(value - exact[k]))) };
 }
 
