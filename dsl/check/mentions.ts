@@ -1,4 +1,6 @@
+// Where names stand in a program, read from its syntax alone.
 import type { Name, Statement, Syntax } from "../ast.js";
+import { spaceBuiltins } from "./builtins/spaces.js";
 
 function childrenOf(syntax: Syntax): readonly Syntax[] {
   switch (syntax.kind) {
@@ -51,4 +53,36 @@ export function guardedNames(statements: readonly Statement[]): Set<string> {
     for (const child of childrenOf(syntax)) stack.push({ syntax: child, isGuarded: isGuarded || guards });
   }
   return guarded;
+}
+
+/** The names that are written where a space belongs, or in a definition or setting that stands there. */
+export function spaceNames(statements: readonly Statement[], overrides: ReadonlyMap<string, Syntax>): Set<Name> {
+  const values = new Map<string, Syntax>();
+  const places = new Set<Syntax>();
+  for (const statement of statements) {
+    if ("space" in statement) places.add(statement.space);
+    if (statement.kind === "definition" || statement.kind === "const")
+      values.set(statement.name.name, overrides.get(statement.name.name) ?? statement.value);
+  }
+  // A set also visits what is added to it on the way.
+  const all = new Set(statements.flatMap(expressionsOf));
+  for (const syntax of all) {
+    for (const child of childrenOf(syntax)) all.add(child);
+    if (syntax.kind === "call" && syntax.callee.name === "project" && syntax.operands[1])
+      places.add(syntax.operands[1]);
+  }
+  const names = new Set<Name>();
+  for (const syntax of places) {
+    if (syntax.kind === "name") {
+      names.add(syntax);
+      places.add(values.get(syntax.name) ?? syntax);
+    }
+    if (syntax.kind !== "call") continue;
+    const { callee, operands } = syntax;
+    names.add(callee);
+    const takesSpace = Object.hasOwn(spaceBuiltins, callee.name) && spaceBuiltins[callee.name].usage.includes("SPACE");
+    for (const inner of takesSpace ? operands : callee.name === "conditional" ? operands.slice(1) : [])
+      places.add(inner);
+  }
+  return names;
 }

@@ -11,13 +11,13 @@ import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSol
 import { requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
 import { checkPlace } from "./integral.js";
-import { guardedNames } from "./mentions.js";
+import { guardedNames, spaceNames } from "./mentions.js";
 import { suggest } from "./options.js";
 import { Scope } from "./scope.js";
 import { checkSolver, checkStudy } from "./settings.js";
 import { asExpression, asForm, type Value, wrap } from "./value.js";
 
-export interface Circumstances {
+export interface CheckOptions {
   readonly host: Host;
   /** The start of the main file, for faults that have no other place. */
   readonly start: Span;
@@ -53,16 +53,18 @@ class Program {
 
   constructor(
     private readonly statements: readonly Statement[],
-    private readonly circumstances: Circumstances,
+    private readonly options: CheckOptions,
   ) {
-    const domain = (this.domain = new Domain(circumstances.host));
+    const domain = (this.domain = new Domain(options.host));
+    const overrides = new Map(options.overrides.map(({ name, value }) => [name.name, value]));
+    let spaces: Set<Name> | undefined;
     this.scope = new Scope({
       dimension: () => domain.require(),
       fixDimension: (dimension, span) => domain.fix(dimension, span),
       meshFile: (path, span) => domain.meshFile(path, span),
       exactSolution: (field, span) => this.exactSolution(field, span),
+      standsForSpace: (name) => (spaces ??= spaceNames(statements, overrides)).has(name),
     });
-    const overrides = new Map(circumstances.overrides.map(({ name, value }) => [name.name, value]));
     this.declarations = new Declarations(this.scope, overrides, (name) =>
       statements.some((entry) => entry.kind === "unknown" && entry.name.name === name),
     );
@@ -74,12 +76,12 @@ class Program {
     for (const statement of statements) declarations.declare(statement);
     this.declareExactSolutions();
     this.declareTotal();
-    domain.settle(statements, scope, this.circumstances.start, this.circumstances.dimension);
+    domain.settle(statements, scope, this.options.start, this.options.dimension);
     this.checkOverrides();
 
     const constants = this.values("const").map((entry) => ({ ...entry, value: settingOf(entry.value) }));
     this.values("param");
-    const declared = this.each([...declarations.fields.values()], (field) => field(this.circumstances.start));
+    const declared = this.each([...declarations.fields.values()], (field) => field(this.options.start));
     const exact = this.each(this.named("exact"), ({ name }) => {
       const field = this.unknownNamed(name);
       return [field, this.exactSolution(field, name.span)] as const;
@@ -256,7 +258,7 @@ class Program {
 
   private checkOverrides(): void {
     const settable = [...this.named("const"), ...this.named("param")].map(({ name }) => name.name);
-    for (const { name, span } of this.circumstances.overrides.map((override) => override.name)) {
+    for (const { name, span } of this.options.overrides.map((override) => override.name)) {
       if (settable.includes(name) || this.scope.broken.has(name) || this.scope.contested.has(name)) continue;
       if (this.named("definition").some((entry) => entry.name.name === name)) {
         this.scope.report(span, `'${name}' is a plain definition; to set it, write const or param before it`);
@@ -287,9 +289,9 @@ class Program {
 
 export function checkProgram(
   statements: readonly Statement[],
-  circumstances: Circumstances,
+  options: CheckOptions,
 ): { model?: Model; diagnostics: Diagnostic[] } {
-  const program = new Program(statements, circumstances);
+  const program = new Program(statements, options);
   const model = program.check();
   const { diagnostics } = program.scope;
   return { model: diagnostics.length > 0 ? undefined : model, diagnostics };

@@ -5,11 +5,12 @@ import { type Diagnostic, positionOf, type Span } from "../source.js";
 import { index, list } from "./algebra.js";
 import { measureFunction } from "./builtins/forms.js";
 import { builtinFunctions, defaultValues, reservedValues } from "./builtins/index.js";
+import { spaceBuiltins } from "./builtins/spaces.js";
 import { constant, MAXIMUM_DEPTH, quote, truth, valueOf } from "./expression.js";
 import { fail, Failure } from "./failure.js";
-import { habits } from "./habits.js";
 import { applyBinary, applyUnary } from "./operators.js";
-import { checkOptionNames, suggest } from "./options.js";
+import { checkOptionNames } from "./options.js";
+import { describeUnknown } from "./unknown-names.js";
 import {
   asCondition,
   asExpression,
@@ -34,6 +35,7 @@ export type FunctionStatement = Extract<Statement, { kind: "function" }>;
 /** What the scope asks of the program around it. */
 export interface ProgramQueries extends Pick<Context, "dimension" | "fixDimension" | "meshFile"> {
   exactSolution(field: Field, span: Span): Expression;
+  standsForSpace(name: Name): boolean;
 }
 
 export function placeOf(span: Span, seenFrom: Span): string {
@@ -190,7 +192,8 @@ export class Scope {
     return result;
   }
 
-  private lookUp({ name, span }: Name, locals: ReadonlyMap<string, Value>): Value {
+  private lookUp(written: Name, locals: ReadonlyMap<string, Value>): Value {
+    const { name, span } = written;
     if (this.contested.has(name)) throw new Failure();
     const make = reservedValues.get(name)?.[1] ?? this.values.get(name) ?? defaultValues.get(name);
     if (make) return make(span, this.context);
@@ -198,7 +201,16 @@ export class Scope {
     const usage = this.functions.has(name) ? `${name}(...)` : builtinFunctions.get(name)?.usage;
     if (usage) fail(span, `'${name}' is not defined as a value; the function is written ${usage}`);
     const known = [...locals.keys(), ...this.values.keys(), ...reservedValues.keys(), ...defaultValues.keys()];
-    return fail(span, `unknown name '${name}'${habits.has(name) ? `; ${habits.get(name)}` : suggest(name, known)}`);
+    return this.failUnknown(written, "name", known);
+  }
+
+  private failUnknown(written: Name, role: "name" | "function", known: readonly string[]): never {
+    if (!this.program.standsForSpace(written)) fail(written.span, describeUnknown(written.name, role, known));
+    // The file's own names may be spaces too.
+    const spaces = known.filter(
+      (name) => name in spaceBuiltins || !(builtinFunctions.has(name) || reservedValues.has(name)),
+    );
+    return fail(written.span, describeUnknown(written.name, "space", spaces));
   }
 
   private call(call: Call, locals: ReadonlyMap<string, Value>, context: Context): Value {
@@ -224,7 +236,7 @@ export class Scope {
     const { name, span } = call.callee;
     if (![locals, this.values, this.contested, reservedValues, defaultValues].some((names) => names.has(name))) {
       const known = [...this.functions.keys(), ...builtinFunctions.keys()];
-      fail(span, `unknown function '${name}'${habits.has(name) ? `; ${habits.get(name)}` : suggest(name, known)}`);
+      this.failUnknown(call.callee, "function", known);
     }
     const value = context.evaluate(call.callee);
     const [first] = call.operands;

@@ -1,5 +1,7 @@
 // Common mistakes: each is reported once, at its place, in the user's names and with the remedy.
 import { describe, expect, it } from "vitest";
+import { hintedNames } from "../../dist/dsl/check/unknown-names.js";
+import { runSource } from "../support/forms.js";
 import { check, primal, rejected, solved, square } from "./check-support.js";
 
 describe("a mistake in an equation", () => {
@@ -63,6 +65,56 @@ describe("a habit from UFL or FreeFEM", () => {
     ["exact(u) = 1", 1, "'exact u = ...'"],
   ])("%s", (line, column, remedy) => {
     expect(check(solved + line).errors).toMatchObject([{ line: 4, column, message: expect.stringContaining(remedy) }]);
+  });
+});
+
+describe("a name that the language lacks", () => {
+  const spaces = "the spaces are P(k), DG(k), RT(k), BDM(k), Nedelec(k) and Real, and from those vector(SPACE)";
+
+  it.each([
+    ["a = «interpolate»(u, DG(0))", "does not have it; the nearest is project(e, SPACE)"],
+    ["a = «coth»(u)", "1/tanh(a)"],
+    ["a = «asinh»(u)", "log(a + sqrt(a^2 + 1))"],
+    ["a = «log10»(u)", "log(a)/log(10)"],
+    ["a = assemble(«CellVolume»*dx)", "there is no cell volume"],
+    ["a = «FacetArea»(u)", "only the diameter hE"],
+    ["coefficient w in «CR»(1)", `unknown space 'CR'; ${spaces}`],
+    ["V = «Morley»", spaces],
+    ["coefficient w in «Serendipity»(2)", spaces],
+    ["coefficient w in vector(«Q2»)", spaces],
+    ["const V = conditional(dim == 2, «Q»(1), P(1))\nW = V\ncoefficient w in W", spaces],
+    ["a = project(u, «Q»(1))", spaces],
+    ["coefficient w in «CG»(1)", "the continuous spaces are P(1)"],
+    ["coefficient w in «Nedelc»(1)", "did you mean 'Nedelec'?"],
+    ["Flux = RT(0)\ncoefficient w in «flux»", "did you mean 'Flux'?"],
+    ["coefficient w in P(«k»)", "unknown name 'k'"],
+  ])("%s", (lines, message) => rejected(solved + lines, message));
+
+  it.each(["cas2d(u)", "sinh2d(u)", "dim2d", "map(u)", "gran(u)", "gamma"])("%s is taken for no slip", (text) => {
+    expect(check(`${solved}a = ${text}`).errors).toMatchObject([
+      { message: expect.stringMatching(/^unknown \w+ '\w+'$/) },
+    ]);
+  });
+
+  it("has a hint only while it is lacking", () => {
+    const messages = hintedNames.map((name) => check(`${solved}a = ${name}(u)`).errors[0]?.message);
+    expect(messages).toEqual(
+      hintedNames.map((name) => expect.stringMatching(`^unknown \\w+ '${name}'[:;] (?!did you)`)),
+    );
+  });
+
+  it("has a formula in its hint that gives the function's value", async () => {
+    const exact = {
+      ...{ asinh: Math.asinh, acosh: Math.acosh, atanh: Math.atanh, log2: Math.log2, log10: Math.log10 },
+      ...{ log1p: Math.log1p, expm1: Math.expm1, cbrt: Math.cbrt, coth: (a) => Math.cosh(a) / Math.sinh(a) },
+    };
+    const at = (name) => (name === "acosh" ? 1.5 : 0.4);
+    const lines = Object.keys(exact).map((name) => {
+      const formula = check(`${solved}b = ${name}(1)`).errors[0].message.split("; write ")[1];
+      return `${name}(a) = ${formula}\noutput ${name} = ${name}(${at(name)})`;
+    });
+    const [{ outputs }] = await runSource(solved + lines.join("\n"));
+    for (const [name, function_] of Object.entries(exact)) expect(outputs[name]).toBeCloseTo(function_(at(name)), 13);
   });
 });
 

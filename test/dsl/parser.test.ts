@@ -213,6 +213,6 @@ describe("nearest", () => {
 
   test("prefers the closer name, then the earlier", () => {
     expect(nearest("presure", ["measure", "pressure"])).toBe("pressure");
-    expect(nearest("sig", ["sin", "sign"])).toBe("sin");
+    expect(nearest("sifn", ["sin", "sign"])).toBe("sin");
   });
 });
