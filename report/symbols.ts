@@ -1,4 +1,4 @@
-// Users' names as TeX, for LaTeX itself and for the report's MathML.
+// Users' names as symbols, and as the TeX that the report turns into MathML.
 import { printable } from "./table/columns.js";
 
 // prettier-ignore
@@ -9,7 +9,7 @@ const greek = new Map(Object.entries({
   omega: "ω", Gamma: "Γ", Delta: "Δ", Theta: "Θ", Lambda: "Λ", Xi: "Ξ", Pi: "Π", Sigma: "Σ", Upsilon: "Υ", Phi: "Φ",
   Psi: "Ψ", Omega: "Ω",
 }));
-const greekNames = new Map([...greek].map(([name, letter]) => [letter, name]));
+export const greekNames = new Map([...greek].map(([name, letter]) => [letter, name]));
 
 /** `sigma` as σ; any other word as it is. */
 export function greekLetter(word: string): string {
@@ -21,14 +21,14 @@ export function splitName(name: string): { base: string; subscripts: string[] } 
   const [head, ...subscripts] = name.split("_");
   if (head !== "" && !subscripts.includes("")) {
     if (isLetter(head)) return { base: head, subscripts };
-    const match = /^(\p{L}+)(\d+)$/u.exec(head) ?? /^(\p{L}\p{Ll}+|\p{Ll})([A-Z])$/u.exec(head);
-    if (match && isLetter(match[1])) return { base: match[1], subscripts: [match[2], ...subscripts] };
+    const match = /^([\p{L}\p{M}]+)([\d₀-₉]+)$/u.exec(head) ?? /^(\p{L}\p{Ll}+|\p{Ll})([A-Z])$/u.exec(head);
+    if (match && isLetter(match[1])) return { base: match[1], subscripts: [match[2].normalize("NFKC"), ...subscripts] };
   }
   return { base: name, subscripts: [] };
 }
 
 function isLetter(word: string): boolean {
-  return greek.has(word) || /^\p{L}$/u.test(word);
+  return greek.has(word) || /^\p{L}\p{M}*$/u.test(word);
 }
 
 /** A name in math mode. `more` are further subscripts, already in TeX. */

@@ -1,7 +1,10 @@
 import type { Results } from "../../runtime/study/results.js";
 import { type Column, columnsOf, labelsOf, printable } from "./columns.js";
 
-/** RFC 4180, one record per run and level, with every digit of each number. */
+/**
+ * RFC 4180, one record per run and level, with every digit of each number. Without the byte-order mark, Excel
+ * reads names in the code page of the system.
+ */
 export function csvTable({ runs }: Results): string {
   const columns = columnsOf(runs.flatMap((run) => run.levels));
   const labels = labelsOf(runs);
@@ -12,7 +15,7 @@ export function csvTable({ runs }: Results): string {
   const records = runs.flatMap((run, index) =>
     run.levels.map((level) => [field(labels[index]), ...columns.map((column) => String(column.value(level) ?? ""))]),
   );
-  return [["run", ...headings.map(field)], ...records].map((record) => record.join(",") + "\r\n").join("");
+  return "\ufeff" + [["run", ...headings.map(field)], ...records].map((record) => record.join(",") + "\r\n").join("");
 }
 
 function heading({ kind, name }: Column): string {

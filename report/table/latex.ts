@@ -1,6 +1,6 @@
 import type { Results } from "../../runtime/study/results.js";
 import { type Column, columnsOf, formatValue, labelsOf } from "./columns.js";
-import { texName, texText } from "../symbols.js";
+import { latexName, latexText } from "./latex-text.js";
 
 /** A `tabular` to `\input` into a document that loads booktabs. */
 export function latexTable({ runs }: Results): string {
@@ -10,7 +10,7 @@ export function latexTable({ runs }: Results): string {
   const across = (text: string): string => row([`\\multicolumn{${columns.length}}{l}{${text}}`]);
   const body = runs.flatMap((run, index) => [
     "  \\midrule",
-    ...(runs.length > 1 ? [across(`\\textbf{${texText(labels[index])}}`)] : []),
+    ...(runs.length > 1 ? [across(`\\textbf{${latexText(labels[index])}}`)] : []),
     ...run.levels.map((level) => row(columns.map((column) => number(formatValue(column, level))))),
     ...(run.error === undefined ? [] : [across(`\\emph{failed on level ${run.levels.length}}`)]),
   ]);
@@ -36,9 +36,9 @@ function heading({ kind, name }: Column): string {
     case "time":
       return "time (s)";
     case "effectivity":
-      return `$\\mathrm{eff}(${texName(name)})$`;
+      return `$\\mathrm{eff}(${latexName(name)})$`;
     default:
-      return `$${texName(name)}$`;
+      return `$${latexName(name)}$`;
   }
 }
 

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -110,7 +110,7 @@ describe("comparison", () => {
 describe("CSV", () => {
   test("keeps every digit, under distinct headings", () => {
     expect(csvTable(resultsOf(runOf({ levels: [levelOf({ outputs: { h: -1 / 3 } })] })))).toBe(
-      "run,cells,unknowns,h,e_u,rate(e_u),e_p,rate(e_p),total,rate(total),theta,effectivity(theta),output(h),iterations,time\r\n" +
+      "\ufeffrun,cells,unknowns,h,e_u,rate(e_u),e_p,rate(e_p),total,rate(total),theta,effectivity(theta),output(h),iterations,time\r\n" +
         `mixed,32,88,${Math.SQRT2 / 4},0.3,,0.4,,0.5,,2,0.25,${-1 / 3},1,0.125\r\n`,
     );
   });
@@ -146,13 +146,52 @@ describe("LaTeX", () => {
     expect(table).toContain("\\textbackslash{}input\\{x\\} 5\\% a\\_b \\& \\$c");
   });
 
+  const tableOf = (names: string[]) =>
+    latexTable(
+      resultsOf(
+        ...[0, 1].map(() =>
+          runOf({
+            name: names.join(" "),
+            levels: [levelOf({ outputs: Object.fromEntries(names.map((name) => [name, 1])) })],
+          }),
+        ),
+      ),
+    );
+
+  test.for([
+    ["e₁₂", "e_{12}"],
+    ["ℓ", "{\\ell}"],
+    ["ϰ_𝛔", "{\\kappa}_{{\\sigma}}"],
+    ["x\u0304", "{\\bar{x}}"],
+    ["σ\u0302_h", "{\\hat{\\sigma}}_{h}"],
+    ["Größe", '{\\textrm{Gr\\"{o}{\\ss}e}}'],
+    ["ж", "{\\textrm{\\ifdefined\\Umathcode{}ж\\else{}[U+0436]\\fi{}}}"],
+  ])("spells out %s", ([name, tex]) => expect(tableOf([name])).toContain(`& $${tex}$ &`));
+
   test("compiles, whatever the names", (context) => {
+    // Every letter, mark and digit of the blocks that have spellings, and a share of all the others.
+    const characters = Array.from({ length: 0x1d800 }, (_, code) => code)
+      .filter((code) => code < 0x530 || (code >= 0x1d00 && code < 0x2190) || code % 97 === 0)
+      .map((code) => String.fromCodePoint(code));
+    const names = characters
+      .filter((one) => /[\p{L}\p{M}\p{N}]/u.test(one))
+      .flatMap((one) => [one, `σ${one}_ł${one}`, `a${one}${one}`]);
+    names.push("błąd", "_", "a__b", `x${"\u0302".repeat(300)}`, "→😀\u0301", "$\u0301", "%\u0338");
+    const tables = Array.from({ length: Math.ceil(names.length / 60) }, (_, part) =>
+      tableOf(names.slice(60 * part, 60 * part + 60)),
+    );
     context.skip(spawnSync("kpsewhich", ["booktabs.sty"]).status !== 0, "LaTeX with booktabs is not installed");
     const folder = mkdtempSync(join(tmpdir(), "weakform-latex-"));
     onTestFinished(() => rmSync(folder, { recursive: true }));
-    const document = `\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n${table}\\end{document}`;
+    const document = `\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n${[table, ...tables].join("\n")}\\end{document}`;
     writeFileSync(join(folder, "paper.tex"), document);
-    const { status, stdout } = spawnSync("pdflatex", ["-halt-on-error", "-draftmode", "paper.tex"], { cwd: folder });
-    expect(status, String(stdout)).toBe(0);
+    const { status, stdout } = spawnSync("pdflatex", ["-halt-on-error", "-draftmode", "paper.tex"], {
+      cwd: folder,
+      maxBuffer: 1 << 28,
+    });
+    expect(status, String(stdout).slice(-2000)).toBe(0);
+    expect(
+      readFileSync(join(folder, "paper.log"), "latin1").match(/Missing character.*|.*invalid in math.*/g),
+    ).toBeNull();
   });
 });
