@@ -69,6 +69,17 @@ test("installs and builds from a git URL", { timeout: 300_000 }, ({ skip }) => {
   expectSolves(install("from-git", `git+${pathToFileURL(repository)}`));
 });
 
+test("a copy that was not built says what to do", () => {
+  const copy = join(scratch, "unbuilt");
+  const { bin } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  for (const name of ["package.json", bin.weakform]) cpSync(join(root, name), join(copy, name));
+  const { status, stderr } = spawnSync(process.execPath, [join(copy, bin.weakform), "--help"], { encoding: "utf8" });
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^weakform: error: .*not been built[^]*npm pack[^]*\.tgz\n$/),
+  ]);
+});
+
 describe("installed from npm pack", () => {
   let folder;
   beforeAll(() => {
@@ -117,7 +128,7 @@ describe("installed from npm pack", () => {
     const errors = typeErrors(
       `import { link, study } from "weakform/runtime";
 import mine from "./generated/mine.js";
-import type { compile } from "weakform";
+import type { compile } from "weakform"; import { studyWithReport } from "weakform/report";
 const problem = link(mine, { parameters: { load: 1 } });
 const mean: number = await problem.assemble("mean");
 problem.field("u").evaluate([[mean, problem.part("Ends").length]]);
@@ -126,12 +137,13 @@ problem.field("w");
 problem.part("Sides");
 problem.setCoefficient("u", 0);
 await study(mine, { parameters: { m: 3 } });
-await problem.assemble("maen");`,
+await problem.assemble("maen");
+await studyWithReport(mine, { parameters: { laod: 3 } });`,
       "--module",
       "nodenext",
     );
     expect(errors.map((line) => line.replace(/,.*/, ""))).toEqual(
-      [7, 8, 9, 10, 11, 12].map((line) => `program.ts(${line}`),
+      [7, 8, 9, 10, 11, 12, 13].map((line) => `program.ts(${line}`),
     );
   });
 
