@@ -20,7 +20,9 @@ export function availableMemory(root = "/"): number {
       const file = (name: string): string => read("sys/fs/cgroup", controllers, path, `memory.${name}`);
       const limit = parseInt(file(limitFile));
       if (limit > 0) {
-        const counts = [...file("stat").matchAll(/^(?:in)?active_file (\d+)$/gm)];
+        // The usage includes the groups below. In version 1, only the counts named `total_` do too.
+        const reclaimable = controllers ? /^total_inactive_file (\d+)$/gm : /^(?:in)?active_file (\d+)$/gm;
+        const counts = [...file("stat").matchAll(reclaimable)];
         const cache = counts.reduce((sum, [, bytes]) => sum + Number(bytes), 0);
         available = Math.min(available, limit - Number(file(usageFile)) + cache);
       }

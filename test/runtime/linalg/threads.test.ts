@@ -67,7 +67,9 @@ test.each([
     [`${parent}/b/${limit}`]: "max\n",
     [`${parent}/${limit}`]: "5000\n",
     [`${parent}/${usage}`]: "3000\n",
-    [`${parent}/memory.stat`]: "anon 2500\ninactive_file 400\nactive_file 100\n",
+    [`${parent}/memory.stat`]: group.startsWith("0")
+      ? "anon 2500\ninactive_file 400\nactive_file 100\n"
+      : "inactive_file 7\nactive_file 9\ntotal_inactive_file 500\n",
   };
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
