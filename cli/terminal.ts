@@ -1,6 +1,7 @@
 // Standard output and standard error. Writes are synchronous, because a solve does not return to the event loop.
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
+import { pause } from "./pause.js";
 
 const PROGRESS_DELAY = 700;
 const PROGRESS_INTERVAL = 100;
@@ -14,7 +15,7 @@ function write(descriptor: 1 | 2, text: string): void {
       rest = rest.subarray(writeSync(descriptor, rest));
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
-      if (code === "EAGAIN") Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+      if (code === "EAGAIN") pause(5);
       else if (descriptor === 2) return;
       // Whoever was reading has seen enough.
       else if (code === "EPIPE" || code === "ECONNRESET") process.exit(0);

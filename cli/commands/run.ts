@@ -32,7 +32,7 @@ async function runJob(
       const { describeProblem } = await import("../compilation/description.js");
       const description = await describeProblem(await program.checked());
       begun = true;
-      directory.beginRun({ name, settings, description });
+      directory.beginRun({ name, settings, description, warnings: job.warnings });
     }
     await study(program.module, {
       ...options,
@@ -52,7 +52,7 @@ async function runJob(
     const error = job.report(failure);
     // A single run that never started leaves the folder's earlier results as they are.
     if (onRow === undefined || levels.length > 0) {
-      if (!begun) directory?.beginRun({ name, settings });
+      if (!begun) directory?.beginRun({ name, settings, warnings: job.warnings });
       directory?.failRun(error);
     }
     return { ...soFar(), error };

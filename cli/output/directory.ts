@@ -7,6 +7,8 @@ import type { Description } from "../../report/typeset/problem.js";
 import { Report } from "../../report/page/report.js";
 import { csvTable } from "../../report/table/csv.js";
 import { latexTable } from "../../report/table/latex.js";
+import type { Warning } from "../../runtime/study/warnings.js";
+import { isHeld } from "./atomic.js";
 import { lockFolder } from "./lock.js";
 import { Manifest } from "./manifest.js";
 
@@ -24,6 +26,7 @@ export class OutputDirectory {
   private readonly runs: Run[] = [];
   /** What each run's VTU files start with. */
   private readonly stems: string[] = [];
+  private readonly warnings: (readonly Warning[])[] = [];
   private readonly fieldFiles: string[] = [];
   private readonly report = new Report();
   private cleared = false;
@@ -55,13 +58,17 @@ export class OutputDirectory {
     name,
     settings,
     description,
+    warnings = [],
   }: {
     name: string;
     settings: Run["settings"];
     description?: Description;
+    /** Read at each writing, so those that are raised later are there too. */
+    warnings?: readonly Warning[];
   }): void {
     const stem = stemFor(name, this.stems);
     this.stems.push(stem);
+    this.warnings.push(warnings);
     this.runs.push({ name, settings, levels: [] });
     this.report.beginRun(description);
     explainingFailures(this.path, () => {
@@ -126,7 +133,10 @@ export class OutputDirectory {
         this.cleared = true;
       }
       writeFields?.();
-      const results: Results = { format: 1, runs: this.runs };
+      const runs = this.runs.map((run, index) =>
+        this.warnings[index].length > 0 ? { ...run, warnings: this.warnings[index] } : run,
+      );
+      const results: Results = { format: 1, runs };
       for (const [name, render] of Object.entries(summaries))
         this.manifest.write(name, render(results, this.report, this.fieldFiles));
       this.manifest.save();
@@ -160,8 +170,13 @@ function explainingFailures<Result>(path: string, action: () => Result): Result 
   try {
     return action();
   } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    const { code, syscall, message, path: file, dest = file } = error as NodeJS.ErrnoException & { dest?: string };
     if (!code || !syscall) throw error;
+    if (isHeld(error) && (syscall === "rename" || syscall === "unlink")) {
+      throw new WeakformError(
+        `cannot replace ${dest}: another program has it open, or permission is denied; close it, or choose another folder with --out`,
+      );
+    }
     throw new WeakformError(
       `cannot write results to ${path}: ${causes[code] ?? message}; choose another folder with --out`,
     );

@@ -1,6 +1,7 @@
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { WeakformError } from "../../runtime/errors.js";
+import { pause } from "../pause.js";
 import { ownerOf, uniqueName } from "./owner.js";
 
 const attempts = 5;
@@ -42,6 +43,6 @@ export function lockFolder(folder: string): () => void {
       );
     }
     // Two that start together both step back; a random pause lets one of them through.
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5 + 30 * Math.random());
+    pause(5 + 30 * Math.random());
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { closeSync, lstatSync, openSync, readFileSync, readSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { WeakformError } from "../../runtime/errors.js";
-import { chunksOf, type Content, writeAtomically } from "./atomic.js";
+import { chunksOf, type Content, patiently, writeAtomically } from "./atomic.js";
 
 const manifestName = ".weakform-manifest.json";
 
@@ -51,6 +51,7 @@ export class Manifest {
     let digest = "";
     writeAtomically(join(this.folder, name), hashed(), () => {
       this.check(name);
+      if (digest) return;
       digest = hash.digest("hex");
       this.digests.set(name, [...(this.digests.get(name) ?? []), digest]);
       this.save();
@@ -60,7 +61,9 @@ export class Manifest {
 
   /** Deletes a file of ours. One that has been edited is the user's, and stays. */
   remove(name: string): void {
-    if (this.isReplaceable(name)) rmSync(join(this.folder, name), { force: true });
+    patiently(() => {
+      if (this.isReplaceable(name)) rmSync(join(this.folder, name), { force: true });
+    });
     this.digests.delete(name);
   }
 

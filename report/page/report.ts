@@ -58,6 +58,12 @@ export class Report {
         error !== undefined &&
         markup`<div class="failure">${labels[index]} failed on level ${levels.length}:<pre>${error}</pre></div>\n`,
     );
+    const warnings = runs.map(({ warnings = [] }, index) =>
+      warnings.map(({ message, location }) => {
+        const place = location && markup` <span class="place">${location.file}:${location.line}</span>`;
+        return markup`<div class="warning">Warning${runs.length > 1 && [" in ", labels[index]]}: ${message}${place}</div>\n`;
+      }),
+    );
     const plots = [convergencePlot(results, this.dimension), timePlot(results)].flatMap((plot) => plot ?? []);
     const overview = [
       runs.some((run) => run.levels.length > 0) && section(2, "Results", htmlTable(results)),
@@ -90,7 +96,7 @@ export class Report {
 <body>
 <h1>${title}</h1>
 ${!this.finished && markup`<p class="note">The study had not ended when this was written. These are its finished levels.</p>`}
-${failures}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
+${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
 </body>
 </html>
 `.source;

@@ -15,7 +15,8 @@ code, pre { font: 0.8rem/1.4 ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", 
 summary { cursor: pointer; }
 .note, .place, dt { color: #555; }
 .place { font-size: 0.8rem; }
-.failure { border-left: 3px solid #d55e00; background: #fdf3ec; padding: 0.5rem 0.8rem; margin: 0.8rem 0; }
+.failure, .warning { border-left: 3px solid #d55e00; background: #fdf3ec; padding: 0.5rem 0.8rem; margin: 0.8rem 0; }
+.warning { border-color: #e69f00; background: #fdf8ec; overflow-wrap: anywhere; }
 .failure pre { margin: 0.2rem 0 0; }
 .scroll { overflow-x: auto; max-width: 100%; }
 table { border-collapse: collapse; font-size: 0.875rem; font-variant-numeric: tabular-nums;

@@ -87,18 +87,21 @@ function lengthsOf(values: Float64Array, count: number): Float64Array {
   for (let pixel = 0, slot = 0; pixel < count; pixel++) {
     let sum = 0;
     for (let component = 0; component < components; component++, slot++) sum += values[slot] * values[slot];
-    lengths[pixel] = Math.sqrt(sum);
+    lengths[pixel] = sum === Infinity ? Math.hypot(...values.subarray(slot - components, slot)) : Math.sqrt(sum);
   }
   return lengths;
 }
+
+/** Values beyond this take the colour of the bar's end, since the arithmetic of a longer bar would overflow. */
+const largestOnBar = 1e305;
 
 function rangeOf(values: Float64Array): [number, number] {
   let low = Infinity;
   let high = -Infinity;
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
-    if (value < low && value > -Infinity) low = value;
-    if (value > high && value < Infinity) high = value;
+    if (value < low && Math.abs(value) < largestOnBar) low = value;
+    if (value > high && Math.abs(value) < largestOnBar) high = value;
   }
   return [low, high];
 }

@@ -13,10 +13,9 @@ export async function columnValue(state: State, { name, value, location }: Colum
 }
 
 export async function estimatorValue(state: State, estimator: number): Promise<number> {
-  const slot = state.discretisation.module.numbers.findIndex(
-    (entry) => entry.kind === "estimator" && entry.estimator === estimator,
-  );
-  return (await state.formula({ numbers: [slot], compute: (numbers) => [numbers[slot]] }))[0];
+  const { numbers, estimators } = state.discretisation.module;
+  const slot = numbers.findIndex((entry) => entry.kind === "estimator" && entry.estimator === estimator);
+  return columnValue(state, { ...estimators[estimator], value: { numbers: [slot], compute: (all) => [all[slot]] } });
 }
 
 const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);

@@ -4,6 +4,8 @@ import { cellSet, facetSet } from "../assembly/domain.js";
 import type { State } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { AffineMap } from "../mesh/mapping.js";
+import { notFinite, withBorderLimits } from "../space/border-limits.js";
 import { evaluateOnEntities, toComponents } from "../space/evaluate.js";
 import { entitiesOf } from "../space/space.js";
 import type { EstimatorTerm, SampledField, Snapshot } from "./results.js";
@@ -36,7 +38,32 @@ export async function sampledOutput(state: State, { kernel, ...rest }: FieldOutp
       : cellSet(chosen);
     return evaluatePoints(new Binding(state, kernel, set, points));
   };
-  return { ...rest, on: halves ? "facets" : "cells", entities, sample };
+  const limited = withBorderLimits(sample, mesh.dimension - (halves ? 1 : 0), kernel.outputCount);
+  return { ...rest, on: halves ? "facets" : "cells", entities, sample: limited };
+}
+
+/** Whatever draws or writes the output gets its values from here, so none that is not finite goes without a word. */
+async function watchedOutput(state: State, output: FieldOutput): Promise<SampledField> {
+  const field = await sampledOutput(state, output);
+  const { mesh, options } = state.discretisation;
+  const { outputCount, domain } = output.kernel;
+  const sample = (entities: Int32Array, points: Float64Array): Float64Array => {
+    const values = field.sample(entities, points);
+    const [first] = notFinite(values, outputCount);
+    if (first === undefined) return values;
+    const pointCount = values.length / entities.length / outputCount;
+    const place = new Float64Array(mesh.dimension);
+    new AffineMap(mesh, field.on === "facets")
+      .moveTo(entities[Math.floor(first / pointCount)])
+      .toPhysical(points, first % pointCount, place, 0);
+    options.warn?.(
+      `the output '${field.name}' is infinite or NaN at (${Array.from(place, (value) => Number(value.toPrecision(6))).join(", ")}), ` +
+        "and is written and drawn so; look for a division by zero, or a root or logarithm of a negative number",
+      domain.source.location,
+    );
+    return values;
+  };
+  return { ...field, sample };
 }
 
 export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
@@ -53,7 +80,7 @@ export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
 export async function takeSnapshot(state: State): Promise<Snapshot> {
   const { module, mesh, parts } = state.discretisation;
   const fields = module.fields.flatMap(({ kind }, index) => (kind === "unknown" ? [sampledField(state, index)] : []));
-  for (const output of module.fieldOutputs) fields.push(await sampledOutput(state, output));
+  for (const output of module.fieldOutputs) fields.push(await watchedOutput(state, output));
   const indicators = [];
   for (const [index, { name }] of module.estimators.entries()) {
     indicators.push({ name, values: (await state.estimate(index)).indicators.map(Math.sqrt) });

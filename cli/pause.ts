@@ -1,0 +1,4 @@
+/** Blocks the thread. The command writes synchronously, because a solve does not return to the event loop. */
+export function pause(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
