@@ -82,7 +82,7 @@ test("the command reference", async () => {
 
 test("the API reference", async () => {
   const { cwd, outputs } = await follow("docs/api.md");
-  expect(outputs).toHaveLength(3);
+  expect(outputs).toHaveLength(4);
   const { default: config } = await import(pathToFileURL(join(cwd, "vite.config.js")).href);
   await build({
     ...config,
