@@ -159,3 +159,26 @@ test.concurrent.each([
   const { status, stderr } = await weakform(["verify", `${root}forms/${name}.form`, ...quick]);
   expect([status, stderr]).toEqual([0, ""]);
 });
+
+test("a term in a Banach norm, whose rate is a third below the error's", async () => {
+  const cwd = folder();
+  // The sum of the cells' h^2 h^(4/3) is of order h^(4/3), and its root of order h^(2/3).
+  writeFileSync(
+    join(cwd, "banach.form"),
+    `mesh rectangle([0, 0], [1, 1], cells=4)
+unknown u in RT(0) test v
+unknown p in DG(0) test q
+exact p = sin(pi*x[0])*sin(pi*x[1])
+exact u = grad(exact(p))
+f = div(exact(u))
+equation (dot(u, v) + p*div(v) + (div(u) - f)*q)*dx == 0
+error e = L2(u - exact(u))
+estimator theta = hE*jump(dot(u, tangent))^2*dS + abs(div(u) - f)^(4/3)*dx`,
+  );
+  const { status, stdout } = await weakform(["verify", "banach.form", "--levels", "4", "--json"], { cwd });
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout).terms).toMatchObject([
+    { verdict: "fine" },
+    { verdict: "slow", rate: expect.closeTo(2 / 3, 1) },
+  ]);
+});

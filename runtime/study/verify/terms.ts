@@ -10,6 +10,11 @@ const UNKNOWNS = { 2: 100_000, 3: 60_000 };
 const MARGIN = 0.35;
 /** Two successive rates this close are taken for the asymptotic one. */
 const SETTLED = 0.15;
+/**
+ * A smaller lag fails if it is this share of the error's rate (taken between 0.4 and 1),
+ * and this many times the last change of either rate.
+ */
+const NARROW = { margin: 0.25, steadiness: 5 };
 /** Smaller than this share of the estimator, a term is rounding noise. */
 const NEGLIGIBLE = 1e-8;
 
@@ -50,15 +55,17 @@ export async function verifyTerms(module: FormModule, options: StudyOptions): Pr
   });
   const ratesOf = (values: readonly number[]): number[] =>
     values.slice(1).map((value, row) => Math.log(values[row] / value) / Math.log(levels[row].h / levels[row + 1].h));
-  const isSettled = (rates: readonly number[]): boolean =>
-    rates.length > 1 && Math.abs(rates[rates.length - 1] - rates[rates.length - 2]) < SETTLED;
+  const driftOf = (rates: readonly number[]): number =>
+    rates.length > 1 ? Math.abs(rates[rates.length - 1] - rates[rates.length - 2]) : Infinity;
   const last = levels[levels.length - 1];
   const errors = Object.keys(last.errors)
     .filter((name) => last.errors[name] > NEGLIGIBLE * last.errors.total)
     .map((name) => ratesOf(levels.map((level) => level.errors[name])));
   const errorRate =
     errors.length > 0 && levels.length > 1 ? Math.min(...errors.map((rates) => rates[rates.length - 1])) : null;
-  const totalSettled = isSettled(ratesOf(levels.map((level) => level.errors.total)));
+  const totalRates = ratesOf(levels.map((level) => level.errors.total));
+  const slowestRates = errors.find((rates) => rates.at(-1) === errorRate) ?? [];
+  const narrowMargin = NARROW.margin * Math.min(1, Math.max(0.4, errorRate ?? 1));
 
   const terms = module.estimators.flatMap(({ name, terms }, estimator) =>
     terms.map((source, term): TermHistory => {
@@ -66,8 +73,11 @@ export async function verifyTerms(module: FormModule, options: StudyOptions): Pr
       const rates = ratesOf(history);
       const vanishes = history[history.length - 1] <= NEGLIGIBLE * last.estimators[name];
       const rate = vanishes || !Number.isFinite(rates.at(-1)) ? null : rates[rates.length - 1];
-      const slow = rate !== null && errorRate !== null && rate < errorRate - MARGIN;
-      const verdict = !slow ? "fine" : isSettled(rates) && totalSettled ? "slow" : "unsettled";
+      const lag = rate === null || errorRate === null ? 0 : errorRate - rate;
+      const slow =
+        (lag > MARGIN && driftOf(rates) < SETTLED && driftOf(totalRates) < SETTLED) ||
+        (lag > narrowMargin && lag > NARROW.steadiness * Math.max(driftOf(rates), driftOf(slowestRates)));
+      const verdict = slow ? "slow" : lag > MARGIN ? "unsettled" : "fine";
       return { estimator: name, source, sizes: history, rate, verdict };
     }),
   );
