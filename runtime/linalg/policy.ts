@@ -11,6 +11,7 @@ import {
   SingularMatrixError,
   type SystemStructure,
   TooLargeError,
+  UnsolvedError,
   type WeakMode,
 } from "./solver.js";
 
@@ -102,7 +103,7 @@ class CheckedFactorisation implements Factorisation {
 
   private async refusal({ matrix, exact, diagnosis, failure }: CheckedInverse): Promise<WeakformError> {
     const { weakest, kernel } = diagnosis ?? {};
-    if (weakest === undefined) return new WeakformError(`${failure}; ${this.backends[this.position].remedy}`);
+    if (weakest === undefined) return new UnsolvedError(`${failure}; ${this.backends[this.position].remedy}`);
     return exact ? this.singular(matrix, weakest) : new SingularMatrixError(weakest, kernel);
   }
 

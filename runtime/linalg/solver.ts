@@ -90,3 +90,6 @@ export class SingularMatrixError extends WeakformError {
 
 /** A system that a back end cannot hold in memory. */
 export class TooLargeError extends WeakformError {}
+
+/** No method brought the residual down, though the matrix was not found singular. */
+export class UnsolvedError extends WeakformError {}

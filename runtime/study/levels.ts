@@ -11,6 +11,7 @@ import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/refine/ma
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
 import { prolong } from "../space/transfer.js";
+import { CompatibilityCheck } from "./constraints/compatibility.js";
 import { firstMesh } from "./first-mesh.js";
 import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
@@ -44,7 +45,11 @@ const LARGEST_DEEP_REFERENCE = { 2: 1_000_000, 3: 200_000 };
 const BYTES_PER_CELL = 100;
 
 export class Levels {
-  constructor(private readonly circumstances: Circumstances) {}
+  private readonly compatibility: CompatibilityCheck;
+
+  constructor(private readonly circumstances: Circumstances) {
+    this.compatibility = new CompatibilityCheck(circumstances.solver, circumstances.prepare);
+  }
 
   /** Past the limit on cells, the mesh's own refusal is the clearer one. */
   private checkMeshMemory(cells: number): void {
@@ -105,7 +110,9 @@ export class Levels {
       return system;
     });
     try {
-      return { state, clock, iterations: await solve(system), linear: system.effort };
+      const solved = { state, clock, iterations: await solve(system), linear: system.effort };
+      await this.compatibility.check(system);
+      return solved;
     } finally {
       await system.dispose();
     }
@@ -117,6 +124,7 @@ export class Levels {
       const parameters = resolveParameters(module, new Map([...overrides, [parameter, value]]));
       const level = await this.discretise(() => this.first(parameters), parameters);
       if (row > 0 && level.state.solution.length > plan.maximumUnknowns) return;
+      this.compatibility.forget();
       yield { ...(await this.solve(level)), settings: Object.fromEntries([[parameter, value]]) };
     }
   }

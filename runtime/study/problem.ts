@@ -12,6 +12,7 @@ import { indicesWhere } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { describePoint } from "../space/transfer.js";
+import { CompatibilityCheck } from "./constraints/compatibility.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
 import { firstMesh } from "./first-mesh.js";
 import type { Snapshot } from "./results.js";
@@ -209,6 +210,8 @@ export class Problem<N extends Names = Names> extends Solution<N> {
   private readonly overrides: Map<string, number>;
   private readonly solver: LinearSolver;
   private readonly clock = new Stopwatch();
+  private readonly coefficients: Map<string, CoefficientValue | undefined>;
+  private readonly compatibility: CompatibilityCheck;
   private system?: System;
 
   /** @internal */
@@ -226,6 +229,10 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     this.overrides = overrides;
     this.solver = solver;
     setCoefficients(this.state, options.coefficients);
+    this.coefficients = new Map(Object.entries(options.coefficients ?? {}));
+    this.compatibility = new CompatibilityCheck(solver, (finer) =>
+      setCoefficients(finer, Object.fromEntries(this.coefficients)),
+    );
   }
 
   private requireIdle(): void {
@@ -272,6 +279,7 @@ export class Problem<N extends Names = Names> extends Solution<N> {
       fieldIndex(this.state.discretisation.module, name, "coefficient", "coefficient"),
       value,
     );
+    this.coefficients.set(name, value);
   }
 
   /** Factorises again only if the matrix has changed. An iteration starts from the last solution, or from `initial`. */
@@ -283,7 +291,9 @@ export class Problem<N extends Names = Names> extends Solution<N> {
         await applyInitialValues(this.state);
         this.system = new System(this.state, this.solver, this.clock);
       }
-      return { iterations: await solve(this.system) };
+      const iterations = await solve(this.system);
+      await this.compatibility.check(this.system);
+      return { iterations };
     }).finally(() => (this.solving = false));
   }
 

@@ -25,6 +25,8 @@ export interface Level {
   /** Empty without errors; null where the estimator is zero. */
   readonly effectivity: Readonly<Record<string, number | null>>;
   readonly outputs: Readonly<Record<string, number>>;
+  /** If the file has constraints, the multiplier of each: `constraint_1`, `constraint_2` and so on. */
+  readonly multipliers?: Readonly<Record<string, number>>;
   readonly seconds: Readonly<Seconds>;
   /** In a study over a param, its value on this row. */
   readonly settings?: Readonly<Record<string, number>>;

@@ -16,7 +16,6 @@ import {
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { backwardError, sizesOfTerms } from "./backward-error.js";
 import { eliminate, findIdleRow } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
 
@@ -58,8 +57,9 @@ export class System {
   readonly scratch: Float64Array;
   /** Whether one solve is enough. */
   readonly affine: boolean;
+  /** The residual, as last assembled, is `load + linear * solution + rest`. */
+  readonly parts: Readonly<Record<"load" | "linear" | "rest", Float64Array>>;
   private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
-  private readonly parts: { load: Float64Array; rest: Float64Array; linear: Float64Array };
   private readonly conditions: readonly BoundAssignment[];
   private patches?: Patches;
   private factorisation?: Factorisation;
@@ -146,10 +146,27 @@ export class System {
     });
   }
 
-  /** Of the state's residual, by the last Jacobian. */
-  backwardError(residual: Float64Array): number {
-    const { solution } = this.state;
-    return backwardError(this, solution, sizesOfTerms(this, this.parts, solution), residual);
+  /** For each free row of a matrix on the pattern, the sum of the sizes of its products with a vector. */
+  sizesOfProducts(values: Float64Array, vector: Float64Array): Float64Array {
+    const { size, rowStarts, columns } = this.pattern;
+    const sums = new Float64Array(size);
+    for (let row = 0; row < size; row++) {
+      let sum = 0;
+      for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++)
+        sum += Math.abs(values[entry] * vector[columns[entry]]);
+      sums[row] = sum;
+    }
+    return this.withFixedRows(sums);
+  }
+
+  /** For each free row, the sum of the sizes of the terms of the state's residual. */
+  async sizesOfTerms(): Promise<Float64Array> {
+    const { load, linear, rest } = this.parts;
+    await this.assemblers.rest.update(rest);
+    await this.updateLinear();
+    const sums = this.sizesOfProducts(linear, this.state.solution);
+    for (const part of [load, rest]) for (let row = 0; row < part.length; row++) sums[row] += Math.abs(part[row]);
+    return this.withFixedRows(sums);
   }
 
   /** Whether a step moves a fixed unknown. */
