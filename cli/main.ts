@@ -1,6 +1,7 @@
 // The `weakform` command. Each subcommand is imported on use, which keeps a cached run quick to start.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";
+import { restartWithinLimit } from "../runtime/node/address-space.js";
 import { type Options, solveOptions, sourceOptions, studyOptions, UsageError, varyOption } from "./commands/options.js";
 import { formatMessage } from "./compilation/errors.js";
 import { print, printError } from "./terminal.js";
@@ -72,7 +73,9 @@ command<string | undefined>(
 );
 
 try {
-  await program.parseAsync();
+  const restarted = await restartWithinLimit();
+  if (restarted === undefined) await program.parseAsync();
+  else process.exitCode = restarted;
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {

@@ -75,7 +75,9 @@ class CheckedFactorisation implements Factorisation {
       if (solution) return solution;
       this.inverse = undefined;
       this.failures++;
-      if (inverse.diagnosis?.verdict === "singular") throw await this.refusal(inverse);
+      const { verdict, kernel } = inverse.diagnosis ?? {};
+      // An iteration can say little about a null space, so the next back end has a look at it.
+      if (verdict === "singular" && (inverse.exact || kernel?.certain)) throw await this.refusal(inverse);
       await this.invert(inverse.matrix, inverse);
     }
   }
@@ -96,6 +98,7 @@ class CheckedFactorisation implements Factorisation {
     } catch (error) {
       if (error instanceof SingularMatrixError && error.unknown === undefined) throw await this.singular(matrix);
       if (!(error instanceof TooLargeError && failed)) throw error;
+      if (failed.diagnosis?.verdict === "singular") throw await this.refusal(failed);
       throw new TooLargeError(`${failed.failure}, and the direct solver cannot take over: ${error.message}`);
     }
     throw await this.refusal(failed!);

@@ -54,6 +54,8 @@ export interface Kernel {
   readonly dimension?: number;
   /** False if a regular but very ill-conditioned matrix would look the same. */
   readonly certain: boolean;
+  /** Whether the vectors move parts of very different stiffness. */
+  readonly contrast?: boolean;
 }
 
 /** The analysis of one sparsity pattern, and the factors of the last matrix given to it. */

@@ -1,10 +1,11 @@
 import { availableParallelism } from "node:os";
-import { setAllocationAdvice } from "../linalg/allocation.js";
+import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
 import { plain, shared } from "../linalg/direct/binaries.generated.js";
 import type { Platform } from "../linalg/direct/multifrontal.js";
 import { type Choice, solverOn } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { Workspace } from "../linalg/direct/workspace.js";
+import { addressesLeft } from "./address-space.js";
 import { availableMemory } from "./available-memory.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { Team } from "./threads.js";
@@ -20,12 +21,16 @@ export interface ThreadedSolverOptions {
 const FLOPS_PER_WORKER = 2e9;
 const FACTOR_BYTES_PER_WORKER = 5e7;
 const UNKNOWNS_PER_WORKER = 2e5;
+/** A worker reserves addresses for its code and its workspace, and most must be left for the factors. */
+const ADDRESSES_PER_THREAD = 2 ** 32;
 
 const modules = new Map<string, WebAssembly.Module>();
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism(), method }: ThreadedSolverOptions = {}): LinearSolver {
   setAllocationAdvice(adviseLargeBuffer);
+  setAddressLimit(addressesLeft);
+  threads = Math.min(threads, Math.ceil(addressesLeft() / ADDRESSES_PER_THREAD));
   const binary = threads > 1 ? shared : plain;
   const team = new Team();
   const platform: Platform = {
@@ -34,7 +39,7 @@ export function threadedSolver({ threads = availableParallelism(), method }: Thr
       return new Workspace(modules.get(binary)!, threads > 1);
     },
     shared: threads > 1,
-    availableMemory,
+    availableMemory: () => Math.min(availableMemory(), addressesLeft()),
     // Workers that will surely be needed start up during the analysis.
     prepare: (workspace, size) => team.start(workspace, Math.min(threads, 1 + Math.floor(size / UNKNOWNS_PER_WORKER))),
     eliminateInParallel(workspace, job, cost, spareBytes, onProgress) {

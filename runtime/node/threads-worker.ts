@@ -1,13 +1,15 @@
 // A worker of the solver: eliminates whole subtrees in a workspace of its own, then helps with the fronts above them.
 import { parentPort, workerData } from "node:worker_threads";
-import { setAllocationAdvice } from "../linalg/allocation.js";
+import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
 import { Eliminator } from "../linalg/direct/elimination.js";
 import { instantiate, Workspace } from "../linalg/direct/workspace.js";
+import { addressesLeft } from "./address-space.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { helpWithUpdates } from "./threads-update.js";
 import type { Assignment, SubtreeResult, WorkerSetup } from "./threads.js";
 
 setAllocationAdvice(adviseLargeBuffer);
+setAddressLimit(addressesLeft);
 const { module, memory } = workerData as WorkerSetup;
 const sharedKernels = instantiate(module, memory);
 const workspace = new Workspace(module, true);

@@ -7,7 +7,8 @@ import { maxNorm } from "../linalg/vectors.js";
 import { iterate } from "./iteration/iterate.js";
 import type { IterationSettings } from "./iteration/settings.js";
 import { checkedSetting } from "./settings.js";
-import { explainSingular } from "./singular.js";
+import { warnIfIllConditioned } from "./singular/conditioning.js";
+import { explainSingular } from "./singular/explain.js";
 import type { System } from "./system.js";
 
 export async function applyInitialValues(state: State): Promise<void> {
@@ -62,7 +63,11 @@ export async function solve(system: System): Promise<number> {
   const before = state.solution.slice();
   try {
     await system.updateConditions();
-    return await (system.affine ? solveAffine(system) : iterate(system, iterationSettings(state), unsetFields(system)));
+    const iterations = await (system.affine
+      ? solveAffine(system)
+      : iterate(system, iterationSettings(state), unsetFields(system)));
+    warnIfIllConditioned(system);
+    return iterations;
   } catch (error) {
     state.solution.set(before);
     throw error;

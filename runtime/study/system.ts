@@ -12,6 +12,7 @@ import {
   type LinearSolver,
   type Patches,
   SingularMatrixError,
+  type WeakMode,
 } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
@@ -219,6 +220,15 @@ export class System {
       await this.factorisation.factorise(this.matrix);
       this.factorised = true;
     });
+  }
+
+  get weakMode(): WeakMode | undefined {
+    return this.factorisation?.weakMode;
+  }
+
+  /** The entries through which the residual is computed, before any is eliminated. */
+  get linearPart(): Float64Array {
+    return this.parts.linear;
   }
 
   get effort(): Effort {

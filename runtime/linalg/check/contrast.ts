@@ -65,15 +65,16 @@ export function roundedRowSums(matrix: ScaledMatrix, { start, end, blockSize }: 
   computePreciseResidual(matrix, newDoubles(size).fill(-1, start, end), newDoubles(size), image);
   const stiffest = columnScales.subarray(start, end).reduce((least, scale) => Math.min(least, scale));
   const sums = newDoubles(size);
-  let [soft, balanced] = [0, 0];
+  const [soft, stiff] = [0, 1].map(() => ({ rows: 0, balanced: 0 }));
   for (let row = start; row < end; row++) {
     const vanishes = Math.abs(image.vector[row]) < 16 * Number.EPSILON * image.terms[row];
     if (vanishes) sums[row] = image.vector[row];
-    if (columnScales[row] <= CONTRAST * stiffest) continue;
     if (columns.subarray(rowStarts[row], rowStarts[row + 1]).some((column) => fixed.has(column))) continue;
-    soft++;
-    if (vanishes) balanced++;
+    const kind = columnScales[row] > CONTRAST * stiffest ? soft : stiff;
+    kind.rows++;
+    if (vanishes) kind.balanced++;
   }
   // A few rows with a Robin term may not balance. A reaction term spares only the vertex rows of P2.
-  return balanced >= 0.75 * soft ? sums : undefined;
+  const { rows, balanced } = soft.rows > 0 ? soft : stiff;
+  return rows > 0 && balanced >= 0.75 * rows ? sums : undefined;
 }

@@ -22,7 +22,8 @@ export async function describeKernel(shifted: CheckedInverse, weakest?: number):
   const basis: Float64Array[] = [];
   let [probes, trace, defect, kept] = [0, 0, 0, 0];
   while (probes < PROBES && probes < basis.length + 2) {
-    const probe = fillRandom(newDoubles(matrix.size), ++probes).map(Math.sign);
+    // Its entries have variance 1, so it holds about 1 of each null vector.
+    const probe = divide(fillRandom(newDoubles(matrix.size), ++probes), Math.sqrt(1 / 3));
     const once = await project(probe);
     const twice = await project(once);
     trace += dot(probe, twice);
@@ -31,7 +32,7 @@ export async function describeKernel(shifted: CheckedInverse, weakest?: number):
     defect += length(once);
     const whole = length(twice);
     for (const earlier of basis) addMultiple(twice, -dot(earlier, twice), earlier);
-    if (length(twice) > 1e-3 * whole) basis.push(divide(twice, length(twice)));
+    if (length(twice) > 1e-3 * Math.max(1, whole)) basis.push(divide(twice, length(twice)));
   }
   if (basis.length === 0) return new SingularMatrixError(weakest);
 
@@ -40,9 +41,16 @@ export async function describeKernel(shifted: CheckedInverse, weakest?: number):
   const vectors = basis.map((vector) => multiply(vector, matrix.columnScales));
   const unknown = dominantUnknown(basis[0], fields);
   const field = fields.find(({ end }) => unknown < end)!;
-  const apart = defective || (defect < MOST_DEFECT * kept && !spansContrast(matrix, field, vectors[0]));
-  const constant = apart ? undefined : constantNullVector(shifted);
+  const certain = defective || defect < MOST_DEFECT * kept;
+  const contrast = basis.length < PROBES && spansContrast(matrix, field, vectors[0]);
+  // Among vectors that may only be weakly held, a constant that is truly free comes first.
+  const constant = !certain || contrast ? constantNullVector(shifted) : undefined;
   if (constant) return new SingularMatrixError(constant.indexOf(1), { vectors: [constant], certain: true });
   const dimension = basis.length < PROBES ? basis.length : Math.max(PROBES, Math.round(trace / probes));
-  return new SingularMatrixError(unknown, { vectors, dimension: defective ? undefined : dimension, certain: apart });
+  return new SingularMatrixError(unknown, {
+    vectors,
+    dimension: defective ? undefined : dimension,
+    certain,
+    contrast,
+  });
 }

@@ -7,6 +7,7 @@ import type { CheckedInverse } from "./checked-inverse.js";
 import { annihilatedConstant, roundedRowSums, spansContrast } from "./contrast.js";
 import { refine, refinePrecisely, scaledNorm } from "./refinement.js";
 import { computePreciseResidual, computeResidual } from "./residual.js";
+import { likelyRounding } from "./sensitivity.js";
 
 /** A null space magnifies the probe by 1e12 or more, a Laplacian on a million unknowns by about 1e3. */
 const SUSPICIOUS_GROWTH = 1e7;
@@ -108,22 +109,17 @@ function judge(
   const total = terms.reduce((sum, term) => sum + term, 0);
   let noise = ASSEMBLY_NOISE * total;
   if (contrast && !annihilatedConstant(matrix, field, z)) {
-    // A regular system comes closer than that across a contrast, so the likely error replaces the bound.
-    noise = diagonalErrors ? 0 : likelyRounding(terms);
+    // A regular system comes closer than that across a contrast, so a multiple of the likely error will do.
+    noise = diagonalErrors ? 0 : Math.min(noise, 16 * likelyRounding(terms));
   }
   noise += VECTOR_NOISE * Math.sqrt(dot(left, left) * dot(right, right));
   const stiffness = -dot(y, image.vector);
   if (!(Math.abs(stiffness) > noise)) {
     const shrunk = maxNorm(multiply(image.vector, matrix.rowScales)) < 1 / SUSPICIOUS_GROWTH;
-    return { verdict: shrunk ? "singular" : "unclear", weakest };
+    return { verdict: shrunk ? "singular" : "unclear", weakest, kernel: { vectors: [z], certain: false } };
   }
   const mode = diagonalErrors ? undefined : { left: y, right: z, stiffness, unknown: weakest };
   return { verdict: "regular", weakest, diagonalErrors, mode };
-}
-
-/** What rounding leaves of a sum of terms of these sizes. On a uniform mesh some of it does not average out. */
-export function likelyRounding(terms: Float64Array): number {
-  return Number.EPSILON * (terms.reduce((sum, term) => sum + term, 0) / 32 + 2 * Math.sqrt(dot(terms, terms)));
 }
 
 /** A regular verdict stands if the probe can be solved for precisely, starting from `x`. */

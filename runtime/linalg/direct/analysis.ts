@@ -1,6 +1,6 @@
 import { newInts } from "../allocation.js";
 import type { Patches } from "../solver.js";
-import { WORKSPACE_START, workspaceTooSmall, type Workspace } from "./workspace.js";
+import { WORKSPACE_START, type Workspace } from "./workspace.js";
 
 /** The fronts, children before parents. A position is an index into the order of elimination. */
 export interface AssemblyTree {
@@ -42,7 +42,9 @@ export function analyse(workspace: Workspace, size: number, patches: Patches): A
     result = kernels.analyse(size, patchCount, patches.dimension, starts, unknowns, centroids) >>> 2;
   } catch (error) {
     // The allocator traps when the memory cannot grow.
-    throw error instanceof WebAssembly.RuntimeError && /unreachable/i.test(error.message) ? workspaceTooSmall() : error;
+    throw error instanceof WebAssembly.RuntimeError && /unreachable/i.test(error.message)
+      ? workspace.tooSmall()
+      : error;
   } finally {
     workspace.refresh();
   }

@@ -6,7 +6,7 @@ import { FactorStore, type Slabs } from "./factor-store.js";
 import type { LowerColumns } from "./lower-columns.js";
 import type { ScaledMatrix } from "../check/scaling.js";
 import { SingularMatrixError } from "../solver.js";
-import { align, WORKSPACE_LIMIT, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
+import { align, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
 
 export interface EliminationJob {
   readonly tree: AssemblyTree;
@@ -278,6 +278,6 @@ export class Eliminator {
 const recordBytes = (pivots: number, rows: number): number => 16 * (pivots + 1) * (rows + 2);
 
 /** The room that the largest front leaves for the stack, if it grows by a tenth through delayed pivots. */
-export function stackRoom(size: number, largestFront: number): number {
-  return WORKSPACE_LIMIT - 4 * size - 2 ** 26 - 8 * (1.1 * largestFront) ** 2;
+export function stackRoom({ limit }: Workspace, size: number, largestFront: number): number {
+  return limit - 4 * size - 2 ** 26 - 8 * (1.1 * largestFront) ** 2;
 }

@@ -8,7 +8,7 @@ import { SLAB_BYTES } from "./factor-store.js";
 import { Factors } from "./factors.js";
 import { listLowerColumns, type LowerColumns } from "./lower-columns.js";
 import { separateUncoupled } from "./uncoupled.js";
-import { describeBytes, workspaceTooSmall, Workspace } from "./workspace.js";
+import { describeBytes, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
 export interface Platform {
@@ -55,7 +55,7 @@ export class MultifrontalBackend implements Backend {
     const { size } = structure.pattern;
     this.platform.prepare?.(workspace, size);
     // Touching fresh memory is slow. The analysis of a much larger system gets its own, and leaves it to the factors.
-    const separate = size > Math.max(SEPARATE_ANALYSIS_SIZE, 2 * this.largestSize);
+    const separate = !workspace.cramped && size > Math.max(SEPARATE_ANALYSIS_SIZE, 2 * this.largestSize);
     this.largestSize = Math.max(this.largestSize, size);
     const scratch = separate ? new Workspace(workspace.module, this.platform.shared) : workspace;
     const tree = analyse(scratch, size, separateUncoupled(structure));
@@ -106,7 +106,7 @@ class MultifrontalAnalysis implements Analysis {
     const lower = matrix.symmetric ? undefined : (this.lowerColumns ??= listLowerColumns(matrix, tree.positions));
     const buffers = this.spareSlabs.splice(0);
     const claimed = new Int32Array(platform.shared ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
-    const stackLimit = Math.min(STACK_LIMIT, stackRoom(matrix.size, cost.largestFront));
+    const stackLimit = Math.min(STACK_LIMIT, stackRoom(workspace, matrix.size, cost.largestFront));
     const job = {
       tree,
       matrix,
@@ -154,7 +154,7 @@ class MultifrontalAnalysis implements Analysis {
           `${describeBytes(needed)} of memory, but ${describeBytes(available)} is available; use a coarser mesh or a lower degree`,
       );
     }
-    if (stackRoom(size, largestFront) < 0) throw workspaceTooSmall(8 * (1.1 * largestFront) ** 2);
+    if (stackRoom(this.workspace, size, largestFront) < 0) throw this.workspace.tooSmall(8 * (1.1 * largestFront) ** 2);
     return available - needed;
   }
 }

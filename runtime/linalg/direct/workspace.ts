@@ -1,4 +1,4 @@
-import { advised } from "../allocation.js";
+import { advised, createMemory, PAGE_BYTES } from "../allocation.js";
 import { TooLargeError } from "../solver.js";
 
 /** The functions of wasm/index.ts. Arrays are passed by their address in bytes, and flags as 0 or 1. */
@@ -38,12 +38,9 @@ export type PanelUpdate = [
 ];
 type Records = [start: number, end: number, triangles: number, transposed: number];
 
-const PAGE_BYTES = 65536;
-const MAX_PAGES = 65536;
 const LARGE_BYTES = 2 ** 22;
-/** The first address that may be used. */
-export const WORKSPACE_START = 64;
-export const WORKSPACE_LIMIT = (MAX_PAGES - 1) * PAGE_BYTES;
+/** The first address that may be used. Each thread that joins a shared memory writes the module's constants below it. */
+export const WORKSPACE_START = 4096;
 
 export function decodeBinary(base64: string): Uint8Array<ArrayBuffer> {
   const text = atob(base64);
@@ -59,6 +56,8 @@ export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memo
 /** The kernels and their memory. Nothing stays there between steps, so all factorisations of a solver share one. */
 export class Workspace {
   readonly memory: WebAssembly.Memory;
+  /** The bytes to which it can grow. */
+  readonly limit: number;
   readonly kernels: Kernels;
   bytes!: Uint8Array;
   ints!: Int32Array;
@@ -69,7 +68,7 @@ export class Workspace {
     readonly module: WebAssembly.Module,
     shared: boolean,
   ) {
-    this.memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared });
+    ({ memory: this.memory, limit: this.limit } = createMemory(shared));
     this.kernels = instantiate(module, this.memory);
     this.refresh();
   }
@@ -79,8 +78,8 @@ export class Workspace {
     const length = this.bytes.length;
     this.expect(end);
     if (end <= length) return;
-    if (end > WORKSPACE_LIMIT) throw workspaceTooSmall(end);
-    const wanted = Math.min(WORKSPACE_LIMIT, Math.max(end, Math.min(2 * length, length + 2 ** 28)));
+    if (end > this.limit) throw this.tooSmall(end);
+    const wanted = Math.min(this.limit, Math.max(end, Math.min(2 * length, length + 2 ** 28)));
     try {
       this.memory.grow(Math.ceil((wanted - length) / PAGE_BYTES));
     } catch {
@@ -95,7 +94,20 @@ export class Workspace {
   expect(bytes: number): void {
     if (this.large || bytes < LARGE_BYTES) return;
     this.large = true;
-    advised(this.memory.buffer, WORKSPACE_LIMIT);
+    advised(this.memory.buffer, this.limit);
+  }
+
+  /** Whether a limit on the process's addresses has made it smaller than WebAssembly allows. */
+  get cramped(): boolean {
+    return this.limit < 2 ** 32 - PAGE_BYTES;
+  }
+
+  tooSmall(bytes?: number): TooLargeError {
+    const need = bytes === undefined ? "a work area" : `a work area of ${describeBytes(bytes)},`;
+    const bound = this.cramped
+      ? `the ${describeBytes(this.limit)} that the limit on virtual memory leaves for it; raise ulimit -v, or use a coarser mesh`
+      : "the embedded solver's 4 GiB; use a coarser mesh or the PETSc solver";
+    return new TooLargeError(`the system needs ${need} beyond ${bound}`);
   }
 
   /** Renews the views after the memory has grown. */
@@ -109,13 +121,6 @@ export class Workspace {
 
 export const describeBytes = (bytes: number): string =>
   bytes < 2 ** 30 ? `${(bytes / 2 ** 20).toFixed(0)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
-
-export function workspaceTooSmall(bytes?: number): TooLargeError {
-  const need = bytes === undefined ? "a work area" : `a work area of ${describeBytes(bytes)},`;
-  return new TooLargeError(
-    `the system needs ${need} beyond the embedded solver's 4 GiB; use a coarser mesh or the PETSc solver`,
-  );
-}
 
 /** Rounds an address up to a cache line. */
 export const align = (address: number): number => Math.ceil(address / 64) * 64;

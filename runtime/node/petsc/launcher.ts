@@ -1,3 +1,5 @@
+import { spawnSync } from "node:child_process";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { WeakformError } from "../../errors.js";
 import type { Settings } from "./protocol.js";
@@ -23,20 +25,30 @@ export interface Launch {
 const anyLauncher = {
   OMPI_ALLOW_RUN_AS_ROOT: "1",
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
-  // More ranks than cores, for Open MPI 4 and 5.
-  OMPI_MCA_rmaps_base_oversubscribe: "1",
-  PRTE_MCA_rmaps_default_mapping_policy: ":oversubscribe",
   // By default srun copies standard input to every rank, and lets ranks wait for one that has died.
   SLURM_STDINMODE: "0",
   SLURM_KILL_BAD_EXIT: "1",
 };
 
-/** Without a launcher the cores are probably shared. Bound ranks of two studies would sit on the same ones. */
-const sharedMachine = {
-  OMPI_MCA_hwloc_base_binding_policy: "none",
-  PRTE_MCA_hwloc_default_binding_policy: "none",
-  OMPI_MCA_mpi_yield_when_idle: "1",
+/** Open MPI's names for allowing more ranks than cores and for binding none, by major version. Old names draw a notice. */
+const placement = {
+  4: [{ OMPI_MCA_rmaps_base_oversubscribe: "1" }, { OMPI_MCA_hwloc_base_binding_policy: "none" }],
+  5: [{ PRTE_MCA_rmaps_default_mapping_policy: ":oversubscribe" }, { PRTE_MCA_hwloc_default_binding_policy: "none" }],
+  6: [{ PRTE_MCA_mapby: ":oversubscribe" }, { PRTE_MCA_bindto: "none" }],
 };
+
+/** Without a launcher of the user's, the cores are probably shared. Bound ranks of two studies would sit on the same ones. */
+function placementFor(program: string, sharedMachine: boolean): Record<string, string> {
+  const asked = /^mpi(exec|run)\b/.test(basename(program));
+  const version = asked ? spawnSync(program, ["--version"], { encoding: "utf8", timeout: 10_000 }).stdout : "";
+  const major = Number(/\((?:Open MPI|OpenRTE)\) (\d+)/.exec(version)?.[1]);
+  const names = major >= 6 ? [placement[6]] : major === 5 ? [placement[5]] : [placement[4], placement[5]];
+  const isSet = (kind: number): boolean =>
+    Object.values(placement).some((version) => Object.keys(version[kind])[0] in process.env);
+  const kinds = (sharedMachine ? [0, 1] : [0]).filter((kind) => !isSet(kind));
+  const yielding = sharedMachine ? { OMPI_MCA_mpi_yield_when_idle: "1" } : {};
+  return Object.assign(yielding, ...names.flatMap((version) => kinds.map((kind) => version[kind])));
+}
 
 /** Splits at spaces outside quotes. No shell is involved, so that a signal reaches the launcher itself. */
 function words(command: string): string[] {
@@ -68,7 +80,7 @@ export function planLaunch(options: PetscOptions): Launch {
       fileURLToPath(new URL("rank.js", import.meta.url)),
       Buffer.from(JSON.stringify(settings)).toString("base64url"),
     ],
-    environment: { ...anyLauncher, ...(chosen.length > 0 ? {} : sharedMachine), ...process.env },
+    environment: { ...anyLauncher, ...placementFor(launcher[0], chosen.length === 0), ...process.env },
     ranks,
   };
 }

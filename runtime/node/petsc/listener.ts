@@ -2,13 +2,16 @@
 // a thread of its own can notice that in the middle of a factorisation.
 import { Socket } from "node:net";
 import { parentPort, workerData } from "node:worker_threads";
-import { giveUp, headerBytes, windowBytes, writeLine } from "./protocol.js";
+import { checksum, damagedInput, giveUp, headerBytes, readHeader, windowBytes, writeLine } from "./protocol.js";
 
 const output = workerData as number;
+const patience = 1000 * Number(process.env.WEAKFORM_LAUNCHER_TIMEOUT ?? 300);
 const header = Buffer.alloc(headerBytes);
 let target = header;
+let expected = 0;
 let filled = 0;
 let unacknowledged = 0;
+let silence: NodeJS.Timeout | undefined;
 
 function read(chunk: Buffer): void {
   unacknowledged += chunk.length;
@@ -19,8 +22,10 @@ function read(chunk: Buffer): void {
     if (filled < target.length) break;
     filled = 0;
     if (target === header) {
-      target = Buffer.allocUnsafeSlow(header.readDoubleLE());
+      const { length, sum } = readHeader(header) ?? giveUp(damagedInput);
+      [target, expected] = [Buffer.allocUnsafeSlow(length), sum];
     } else {
+      if (checksum(target) !== expected) giveUp(damagedInput);
       // Before the main thread may start its reply on the same descriptor.
       acknowledge();
       parentPort!.postMessage(target.buffer, [target.buffer]);
@@ -28,6 +33,9 @@ function read(chunk: Buffer): void {
     }
   }
   if (unacknowledged >= windowBytes / 2) acknowledge();
+  // A request is sent without a pause, so one that stops short has lost a piece.
+  clearTimeout(silence);
+  if (target !== header || filled > 0) silence = setTimeout(() => giveUp(damagedInput), patience);
 }
 
 function acknowledge(): void {

@@ -1,6 +1,7 @@
 // What passes between the solver and its ranks. Requests reach rank 0 on the launcher's standard input, and replies
 // leave on its standard output; the other ranks talk to rank 0 through MPI. Launchers forward output as text and mix
 // in their own, so it travels as marked lines of base 64.
+import { createHash } from "node:crypto";
 import { writeSync } from "node:fs";
 
 /** The only argument of a rank, as JSON in base 64 so that no remote shell can split it. */
@@ -51,15 +52,43 @@ export interface Replies {
   close: { unusedOptions: string[] };
 }
 
-/** A piece of a reply; its end, with its length; a count of bytes read from standard input; the reason why a rank gives up. */
+/** A piece of a reply; its end, with its checksum; a count of bytes read from standard input; the reason why a rank gives up. */
 export type LineKind = "data" | "end" | "read" | "fatal";
 export const marker = "@weakform:";
 
-/** A request's bytes are preceded by their count, as a double. */
-export const headerBytes = 8;
+/** A request's bytes are preceded by their count, as a double, their checksum, and the checksum of those two. */
+export const headerBytes = 16;
 
-/** Launchers buffer little input, and some abort when it overflows. No more than this is ever unacknowledged. */
-export const windowBytes = 65536;
+/**
+ * No more than this is ever unacknowledged. Some launchers abort when their buffer overflows, and Open MPI 5 repeats
+ * pieces of the input once about 64 KB wait in the pipe (github.com/openpmix/prrte/issues/2579).
+ */
+export const windowBytes = 16384;
+
+export function checksum(bytes: Uint8Array): number {
+  const hash = createHash("sha1");
+  // One update takes less than 2 GiB.
+  for (let start = 0; start < bytes.length; start += 2 ** 30) hash.update(bytes.subarray(start, start + 2 ** 30));
+  return hash.digest().readUInt32LE();
+}
+
+export function writeHeader(bytes: Uint8Array): Buffer {
+  const header = Buffer.alloc(headerBytes);
+  header.writeDoubleLE(bytes.length);
+  header.writeUInt32LE(checksum(bytes), 8);
+  header.writeUInt32LE(checksum(header.subarray(0, 12)), 12);
+  return header;
+}
+
+/** Undefined if it is damaged. */
+export function readHeader(header: Buffer): { length: number; sum: number } | undefined {
+  const intact = header.readUInt32LE(12) === checksum(header.subarray(0, 12));
+  return intact ? { length: header.readDoubleLE(), sum: header.readUInt32LE(8) } : undefined;
+}
+
+export const damagedInput =
+  "the launcher damaged the data on its way to rank 0, so nothing was solved: " +
+  "use another version of MPI, or a launcher that forwards standard input unchanged";
 
 export function sleep(milliseconds: number): void {
   Atomics.wait(neverSignalled, 0, 0, milliseconds);

@@ -4,7 +4,7 @@ import { deserialize, serialize } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { Communicator } from "./communicator.js";
 import type { Petsc } from "./library.js";
-import { giveUp, type Replies, type Request, type Settings, writeLine } from "./protocol.js";
+import { checksum, giveUp, type Replies, type Request, type Settings, writeLine } from "./protocol.js";
 import { DistributedSystem } from "./system.js";
 
 const systems = new Map<number, DistributedSystem>();
@@ -38,7 +38,7 @@ async function lead(petsc: Petsc, others: Communicator, output: number): Promise
     for (let start = 0; start < buffer.length; start += step) {
       writeLine(output, "data", buffer.toString("base64", start, start + step));
     }
-    writeLine(output, "end", String(buffer.length));
+    writeLine(output, "end", String(checksum(buffer)));
   };
   const listener = new Worker(new URL("listener.js", import.meta.url), {
     workerData: output,

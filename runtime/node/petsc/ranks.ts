@@ -4,7 +4,16 @@ import { createInterface } from "node:readline";
 import { deserialize, serialize } from "node:v8";
 import { WeakformError } from "../../errors.js";
 import type { Launch } from "./launcher.js";
-import { headerBytes, type LineKind, marker, type Replies, type Request, windowBytes } from "./protocol.js";
+import {
+  checksum,
+  damagedInput,
+  type LineKind,
+  marker,
+  type Replies,
+  type Request,
+  windowBytes,
+  writeHeader,
+} from "./protocol.js";
 
 /** How long a launcher gets to end its ranks before each harder measure, in milliseconds. */
 const patience = 4000;
@@ -102,9 +111,7 @@ export class Ranks {
   }
 
   private async send(bytes: Buffer): Promise<void> {
-    const header = Buffer.alloc(headerBytes);
-    header.writeDoubleLE(bytes.length);
-    for (const part of [header, bytes]) {
+    for (const part of [writeHeader(bytes), bytes]) {
       for (let start = 0; start < part.length;) {
         await this.until(() => this.alive && this.unacknowledged < windowBytes);
         const piece = part.subarray(start, start + windowBytes - this.unacknowledged);
@@ -127,11 +134,12 @@ export class Ranks {
       this.pieces.push(Buffer.from(text, "base64"));
     } else if (kind === "read") {
       this.unacknowledged -= Number(text);
+      if (this.unacknowledged < 0) this.fail(damagedInput);
     } else if (kind === "fatal") {
       this.fail(Buffer.from(text, "base64").toString());
     } else {
       const bytes = Buffer.concat(this.pieces);
-      if (bytes.length === Number(text)) this.replies.push(deserialize(bytes));
+      if (checksum(bytes) === Number(text)) this.replies.push(deserialize(bytes));
       else this.fail("the launcher altered the output of rank 0: remove its options that label or reformat output");
       this.pieces = [];
     }

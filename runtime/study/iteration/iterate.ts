@@ -2,7 +2,7 @@
 import { NotFiniteError } from "../../assembly/assembler.js";
 import { WeakformError } from "../../errors.js";
 import { type FieldRange, SingularMatrixError, TooLargeError, UnsolvedError } from "../../linalg/solver.js";
-import { explainSingular } from "../singular.js";
+import { explainSingular } from "../singular/explain.js";
 import type { System } from "../system.js";
 import { ConvergenceTest } from "./convergence.js";
 import { extendDirichletData } from "./first-iterate.js";

@@ -46,6 +46,18 @@ describe("the launch", () => {
     expect(command.slice(0, 7)).toEqual(["mpiexec", "--hostfile", "my hosts", "-x", "A=b c", "-n", "8"]);
   });
 
+  test.skipIf(process.platform === "win32").each([
+    ["(OpenRTE) 4.1.4", "OMPI_MCA_rmaps_base_oversubscribe", "PRTE_MCA_mapby"],
+    ["(Open MPI) 5.0.7", "PRTE_MCA_rmaps_default_mapping_policy", "OMPI_MCA_hwloc_base_binding_policy"],
+    ["(Open MPI) 6.0.0", "PRTE_MCA_bindto", "PRTE_MCA_rmaps_default_mapping_policy"],
+  ])("uses the names that mpiexec %s knows and does not deprecate", (version, used, unused) => {
+    const programs = mkdtempSync(join(folder, "bin-"));
+    writeFileSync(join(programs, "mpiexec"), `#!/bin/sh\necho "mpiexec ${version}"`, { mode: 0o755 });
+    vi.stubEnv("PATH", programs);
+    const { environment } = planLaunch({});
+    expect([used in environment, unused in environment]).toEqual([true, false]);
+  });
+
   test.each([{ ranks: 0 }, { ranks: 1.5 }, { launcher: 'mpiexec "' }])("refuses %o", (options) => {
     expect(() => petscSolver(options)).toThrow(WeakformError);
   });
@@ -103,6 +115,36 @@ describe.skipIf(petscMissing || process.platform !== "linux")(titled("the ranks"
     const processes = markProcesses();
     expect(await failureOf(options)).toMatch(message);
     await noneLeft(processes);
+  });
+
+  test.each([
+    ["repeats a piece of", "input", "Buffer.concat([chunk, chunk.subarray(-64)])", /damaged the data/],
+    ["changes a bit of", "input", "(chunk[chunk.length >> 1] ^= 1, chunk)", /damaged the data/],
+    ["drops a piece of", "input", "chunk.subarray(64)", /damaged the data/],
+    [
+      "changes a letter of",
+      "output",
+      `String(chunk).replace(/(data:.{99})(.)/, (_, a, b) => a + (b === "A" ? "B" : "A"))`,
+      /altered the output/,
+    ],
+  ])("notice a launcher that %s the %s", async (name, stream, damage, message) => {
+    const launcher = join(folder, `${name} ${stream}.cjs`);
+    const script = `
+      const rank = require("node:child_process").spawn(process.argv[2], process.argv.slice(3), { stdio: ["pipe", "pipe", 2] });
+      let [passed, done] = [0, false];
+      const forward = (name, from, to) => from.on("end", () => name === "input" && to.end()).on("data", (chunk) => {
+        const now = name === "${stream}" && (passed += chunk.length) > 20000 && chunk.length > 1000 && !done;
+        done ||= now;
+        to.write(now ? ${damage} : chunk);
+      });
+      forward("input", process.stdin, rank.stdin.on("error", () => {}));
+      forward("output", rank.stdout, process.stdout);
+      rank.on("close", () => process.exit(1));`;
+    writeFileSync(launcher, script);
+    vi.stubEnv("WEAKFORM_LAUNCHER_TIMEOUT", "3");
+    const solver = petscSolver({ launcher: `"${process.execPath}" "${launcher}"` });
+    await expect(solveError(solver, diffusion(60))).rejects.toThrow(message);
+    await solver.close();
   });
 
   test("explain that koffi is missing", async () => {
