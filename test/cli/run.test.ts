@@ -44,6 +44,7 @@ describe("weakform run", () => {
     const { levels } = results.runs[0];
     expect(levels[0]).toEqual({
       ...{ cells: 32, unknowns: 88, h: expect.closeTo(Math.SQRT2 / 4, 12), iterations: 1 },
+      linear: { method: "direct", iterations: 0 },
       errors: { e_u: number, e_p: number, total: expect.closeTo(Math.hypot(1.53594, 0.162473), 4) },
       rates: { e_u: null, e_p: null, total: null },
       estimators: { theta: number },
