@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 // The `weakform` command. Each subcommand is imported on use, which keeps a cached run quick to start.
 import { readFileSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";

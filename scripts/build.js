@@ -1,7 +1,7 @@
 // Builds dist/: the WebAssembly kernels, one JavaScript file per source file, the command, and the type declarations.
 // `--quick` leaves the declarations out.
 import { execFileSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { bundleCommand, transpile } from "./javascript.js";
 import { fingerprint, stampFile } from "./sources.js";
 
@@ -13,6 +13,7 @@ node("scripts/build-wasm.js");
 // The cache of compiled forms is keyed by this, so a changed compiler never meets stale modules.
 const define = { WEAKFORM_BUILD: JSON.stringify(fingerprint()) };
 await Promise.all([transpile(define), bundleCommand(define)]);
+chmodSync("dist/cli/main.js", 0o755);
 if (!quick) {
   node("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck");
   writeFileSync(stampFile, fingerprint());
