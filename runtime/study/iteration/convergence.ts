@@ -29,7 +29,13 @@ export class ConvergenceTest {
   private readonly firstSizes: readonly number[];
   /** The length of each field's update, for each step so far, the newest first. */
   private readonly history: (readonly number[])[] = [];
-  private current!: { step: Float64Array; iterate: Float64Array; residual: Float64Array; noise?: number[] };
+  private current!: {
+    step: Float64Array;
+    iterate: Float64Array;
+    residual: Float64Array;
+    noise?: number[];
+    terms?: Float64Array;
+  };
 
   constructor(
     private readonly system: System,
@@ -68,12 +74,12 @@ export class ConvergenceTest {
     return this.system.fields.filter((_, field) => !(updates[field] <= Math.max(NEAR * sizes[field], noise[field])));
   }
 
-  /** Whether a field's update stands above the rounding of some equation. That of a tiny multiplier does not. */
-  private isFelt({ start, end }: FieldRange): boolean {
-    const { system } = this;
-    const update = this.current.step.slice().fill(0, 0, start).fill(0, end);
-    const terms = system.sizesOfProducts(system.matrix, system.state.solution);
-    return system.sizesOfProducts(system.matrix, update).some((change, row) => change > LOST * terms[row]);
+  /** Whether a field's part of a vector stands above the rounding of some equation. That of a tiny multiplier does not. */
+  private isFelt({ start, end }: FieldRange, vector = this.current.step): boolean {
+    const { system, current } = this;
+    const part = vector.slice().fill(0, 0, start).fill(0, end);
+    const terms = (current.terms ??= system.sizesOfProducts(system.matrix, system.state.solution));
+    return system.sizesOfProducts(system.matrix, part).some((change, row) => change > LOST * terms[row]);
   }
 
   /** The monitored field's distance from a vector. */
@@ -141,7 +147,9 @@ export class ConvergenceTest {
     const hasDigits = (field: number): boolean => updates[field] < 1e-3 * values[field];
     const far = open.filter((field) => !small[field] && !isFaint(field));
     if (far.length === fields.length && far.some(isFalling)) return false;
-    if (far.some((field) => isFalling(field) && hasDigits(field) && this.isFelt(fields[field]))) return false;
+    const isOnItsWay = (field: number): boolean =>
+      !small[field] && isFalling(field) && hasDigits(field) && updates[field] > DEFAULT_TOLERANCE * sizes[field];
+    if (open.some((field) => isOnItsWay(field) && this.isFelt(fields[field]))) return false;
 
     if (open.some((field) => small[field])) {
       const allowed = Math.min(SLACK[monitor ? "monitored" : "own"] * Math.max(share, DEFAULT_TOLERANCE), LOOSEST);
@@ -149,7 +157,9 @@ export class ConvergenceTest {
       const agrees = await this.agreement(residual, bounds);
       open = open.filter((field) => !(small[field] && agrees[field]));
     }
-    if (open.length === 0) return true;
+    // A field of which no equation feels anything, like a multiplier that is zero, needs no measure of the noise.
+    const reach = state.solution.map((value, row) => Math.abs(value) + Math.abs(this.current.step[row]));
+    if (open.length < fields.length && !open.some((field) => this.isFelt(fields[field], reach))) return true;
     // The noise is a bound, so a field that has digits above it goes on for as long as it gains more.
     const noise = await this.noise();
     const gains = (field: number): boolean =>

@@ -6,7 +6,7 @@ import { explainSingular } from "../singular/explain.js";
 import type { System } from "../system.js";
 import { ConvergenceTest } from "./convergence.js";
 import { extendDirichletData } from "./first-iterate.js";
-import { moveFromPrevious, searchLine } from "./line-search.js";
+import { type Move, moveFromPrevious, searchLine } from "./line-search.js";
 import type { IterationSettings } from "./settings.js";
 import { length } from "./sizes.js";
 
@@ -69,11 +69,12 @@ class Iteration {
     }
   }
 
-  /** Makes the state's solution the previous iterate too. */
-  private async residual(): Promise<Float64Array> {
+  /** Makes the state's solution the previous iterate too. `known` is a residual of that solution. */
+  private async residual(known?: Float64Array): Promise<Float64Array> {
     try {
       this.system.state.lag();
-      return await this.system.residual();
+      // A lagged term has just changed.
+      return (this.settings.quadratic && known) || (await this.system.residual());
     } catch (error) {
       if (!(error instanceof NotFiniteError)) throw error;
       if (this.steps > 0) throw this.notFinite(error, "at its last iterate");
@@ -82,14 +83,13 @@ class Iteration {
     }
   }
 
-  /** Says whether the whole step was taken. */
-  private async move(step: Float64Array, residual: Float64Array, test: ConvergenceTest): Promise<boolean> {
+  private async move(step: Float64Array, residual: Float64Array, test: ConvergenceTest): Promise<Move> {
     if (this.settings.method === "Picard") {
       moveFromPrevious(this.system, step, 1);
-      return true;
+      return { fraction: 1 };
     }
     const search = await searchLine(this.system, step, residual, () => test.movingFields());
-    if (search.fraction !== undefined) return search.fraction === 1;
+    if (search.fraction !== undefined) return search;
     if (search.fault) throw this.notFinite(search.fault, "on every step from its last iterate");
     throw this.failure(
       "diverges: no step lowers the residual",
@@ -101,18 +101,20 @@ class Iteration {
     const { method, maximumIterations: limit = DEFAULT_ITERATIONS[method] } = this.settings;
     const test = new ConvergenceTest(this.system, this.settings);
     let firstUpdate = 0;
+    let known: Float64Array | undefined;
     while (this.steps < limit) {
-      const residual = await this.residual();
+      const residual = await this.residual(known);
       this.residuals.push(length(residual));
       const step = await this.step(residual);
       this.solves++;
       firstUpdate ||= length(step);
       test.propose(step, residual);
-      const whole = await this.move(step, residual, test);
+      const move = await this.move(step, residual, test);
       this.steps++;
       if (method === "Picard" && !(length(step) <= DIVERGENT_GROWTH * firstUpdate))
         throw this.failure("diverges", "leave lagged() out for Newton's method, or start closer with 'initial'");
-      if (whole && (await test.accepts(await this.residual()))) return;
+      known = await this.residual(move.residual);
+      if (move.fraction === 1 && (await test.accepts(known))) return;
     }
     const falling = (this.residuals.at(-1) as number) < 0.99 * this.residuals[Math.floor(limit / 2) - 1];
     const remedy =

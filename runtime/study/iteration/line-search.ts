@@ -8,8 +8,14 @@ import { length, lengths } from "./sizes.js";
 /** A nearly singular first Jacobian, as of a p-Laplacian, gives a step that is too long by many orders. */
 const MOST_HALVINGS = 200;
 
-/** The share of the step that was taken, or else the term, if any, that kept the shortest from being finite. */
-export type Search = { readonly fraction: number } | { readonly fraction?: undefined; readonly fault?: NotFiniteError };
+/** The share of a step that was taken, and the residual there if it is at hand. */
+export interface Move {
+  readonly fraction: number;
+  readonly residual?: Float64Array;
+}
+
+/** A search that fails has the term, if any, that kept its shortest step from being finite. */
+type Search = Move | { readonly fraction?: undefined; readonly fault?: NotFiniteError };
 
 export function moveFromPrevious({ state, fixed, prescribed }: System, step: Float64Array, fraction: number): void {
   const { solution, previous } = state;
@@ -62,7 +68,7 @@ export async function searchLine(
       fault = error;
       continue;
     }
-    if (!lifts && length(trial) < (1 - 1e-4 * fraction) * length(residual)) return { fraction };
+    if (!lifts && length(trial) < (1 - 1e-4 * fraction) * length(residual)) return { fraction, residual: trial };
     const correction = await nextCorrection(system, { step, residual, trial }, fraction);
     if (correction === undefined) continue;
     const shortens = (fields: readonly FieldRange[]): boolean =>
