@@ -10,7 +10,7 @@ const node = {
 };
 const runtimeInternals = {
   regex: "^(\\.\\./)+runtime/(?!element/|contract\\.js)",
-  message: "The compiler takes only reference elements and the kernel contract from the runtime.",
+  message: "The language and the compiler take only reference elements and the kernel contract from the runtime.",
 };
 const restrict = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
@@ -27,9 +27,8 @@ export default typescript.config(
       "local/no-import-cycle": "error",
     },
   },
-  { files: ["{compiler,runtime}/**/*.ts"], rules: { "local/no-import-cycle": "off" } }, // EXEMPT until their cycles are gone.
   { files: ["report/**"], rules: { "no-restricted-globals": ["error", "Buffer", "process", "require", "global"] } },
-  restrict(["dsl/**"], folder("compiler"), folder("runtime"), folder("report"), folder("cli"), node),
+  restrict(["dsl/**"], folder("compiler"), runtimeInternals, folder("report"), folder("cli"), node),
   restrict(["compiler/**"], runtimeInternals, folder("report"), folder("cli"), node),
   restrict(["report/**"], folder("compiler"), folder("cli"), node),
   restrict(["runtime/**"], folder("dsl"), folder("compiler"), folder("report"), folder("cli"), node),

@@ -1,15 +1,11 @@
 // The checked model: every name is resolved, every function is expanded and every shape is known.
+import type { SpaceTree } from "../runtime/element/space-tree.js";
 import type { Comparison } from "./ast.js";
 import type { Span } from "./source.js";
 
 export type Shape = readonly number[];
 
-export interface Space {
-  readonly family: "P" | "DG" | "RT" | "BDM" | "Nedelec" | "Real";
-  readonly degree: number;
-  readonly layout: "plain" | "vector" | "tensor" | "symmetric" | "skew" | "traceless";
-  readonly shape: Shape;
-}
+export type Space = SpaceTree;
 
 export type PartDefinition =
   | { readonly op: "all" }
@@ -25,7 +21,7 @@ export interface Field {
   readonly name: string;
   readonly space: Space;
   /** It lives where all of these meet; with none, on every cell. */
-  readonly homes: readonly Part[];
+  readonly support: readonly Part[];
   readonly onFacets: boolean;
   readonly coarsened: boolean;
   readonly span: Span;

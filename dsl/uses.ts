@@ -1,4 +1,5 @@
 // Questions about what an expression depends on.
+import { traitsOf } from "../runtime/element/space-tree.js";
 import type { Expression, Field, Part, Use } from "./model.js";
 
 export type FieldUse = Use & { readonly subject: Field };
@@ -6,6 +7,9 @@ export type FieldUse = Use & { readonly subject: Field };
 export const isFieldUse = (use: Use): use is FieldUse => typeof use.subject !== "string";
 
 export const isUnknown = (field: Field): boolean => field.kind === "unknown" || field.kind === "multiplier";
+
+/** One number, or tensor, for the whole domain. */
+export const isGlobal = (field: Field): boolean => traitsOf(field.space).global === true;
 
 /** The discrete fields that are read at the point itself. */
 export function fieldUses(expression: Expression): FieldUse[] {
@@ -27,7 +31,7 @@ export function solutionUse(expression: Expression): Use | undefined {
 export function varyingUse(expression: Expression): Use | undefined {
   return expression.uses.find((use) => {
     if (use.nonlocal || use.role === "exact") return false;
-    return isFieldUse(use) ? use.subject.space.family !== "Real" || use.role === "test" : use.subject !== "parameter";
+    return isFieldUse(use) ? !isGlobal(use.subject) || use.role === "test" : use.subject !== "parameter";
   });
 }
 
@@ -40,7 +44,7 @@ export function facetUse(expression: Expression): Use | undefined {
 }
 
 /** A `Real` on a facet part is still one number, which can be read anywhere. */
-export const livesOnFacets = (field: Field): boolean => field.onFacets && field.space.family !== "Real";
+export const livesOnFacets = (field: Field): boolean => field.onFacets && !isGlobal(field);
 
 /**
  * The fields that decide where an expression lives. `exact(u)` lives with u, but gives way to discrete fields, so that
@@ -56,6 +60,6 @@ export function isFacetExpression(expression: Expression): boolean {
   return facetUse(expression) !== undefined || residentFields(expression).some((field) => field.onFacets);
 }
 
-export function homesOf(expression: Expression): Part[] {
-  return [...new Set(residentFields(expression).flatMap((field) => field.homes))];
+export function supportOf(expression: Expression): Part[] {
+  return [...new Set(residentFields(expression).flatMap((field) => field.support))];
 }

@@ -1,6 +1,6 @@
 // What a generated module holds, and what its kernels are called with. Indices refer to the module's own lists.
-import type { Family } from "./element/element.js";
-import type { Layout } from "./element/layout.js";
+import type { CellShape } from "./element/cell.js";
+import type { SpaceTree } from "./element/space-tree.js";
 import type { Operator } from "./element/tables.js";
 import type { Location } from "./errors.js";
 
@@ -30,25 +30,19 @@ export type PartDescriptor = {
   readonly source: Quotation;
 } & (
   | { readonly op: "all" | "none" }
-  | { readonly op: "condition"; readonly kernel: PointKernel }
+  /** The kernel says whether the condition holds, and then whether it does so by each alternative of an `or`. */
+  | { readonly op: "condition"; readonly kernel: PointKernel; readonly alternatives: readonly Quotation[] }
   | { readonly op: "group"; readonly group: string | number }
   | { readonly op: "boundary" | "rim"; readonly of: number }
   | { readonly op: "interface" | "union" | "difference"; readonly left: number; readonly right: number }
 );
 
-export interface SpaceDescriptor {
-  readonly family: Family | "Real";
-  readonly degree: number;
-  readonly layout: Layout;
-  readonly shape: readonly number[];
-}
-
 export interface FieldDescriptor {
   readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference";
   readonly name: string;
-  readonly space: SpaceDescriptor;
+  readonly space: SpaceTree;
   /** It lives where all of these parts meet. */
-  readonly homes: readonly number[];
+  readonly support: readonly number[];
   readonly onFacets: boolean;
   readonly coarsened: boolean;
   readonly location: Location;
@@ -70,8 +64,8 @@ export interface Domain {
 /** Where a kernel reads a field, relative to the cell or facet that it is on. */
 export type Side =
   | { readonly kind: "cell" | "plus" | "minus" | "global" }
-  /** The facet's cell inside `homes`. If both are, and `twoValued` is set, the domain's `side` must decide. */
-  | { readonly kind: "within"; readonly homes: readonly number[]; readonly twoValued?: Quotation }
+  /** The facet's cell inside `support`. If both are, and `twoValued` is set, the domain's `side` must decide. */
+  | { readonly kind: "within"; readonly support: readonly number[]; readonly twoValued?: Quotation }
   /** The facet itself, as an entity of this field. */
   | { readonly kind: "facet"; readonly field: number };
 
@@ -83,11 +77,10 @@ export interface Access {
   readonly location: Location;
 }
 
-/** An operator applied to the basis of an access, as `[variant][point][basis]`. */
-export interface Table {
-  readonly access: number;
-  readonly operator: Operator;
-}
+/** An operator applied to the basis of an access, or of a coordinate map, as `[variant][point][basis]`. */
+export type Table = { readonly operator: Operator } & (
+  { readonly access: number } | { readonly map: "cell" | "facet" }
+);
 
 /** Reference integrals of products of tables, as `[test variant][trial variant][test][trial][term]`. */
 export interface Tensor {
@@ -142,7 +135,7 @@ export interface KernelInput {
   readonly placements: Placement[];
   /** Vector kernels: by access, where its field starts in `target`. */
   offsets: Int32Array;
-  /** When set, the kernel adds into `probes` the values by which each suspect could be not finite. */
+  /** When set, the kernel adds into `probes` the values of its `hazards`, which may not be finite. */
   probing: boolean;
   readonly probes: Float64Array;
 }
@@ -165,15 +158,29 @@ export interface PointKernel extends Kernel {
   readonly outputCount: number;
 }
 
+/**
+ * A function of position that tells where a rule may miss the integrand: the argument of a wave such as sin, of a layer
+ * such as exp, or of a root or logarithm with its pole at 0; or one whose sign switches between two formulas.
+ */
+export type Feature = "wave" | "layer" | "pole" | "switch";
+
 export interface IntegralKernel extends Kernel {
   readonly quadrature: Quadrature;
+  readonly features?: { readonly kinds: readonly Feature[]; readonly kernel: PointKernel };
+}
+
+/** A term that could give a value that is not finite, or one operation in it, or that operation's derivative. */
+export interface Hazard extends Quotation {
+  readonly operation?: string;
+  readonly derivative?: boolean;
 }
 
 export interface VectorKernel extends IntegralKernel {
-  /** The terms that could give a value that is not finite. */
-  readonly suspects: readonly Quotation[];
-  /** Costly data that stay the same from one iteration to the next. */
+  /** The first that is not finite is at fault; if all are finite, the last is. */
+  readonly hazards: readonly Hazard[];
+  /** Costly data that stay the same from one iteration to the next, and a term that holds each. */
   readonly data?: PointKernel;
+  readonly dataSources?: readonly Quotation[];
 }
 
 export interface MatrixKernel extends VectorKernel {
@@ -187,8 +194,8 @@ export interface MatrixKernel extends VectorKernel {
 
 export type FunctionalOutput = { readonly source: Quotation } & (
   | { readonly number: number }
-  /** `homes` are the regions of the term's fields, which decide the cell that a facet credits. */
-  | { readonly estimator: number; readonly term: number; readonly homes: readonly number[] }
+  /** `support` are the regions of the term's fields, which decide the cell that a facet credits. */
+  | { readonly estimator: number; readonly term: number; readonly support: readonly number[] }
 );
 
 /** Writes one integral per output, as `[entity - start][output]`. */
@@ -213,7 +220,19 @@ export interface Assignment {
   readonly blocks: readonly number[];
   readonly part?: number;
   readonly kernel: PointKernel;
+  /** The value holds `n`, so the facets that share a node may disagree on it. */
+  readonly readsNormal?: boolean;
   readonly source: Quotation;
+}
+
+/**
+ * Facet terms whose value may hang on an arbitrary choice: of the plus side, or of the side from which data that jump
+ * there are read. The kernel gives the change of each term with that choice, and last a bound on their rounding.
+ */
+export interface SideCheck {
+  readonly choice: "plus" | "data";
+  readonly terms: readonly (Quotation & { readonly restrictsNormal: boolean })[];
+  readonly kernel: PointKernel;
 }
 
 export interface Column {
@@ -311,11 +330,12 @@ export interface Names {
   readonly matrices: string;
 }
 
-/** A compiled `.form` file. Hand it to `link` or `study`; its members are the business of generated code. */
+/** A compiled `.form` file. A change to it after a release needs a new format, and an upgrade in formats.ts. */
 export interface FormModule<N extends Names = Names> {
   /** The version of this contract. */
-  readonly format: 1;
+  readonly format: 2;
   readonly name: string;
+  readonly cell: CellShape;
   readonly dimension: 2 | 3;
   /** Carries the type alone. */
   readonly names?: N;
@@ -337,5 +357,6 @@ export interface FormModule<N extends Names = Names> {
   readonly exports: readonly Export[];
   readonly solver: SolverSettings;
   readonly study: StudySettings;
+  readonly sideChecks: readonly SideCheck[];
   readonly verification?: Verification;
 }

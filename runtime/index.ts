@@ -16,5 +16,14 @@ export type { LinkOptions, Problem, Solution } from "./study/problem.js";
 export type { Level, Results, Run } from "./study/results.js";
 export type { StudyOptions } from "./study/study.js";
 
-// For generated modules.
-export type { FormModule, FunctionalKernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "./contract.js";
+export type { FormModule } from "./formats.js";
+
+// For generated modules: today's, and those of format 1.
+export type * as Contract from "./contract.js";
+export type { KernelInput } from "./contract.js";
+export type {
+  Format1Record as FunctionalKernel,
+  Format1Record as MatrixKernel,
+  Format1Record as PointKernel,
+  Format1Record as VectorKernel,
+} from "./formats.js";

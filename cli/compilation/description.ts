@@ -1,4 +1,4 @@
-import { derivedData } from "../../compiler/data.js";
+import { derivedData } from "../../compiler/derived-data.js";
 import type { Description } from "../../report/typeset/problem.js";
 import type { Checked } from "./translate.js";
 

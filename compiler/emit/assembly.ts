@@ -1,58 +1,39 @@
 // Kernels that add into a vector or a sparse matrix.
-import type { Domain, MatrixKernel, Tensor, VectorKernel } from "../../runtime/contract.js";
-import type { Catalogue } from "../catalogue.js";
-import { type Basis, basisOf, Depends, dependsOn, isZero, type Node } from "../graph/node.js";
+import type { MatrixKernel, Tensor, VectorKernel } from "../../runtime/contract.js";
+import { type Basis, basisOf, Depends, dependsOn, isZero, type Node, sideKey } from "../graph/node.js";
 import { groupBy } from "../group.js";
-import { type Entry, preintegrate, type Preintegrated, unrolledEntries } from "../preintegrate.js";
-import { commonQuadrature, type Rule } from "../quadrature.js";
-import { riskyNodes, separateData } from "../stages.js";
-import type { Summand } from "../summands.js";
+import type { AssemblyPlan, Piece, Rule } from "../lowered.js";
+import { type Entry, preintegrate, type Preintegrated, unrolledEntries } from "../plan/preintegrate.js";
+import { commonQuadrature } from "../plan/quadrature.js";
 import { quadratureBlock, tensorBlock, vectorBlock } from "./blocks.js";
-import { KernelWriter } from "./kernel.js";
+import { type Emitter, KernelWriter } from "./kernel.js";
 import { plus, times } from "./output.js";
 import type { Root, Scope } from "./schedule.js";
-import { writePointKernel } from "./values.js";
-
-/** `coefficient * test`, or `coefficient * test * trial`, where those two are basis terminals. */
-export interface Piece {
-  readonly test: Node;
-  readonly trial?: Node;
-  readonly coefficient: Node;
-  readonly rule: Rule;
-  readonly summand: Summand;
-}
 
 // Straight-line code beats a loop over a tensor, but takes the engine longer to optimise.
 const UNROLLED_OPERATIONS = 250;
 
 const blockKey = (terminal: Node | undefined): string => {
   const basis = terminal && basisOf(terminal);
-  return basis ? `${basis.field} ${basis.side} ${basis.block}` : "";
+  return basis ? `${basis.field} ${sideKey(basis.side)} ${basis.block}` : "";
 };
 
 class AssemblyWriter {
   readonly writer: KernelWriter;
-  readonly pieces: readonly Piece[];
   readonly calls: string[] = [];
   /** The factors of the blocks that are integrated by quadrature, in the order in which each point stores them. */
   readonly factors: Node[] = [];
   private readonly stores: (Root & { readonly write: (code: string) => string })[] = [];
-  private readonly stored: readonly Node[];
 
   constructor(
-    readonly catalogue: Catalogue,
-    private readonly domain: Domain,
-    pieces: readonly Piece[],
-    iterated: boolean,
+    readonly emitter: Emitter,
+    private readonly plan: AssemblyPlan,
   ) {
     this.writer = new KernelWriter(
-      catalogue,
-      domain,
-      pieces.map((piece) => piece.summand),
+      emitter,
+      plan.domain,
+      plan.pieces.map((piece) => piece.origin),
     );
-    const { replace, stored } = separateData(catalogue.graph);
-    this.pieces = iterated ? pieces.map((piece) => ({ ...piece, coefficient: replace(piece.coefficient) })) : pieces;
-    this.stored = stored;
   }
 
   /** One entry for each pair of terminals. */
@@ -60,7 +41,7 @@ class AssemblyWriter {
     const entries = groupBy(pieces, ({ test, trial }) => `${test.id} ${trial?.id}`).map((group) => ({
       test: group[0].test,
       trial: group[0].trial ?? group[0].test,
-      coefficient: this.catalogue.graph.sum(group.map((piece) => piece.coefficient)),
+      coefficient: this.emitter.graph.sum(group.map((piece) => piece.coefficient)),
     }));
     return entries.filter((entry) => !isZero(entry.coefficient));
   }
@@ -71,39 +52,24 @@ class AssemblyWriter {
 
   /** Returns the place of the first among a point's factors. */
   addFactors(entries: readonly Entry[]): number {
-    const { graph, geometry } = this.catalogue;
-    const weight = graph.label(
-      graph.multiply(this.catalogue.weight(), geometry.scale(this.writer.onFacets)),
-      "measure",
-    );
+    const { graph, geometry } = this.emitter;
+    const weight = graph.label(graph.multiply(geometry.weight(), geometry.scale(this.writer.onFacets)), "measure");
     return this.factors.push(...entries.map((entry) => graph.multiply(entry.coefficient, weight))) - entries.length;
   }
 
-  /** With one term that can fail, no probe is needed to name it. */
-  private addProbes(): Summand[] {
-    const bySummand = groupBy(this.pieces, (piece) => piece.summand);
-    const risks = bySummand.map((group) => ({
-      summand: group[0].summand,
-      nodes: riskyNodes(group.map((piece) => piece.coefficient)),
-    }));
-    const suspects = risks.filter(({ nodes }) => nodes.length > 0);
-    if (suspects.length < 2) return [(suspects[0] ?? risks[0]).summand];
+  private addProbes(): void {
     const { body } = this.writer;
-    suspects.forEach(({ nodes }, position) => {
-      for (const node of nodes) {
-        const scope = dependsOn(node, Depends.point) ? 2 : 1;
-        this.store(
-          node,
-          scope,
-          (code) => `if (${body.input("probing")}) ${body.input("probes")}[${position}] += ${code};`,
-        );
+    this.plan.hazards.forEach(({ probes }, position) => {
+      for (const node of probes) {
+        const write = (code: string): string =>
+          `if (${body.input("probing")}) ${body.input("probes")}[${position}] += ${code};`;
+        this.store(node, dependsOn(node, Depends.point) ? 2 : 1, write);
       }
     });
-    return suspects.map(({ summand }) => summand);
   }
 
   finish(stem: string, rules: readonly Rule[]): VectorKernel {
-    const { writer, catalogue, factors, stores } = this;
+    const { writer, plan, factors, stores } = this;
     const { body } = writer;
     factors.forEach((node, position) =>
       this.store(
@@ -112,34 +78,28 @@ class AssemblyWriter {
         (code) => `${body.input("factors")}[${plus(times("point", factors.length), position)}] = ${code};`,
       ),
     );
-    const suspects = this.addProbes().map(({ text, span }) => catalogue.quote(span, text));
-    const codes = writer.compute(stores, this.stored.length);
+    this.addProbes();
+    const codes = writer.compute(stores, plan.members.data?.nodes.length);
     const statements = (scope: Scope): string[] =>
       stores.flatMap((store, position) => (store.scope === scope ? [store.write(codes[position])] : []));
     const kernel = writer.finish(stem, statements(2), [...statements(1), ...this.calls]);
-    const origins = this.pieces.map((piece) => piece.summand);
-    const data = this.stored.length > 0 ? writePointKernel(catalogue, this.domain, origins, this.stored) : undefined;
-    return { ...kernel, factorsPerPoint: factors.length, quadrature: commonQuadrature(rules), suspects, data };
+    const hazards = plan.hazards.map(({ source }) => source);
+    return { ...kernel, factorsPerPoint: factors.length, quadrature: commonQuadrature(rules), hazards };
   }
 }
 
-export function writeVectorKernel(
-  catalogue: Catalogue,
-  domain: Domain,
-  pieces: readonly Piece[],
-  iterated: boolean,
-): VectorKernel {
-  const assembly = new AssemblyWriter(catalogue, domain, pieces, iterated);
+export function writeVectorKernel(emitter: Emitter, plan: AssemblyPlan): VectorKernel {
+  const assembly = new AssemblyWriter(emitter, plan);
   const { writer } = assembly;
   const { body } = writer;
-  const entries = assembly.merge(assembly.pieces);
+  const entries = assembly.merge(plan.pieces);
   for (const block of groupBy(entries, (entry) => blockKey(entry.test))) {
     const bases = block.map((entry) => basisOf(entry.test) as Basis);
     const [basis] = bases;
-    const { element, layout } = catalogue.fields[basis.field];
+    const { element, layout } = emitter.bases.fields[basis.field];
     const access = writer.access(basis);
     const name = vectorBlock(
-      catalogue.output,
+      emitter.output,
       element.size,
       layout.embedding.length,
       bases.map((each) => writer.table(each)),
@@ -153,13 +113,9 @@ export function writeVectorKernel(
     ];
     assembly.calls.push(`${name}(input, ${assembly.addFactors(block)}, ${place.join(", ")});`);
   }
-  return catalogue.output.constant(
-    "vectorKernel",
-    "VectorKernel",
-    assembly.finish(
-      "assembleVector",
-      pieces.map((piece) => piece.rule),
-    ),
+  return assembly.finish(
+    "assembleVector",
+    plan.pieces.map((piece) => piece.rule),
   );
 }
 
@@ -172,22 +128,25 @@ interface Block {
 }
 
 function planBlock(assembly: AssemblyWriter, pieces: readonly Piece[], isFixed: (piece: Piece) => boolean): Block[] {
-  const { catalogue, writer } = assembly;
+  const { emitter, writer } = assembly;
   const [test, trial] = [pieces[0].test, pieces[0].trial as Node].map((node) => basisOf(node) as Basis);
   const fixed = assembly.merge(pieces.filter(isFixed));
   const varying = assembly.merge(pieces.filter((piece) => !isFixed(piece)));
   if (fixed.length + varying.length === 0) return [];
   const { kind, degree, group } = pieces[0].rule;
   const highest = kind === "fixed" && group !== "exact" ? degree : Infinity;
-  const scale = catalogue.geometry.scale(writer.onFacets);
-  const sizes = [catalogue.fields[test.field].element.size, catalogue.fields[trial.field].element.size] as const;
+  const scale = emitter.geometry.scale(writer.onFacets);
+  const sizes = [
+    emitter.bases.fields[test.field].element.size,
+    emitter.bases.fields[trial.field].element.size,
+  ] as const;
   return [
     {
       test,
       trial,
       sizes,
       varying,
-      fixed: fixed.length > 0 ? preintegrate(catalogue.graph, fixed, scale, highest) : undefined,
+      fixed: fixed.length > 0 ? preintegrate(emitter.graph, fixed, scale, highest) : undefined,
     },
   ];
 }
@@ -197,14 +156,14 @@ function blockArguments(writer: KernelWriter, block: number, test: Basis): strin
 }
 
 function addUnrolled(assembly: AssemblyWriter, { test, sizes }: Block, fixed: Preintegrated, block: number): void {
-  const { writer, catalogue } = assembly;
+  const { writer, emitter } = assembly;
   const { body } = writer;
   const [firsts, shift, steps] = ["firsts", "shift", "steps"].map((member) =>
     body.constant(0, `${member}${block}`, `input.placements[${block}].${member}`),
   );
   const nodes = body.input("nodes", writer.access(test));
   const at = body.constant(1, "at", times("entity", sizes[0] * sizes[1]));
-  unrolledEntries(catalogue, fixed).forEach((value, entry) => {
+  unrolledEntries(emitter, fixed).forEach((value, entry) => {
     if (isZero(value)) return;
     const node = body.constant(
       1,
@@ -223,7 +182,7 @@ function addTensorCall(
   block: number,
   tensors: Tensor[],
 ): void {
-  const { writer, catalogue } = assembly;
+  const { writer, emitter } = assembly;
   const { body } = writer;
   const terms = fixed.terms.map(({ products }) =>
     products.map(([left, right, weight]) => [writer.table(left), writer.table(right), weight] as const),
@@ -236,29 +195,24 @@ function addTensorCall(
     assembly.store(factor, 1, (code) => `${body.input("work")}[${first + term}] = ${code};`),
   );
   const [outer, inner] = [writer.variant(test), writer.variant(trial)];
-  const variant = outer && inner ? `(${outer} * ${catalogue.geometry.dimension + 1} + ${inner})` : (outer ?? inner);
+  const variant = outer && inner ? `(${outer} * ${emitter.geometry.cell.facetCount} + ${inner})` : (outer ?? inner);
   const offset = variant ? times(variant, sizes[0] * sizes[1] * terms.length) : 0;
-  const name = tensorBlock(catalogue.output, sizes, terms.length);
+  const name = tensorBlock(emitter.output, sizes, terms.length);
   assembly.calls.push(
     `${name}(${blockArguments(writer, block, test)}, ${first}, ${offset}, ${body.input("tensors", index, "tensor")});`,
   );
 }
 
-export function writeMatrixKernel(
-  catalogue: Catalogue,
-  domain: Domain,
-  pieces: readonly Piece[],
-  iterated: boolean,
-): MatrixKernel {
-  const assembly = new AssemblyWriter(catalogue, domain, pieces, iterated);
+export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixKernel {
+  const assembly = new AssemblyWriter(emitter, plan);
   const { writer } = assembly;
   // A coarsened basis differs from facet to facet, so it has no reference tensor.
   const isCoarsened = (node: Node | undefined): boolean =>
-    catalogue.fields[(basisOf(node as Node) as Basis).field].descriptor.coarsened;
+    emitter.bases.fields[(basisOf(node as Node) as Basis).field].descriptor.coarsened;
   const isFixed = (piece: Piece): boolean =>
     !dependsOn(piece.coefficient, Depends.point) && !isCoarsened(piece.test) && !isCoarsened(piece.trial);
-  const blocks = groupBy(assembly.pieces, ({ test, trial }) => `${blockKey(test)}, ${blockKey(trial)}`).flatMap(
-    (group) => planBlock(assembly, group, isFixed),
+  const blocks = groupBy(plan.pieces, ({ test, trial }) => `${blockKey(test)}, ${blockKey(trial)}`).flatMap((group) =>
+    planBlock(assembly, group, isFixed),
   );
   const factorCount = blocks.reduce((count, { varying }) => count + varying.length, 0);
   const operations = blocks.reduce(
@@ -276,7 +230,7 @@ export function writeMatrixKernel(
     const pairs = varying.map(
       (entry) => [writer.table(basisOf(entry.test) as Basis), writer.table(basisOf(entry.trial) as Basis)] as const,
     );
-    const name = quadratureBlock(catalogue.output, sizes, pairs, factorCount);
+    const name = quadratureBlock(emitter.output, sizes, pairs, factorCount);
     const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
     assembly.calls.push(
       `${name}(${blockArguments(writer, index, test)}, ${assembly.addFactors(varying)}, ${variants});`,
@@ -285,10 +239,6 @@ export function writeMatrixKernel(
   const described = blocks.map(
     ({ test, trial }) => [writer.access(test), test.block, writer.access(trial), trial.block] as const,
   );
-  const rules = assembly.pieces.filter((piece) => !isFixed(piece)).map((piece) => piece.rule);
-  return catalogue.output.constant("matrixKernel", "MatrixKernel", {
-    ...assembly.finish("assembleMatrix", rules),
-    tensors,
-    blocks: described,
-  });
+  const rules = plan.pieces.filter((piece) => !isFixed(piece)).map((piece) => piece.rule);
+  return { ...assembly.finish("assembleMatrix", rules), tensors, blocks: described };
 }

@@ -19,10 +19,6 @@ const infix = (left: Code, operator: string, right: Code, level: number): Code =
 
 export const isNegation = (node: Node): boolean => node.op === "multiply" && constantOf(node.operands[0]) === -1;
 
-export function isCondition(node: Node): boolean {
-  return node.op === "terminal" ? node.terminal.kind === "region" : ["<", "<=", "and", "or", "not"].includes(node.op);
-}
-
 /** These mention their first operand twice. */
 export function repeatsOperand(node: Node): boolean {
   return node.op === "guardedPower" || (node.op === "power" && Math.abs(constantOf(node.operands[1]) ?? 0) === 1.5);
@@ -63,7 +59,7 @@ export function printOperation(node: Node, [a, b, c]: readonly Code[]): Code {
       // The graph may write a - b as -(b - a). Adding 0 clears the sign that this gives to a zero.
       if (node.name === "atan2")
         return atom(`Math.atan2(${[a, b].map((code) => `${atLeast(code, Level.sum)} + 0`).join(", ")})`);
-      return atom(`Math.${node.name}(${b ? `${a.text}, ${b.text}` : a.text})`);
+      return atom(`Math.${node.name}(${b && node.name !== "abs" ? `${a.text}, ${b.text}` : a.text})`);
     case "select":
       return { text: `${atLeast(a, Level.or)} ? ${atLeast(b, Level.or)} : ${c.text}`, level: Level.choice };
     case "<":

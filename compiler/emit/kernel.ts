@@ -1,18 +1,19 @@
 // What all kernels share: the loop over cells or facets, and reading geometry and fields.
-import type { Use } from "../../dsl/model.js";
 import { positionOf } from "../../dsl/source.js";
-import type { Access, Domain, Kernel, Side, Table } from "../../runtime/contract.js";
+import type { Access, Domain, Kernel, Side as KernelSide, Table } from "../../runtime/contract.js";
 import type { Operator } from "../../runtime/element/tables.js";
-import type { Catalogue } from "../catalogue.js";
+import type { Algebra } from "../fields/basis.js";
 import { range } from "../graph/matrix.js";
-import { type Basis, basisOf, type Node } from "../graph/node.js";
-import type { Summand } from "../summands.js";
+import { type Basis, basisOf, type MapBasis, type Node, type Side, sideKey } from "../graph/node.js";
+import type { Lowered, Origin } from "../lowered.js";
 import { atom, type Code } from "./expression.js";
-import { commentText, identifier, indented, loop, plus, times, verbatim } from "./output.js";
+import { commentText, identifier, indented, loop, type Output, plus, times, verbatim } from "./output.js";
 import { Body, type Root, schedule, type Scope, scopeOf } from "./schedule.js";
 
-/** The text that a kernel comes from. */
-export type Origin = Pick<Summand, "integrand" | "text" | "span">;
+/** What code is written from, and where it goes. */
+export interface Emitter extends Algebra, Pick<Lowered, "quote"> {
+  readonly output: Output;
+}
 
 const LARGEST_UNROLLED_ELEMENT = 8;
 const MOST_COMMENTS = 12;
@@ -34,75 +35,74 @@ class Numbering<Item> {
 export class KernelWriter {
   readonly body = new Body();
   readonly onFacets: boolean;
-  private readonly sides = new Numbering<Side>();
+  private readonly sides = new Numbering<KernelSide>();
   private readonly accesses = new Numbering<Access>();
   private readonly tables = new Numbering<Table>();
   private readonly regions = new Numbering<number>();
   private readonly numbers = new Set<number>();
   private readonly gathered = new Map<string, number>();
-  private readonly uses: readonly Use[];
 
   constructor(
-    readonly catalogue: Catalogue,
+    readonly emitter: Emitter,
     private readonly domain: Domain,
     private readonly origins: readonly Origin[],
   ) {
     this.onFacets = domain.type !== "dx";
-    this.uses = origins
-      .flatMap((origin) => origin.integrand.uses)
-      .filter((use) => !use.nonlocal && use.role !== "exact");
   }
 
-  private side(key: string): number {
-    return this.sides.index(key, () => this.catalogue.describeSide(key, this.uses));
+  private side(side: Side): number {
+    return this.sides.index(sideKey(side), () => {
+      if (side.kind !== "within") return side as KernelSide;
+      const use = this.origins
+        .flatMap((origin) => origin.twoValued)
+        .find(({ support }) => support.join() === side.support.join());
+      return { ...side, twoValued: use && this.emitter.quote(use.span) };
+    });
   }
 
   access({ field, side, role }: Basis): number {
     const kind = role === "test" || role === "trial" ? "argument" : role;
-    return this.accesses.index(`${field} ${side} ${kind}`, () => {
-      const { name, location } = this.catalogue.fields[field].descriptor;
-      const use = this.uses.find(({ subject }) => typeof subject !== "string" && subject.name === name);
-      return { field, side: this.side(side), role: kind, location: use ? this.catalogue.locate(use.span) : location };
+    return this.accesses.index(`${field} ${sideKey(side)} ${kind}`, () => {
+      const { name, location } = this.emitter.bases.fields[field].descriptor;
+      const use = this.origins.map(({ fields }) => fields.get(name)).find(Boolean);
+      return { field, side: this.side(side), role: kind, location: use ? this.emitter.quote(use).location : location };
     });
   }
 
   table(basis: Basis): number {
-    const { element, descriptor } = this.catalogue.fields[basis.field];
-    const owner = descriptor.coarsened ? basis.field : [descriptor.space.family, element.degree, element.dimension];
+    const { element, descriptor } = this.emitter.bases.fields[basis.field];
+    const owner = descriptor.coarsened ? basis.field : [element.name, element.dimension];
     return this.tables.index(JSON.stringify([owner, basis.operator]), () => ({
       access: this.access(basis),
       operator: basis.operator,
     }));
   }
 
-  cell(side: string): string {
+  cell(side: Side): string {
     const { body } = this;
-    if (side === "cell" || side === "facet") return body.constant(1, side, `${body.input("entities")}[entity]`);
+    if (side.kind === "cell" || (side.kind === "facet" && side.field === undefined))
+      return body.constant(1, side.kind, `${body.input("entities")}[entity]`);
     const index = this.side(side);
     return body.constant(1, `cell${index}`, `${body.input("cells", index)}[entity]`);
   }
 
   /** Which copy of its tables a basis uses, if it has several. */
-  variant({ side, field }: Basis): string | undefined {
-    if (
-      side === "cell" ||
-      side === "global" ||
-      (side.startsWith("on ") && !this.catalogue.fields[field].descriptor.coarsened)
-    )
-      return undefined;
+  variant(basis: Basis | MapBasis): string | undefined {
+    const { side } = basis;
+    const transformed = basis.kind === "basis" && this.emitter.bases.fields[basis.field].descriptor.coarsened;
+    if (side.kind === "global" || ((side.kind === "cell" || side.kind === "facet") && !transformed)) return undefined;
     const index = this.side(side);
     return this.body.constant(1, `variant${index}`, `${this.body.input("variants", index)}[entity]`);
   }
 
   /** The index into a field's values of one local basis function. */
   valueIndex(basis: Basis, local: string | number): string {
-    const { element, layout } = this.catalogue.fields[basis.field];
+    const { element, layout } = this.emitter.bases.fields[basis.field];
     const node = `${this.body.input("nodes", this.access(basis))}[${plus(times(this.cell(basis.side), element.size), local)}]`;
     return plus(times(node, layout.embedding.length), basis.block);
   }
 
-  private tableOffset(basis: Basis, scope: Scope): string {
-    const { size } = this.catalogue.fields[basis.field].element;
+  private tableOffset(basis: Basis | MapBasis, size: number, scope: Scope): string {
     const variant = this.variant(basis);
     const first = variant && `${variant} * ${this.body.input("pointCount")}`;
     const row = scope === 2 ? (first ? `(${first} + point)` : "point") : first;
@@ -110,7 +110,7 @@ export class KernelWriter {
   }
 
   private nameOf(basis: Basis): string {
-    const { descriptor, layout, element } = this.catalogue.fields[basis.field];
+    const { descriptor, layout, element } = this.emitter.bases.fields[basis.field];
     const describe = ([[component, counts], ...others]: Operator): string => {
       const axes = counts.map((count, axis) => "XYZ"[axis].repeat(count)).join("");
       if (others.length > 0) return element.mapping === "contravariant" ? "div" : "curl";
@@ -122,7 +122,9 @@ export class KernelWriter {
       describe(basis.operator),
     ];
     return (
-      identifier(descriptor.name) + (["plus", "minus"].includes(basis.side) ? `${basis.side}_` : "") + words.join("")
+      identifier(descriptor.name) +
+      (["plus", "minus"].includes(basis.side.kind) ? `${basis.side.kind}_` : "") +
+      words.join("")
     );
   }
 
@@ -132,13 +134,13 @@ export class KernelWriter {
     const bases = group.map((node) => basisOf(node) as Basis);
     const [first] = bases;
     const scope = scopeOf(group[0]);
-    const { element, descriptor } = this.catalogue.fields[first.field];
+    const { element, descriptor } = this.emitter.bases.fields[first.field];
     const values = body.input("values", this.access(first));
     const coefficient = (local: number): string =>
       body.constant(1, `${identifier(descriptor.name)}at${local}`, `${values}[${this.valueIndex(first, local)}]`);
     if (element.size === 1) return void codes.set(group[0], atom(coefficient(0)));
 
-    const offset = this.tableOffset(first, scope);
+    const offset = this.tableOffset(first, element.size, scope);
     const names = bases.map((basis) => body.freshName(this.nameOf(basis)));
     const entries = bases.map(
       (basis) => (local: string | number) =>
@@ -169,7 +171,8 @@ export class KernelWriter {
 
   private readSimple(node: Node, storeWidth: number): string {
     const { body } = this;
-    const { dimension } = this.catalogue.geometry;
+    const { geometry } = this.emitter;
+    const { dimension } = geometry;
     if (node.op !== "terminal") throw new Error("not a terminal");
     const { terminal } = node;
     switch (terminal.kind) {
@@ -177,13 +180,12 @@ export class KernelWriter {
         this.numbers.add(terminal.slot);
         return body.constant(
           0,
-          this.catalogue.graph.labels.get(node) ?? "number",
+          this.emitter.graph.labels.get(node) ?? "number",
           `${body.input("numbers")}[${terminal.slot}]`,
         );
       case "vertex": {
-        const [list, corners] =
-          terminal.side === "facet" ? ["facetVertices", dimension] : ["cellVertices", dimension + 1];
-        const place = plus(times(this.cell(terminal.side), corners), terminal.vertex);
+        const list = terminal.side.kind === "facet" ? "facetVertices" : "cellVertices";
+        const place = plus(times(this.cell(terminal.side), geometry.mapElement(terminal.side).size), terminal.vertex);
         const vertex = body.constant(1, `vertex${terminal.vertex}`, `${body.input(list)}[${place}] * ${dimension}`);
         return body.constant(
           1,
@@ -191,12 +193,20 @@ export class KernelWriter {
           `${body.input("coordinates")}[${plus(vertex, terminal.axis)}]`,
         );
       }
-      case "referencePoint":
+      case "map": {
+        const { side, node, derivative } = terminal;
+        const table: Table = { map: side.kind === "facet" ? "facet" : "cell", operator: [[0, derivative, 1]] };
+        const values = body.input(
+          "tables",
+          this.tables.index(JSON.stringify(table), () => table),
+          "table",
+        );
         return body.constant(
           2,
-          "XYZ"[terminal.axis],
-          `${body.input("points")}[${plus(times("point", dimension - Number(this.onFacets)), terminal.axis)}]`,
+          "shape",
+          `${values}[${plus(this.tableOffset(terminal, geometry.mapElement(side).size, 2), node)}]`,
         );
+      }
       case "region": {
         const mask = body.input(
           "regions",
@@ -224,7 +234,7 @@ export class KernelWriter {
 
   /** Writes the statements that compute the roots, and returns the code of each. */
   compute(roots: readonly Root[], storeWidth = 0): string[] {
-    const { body, catalogue } = this;
+    const { body, emitter } = this;
     const read = (terminals: readonly Node[]): Map<Node, Code> => {
       const codes = new Map<Node, Code>();
       const groups = new Map<string, Node[]>();
@@ -237,12 +247,11 @@ export class KernelWriter {
       for (const group of groups.values()) this.evaluate(group, codes);
       return codes;
     };
-    const place = catalogue.placement(this.onFacets);
-    const placed = roots.map(({ node, scope }) => ({ node: place(node), scope }));
+    const placed = roots.map(({ node, scope }) => ({ node: emitter.geometry.place(node, this.onFacets), scope }));
     return schedule(placed, {
-      output: catalogue.output,
+      output: emitter.output,
       body,
-      labels: catalogue.graph.labels,
+      labels: emitter.graph.labels,
       read,
       work: () => body.input("work"),
     });
@@ -262,7 +271,7 @@ export class KernelWriter {
     const described = new Set(
       this.origins.map(({ span, text }) => commentText(`Line ${positionOf(span).line}: ${text}`)),
     );
-    const name = this.catalogue.output.function(stem, {
+    const name = this.emitter.output.function(stem, {
       comments: [...described].slice(0, MOST_COMMENTS),
       parameters: [
         ["input", "KernelInput"],

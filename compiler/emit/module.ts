@@ -55,7 +55,7 @@ function print(module: FormModule, types: readonly string[], body: readonly Stat
     {
       kind: StructureKind.ImportDeclaration,
       isTypeOnly: true,
-      namedImports: [...new Set(["FormModule", ...types])].sort(),
+      namedImports: ["Contract", ...types],
       moduleSpecifier: "weakform/runtime",
     },
     { kind: StructureKind.Interface, name: "Names", isExported: true, properties: namesOf(module) },
@@ -66,15 +66,16 @@ function print(module: FormModule, types: readonly string[], body: readonly Stat
 }
 
 export function printModule(module: FormModule, declarations: readonly Declaration[]): string {
-  const types = declarations.flatMap((declaration) =>
-    declaration.kind === "constant" ? [declaration.type, "KernelInput"] : [],
-  );
-  return print(module, types, [...declarations.map(statementOf), constant("form", "FormModule<Names>", module)]);
+  const types = declarations.some(({ kind }) => kind === "constant") ? ["KernelInput"] : [];
+  return print(module, types, [
+    ...declarations.map(statementOf),
+    constant("form", "Contract.FormModule<Names>", module),
+  ]);
 }
 
 /** The types alone, for a bundler that imports the .form file itself. */
 export function printDeclaration(module: FormModule): string {
-  const declarations = [{ name: "form", type: "FormModule<Names>" }];
+  const declarations = [{ name: "form", type: "Contract.FormModule<Names>" }];
   const declarationKind = VariableDeclarationKind.Const;
   return print(
     module,

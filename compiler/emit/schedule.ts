@@ -1,6 +1,6 @@
 // Turns nodes into statements, each in the outermost loop that can hold it.
-import { Depends, dependsOn, type Node, postorder } from "../graph/node.js";
-import { atom, type Code, isCondition, isNegation, Level, printOperation, repeatsOperand } from "./expression.js";
+import { Depends, dependsOn, isCondition, type Node, postorder } from "../graph/node.js";
+import { atom, type Code, isNegation, Level, printOperation, repeatsOperand } from "./expression.js";
 import type { Output } from "./output.js";
 
 /** Once per call, once per cell or facet, once per point. */
@@ -55,7 +55,7 @@ export interface Root {
   readonly scope: Scope;
 }
 
-export interface Surroundings {
+export interface Destination {
   readonly output: Output;
   readonly body: Body;
   readonly labels: ReadonlyMap<Node, string>;
@@ -78,7 +78,7 @@ function assignUnits(order: readonly Node[]): Map<Node, number> {
 }
 
 /** Writes what the roots need into the body, and returns the code of each root. */
-export function schedule(roots: readonly Root[], { output, body, labels, read, work }: Surroundings): string[] {
+export function schedule(roots: readonly Root[], { output, body, labels, read, work }: Destination): string[] {
   const order = postorder(roots.map((root) => root.node));
   const units = assignUnits(order);
   const unitOf = (node: Node): number => units.get(node) ?? 0;

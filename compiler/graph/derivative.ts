@@ -1,6 +1,7 @@
 // The chain rule. What a terminal's derivative is, in space or with respect to an unknown, is the caller's choice.
 import type { Graph } from "./graph.js";
 import { constantOf, dependsOn, type GraphFunction, isZero, type Node, pass } from "./node.js";
+import { damped, decays, grows, saturating } from "./overflow.js";
 
 function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
   const [argument] = node.operands;
@@ -30,7 +31,7 @@ function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
     case "tanh":
       return graph.subtract(graph.one, graph.multiply(node, node));
     case "abs":
-      return graph.apply("sign", argument);
+      return node.operands[1] ?? graph.apply("sign", argument);
     default:
       return graph.zero;
   }
@@ -45,15 +46,18 @@ function chain(graph: Graph, slope: Node, change: Node): Node {
 }
 
 function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[]): Node {
-  const [a, b] = node.operands;
-  if (name === "min") return graph.select(graph.compare("<=", a, b), da, db);
-  if (name === "max") return graph.select(graph.compare("<=", b, a), da, db);
+  const [a, b, takesFirst] = node.operands;
+  if (name === "min") return graph.select(takesFirst ?? graph.compare("<=", a, b), da, db);
+  if (name === "max") return graph.select(takesFirst ?? graph.compare("<=", b, a), da, db);
+  if (["exp", "tanh", "atan"].includes(name) && grows(a)) return saturating(graph, slopeOf(graph, name, node), da);
   if (name !== "atan2") return chain(graph, slopeOf(graph, name, node), da);
   return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
 }
 
 function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChange]: Node[], finite: boolean): Node {
   const [base, exponent] = node.operands;
+  if (decays(node))
+    return graph.multiply(graph.multiply(exponent, node), saturating(graph, graph.reciprocal(base), baseChange));
   if (node.op === "power" && constantOf(exponent) === -1)
     return graph.negate(graph.multiply(graph.multiply(node, node), baseChange));
   // Where a sum of squares vanishes so does its derivative, and the guard keeps 0 times infinity out.
@@ -89,7 +93,7 @@ export function derivative(
         case "add":
           return graph.add(changes[0], changes[1]);
         case "multiply":
-          return graph.add(graph.multiply(changes[0], second), graph.multiply(first, changes[1]));
+          return graph.add(damped(graph, second, changes[0]), damped(graph, first, changes[1]));
         case "select":
           return graph.select(first, changes[1], changes[2]);
         case "function":

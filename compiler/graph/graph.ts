@@ -1,5 +1,6 @@
 // Builds nodes, folding constants and sharing equal subexpressions. A numeric factor is kept outermost, so that
 // expressions which differ by one share the rest.
+import type { Span } from "../../dsl/source.js";
 import { constantOf, Depends, dependsOn, type GraphFunction, type Node, type Operation, pass } from "./node.js";
 import type { Terminal, Traits } from "./node.js";
 
@@ -7,7 +8,19 @@ export const MAXIMUM_NODES = 300_000;
 const LARGEST_EXPANDED_POWER = 64;
 const LARGEST_GUESSED_DEGREE = 4;
 
-export class GraphTooLarge extends Error {}
+export class GraphTooLarge extends Error {
+  /** What was being compiled. */
+  span?: Span;
+
+  static at<Result>(span: Span, work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof GraphTooLarge) error.span ??= span;
+      throw error;
+    }
+  }
+}
 
 function traitsOf(operation: Operation, operands: readonly Node[]): Traits {
   let [depends, degree, fieldDegree, stage] = [0, 0, 0, 0];
@@ -38,10 +51,25 @@ function isSquare(operation: Operation, [first, second]: readonly Node[]): boole
   }
 }
 
+function growthOf(operation: Operation, [first, second]: readonly Node[]): number {
+  switch (operation.op) {
+    case "add":
+      return Math.max(first.growth, second.growth);
+    case "multiply":
+      return first.growth + second.growth;
+    case "power":
+      return Math.max(first.growth, 0) * (constantOf(second) ?? 0);
+    default:
+      return Number(operation.op === "function" && ["exp", "sinh", "cosh"].includes(operation.name));
+  }
+}
+
 export class Graph {
   private readonly nodes = new Map<string, Node>();
   /** Names for the generated code. */
   readonly labels = new Map<Node, string>();
+  /** For a comparison of positions, a function that is negative where it holds. */
+  readonly levelSets = new Map<Node, Node>();
   readonly zero = this.constant(0);
   readonly one = this.constant(1);
 
@@ -49,10 +77,13 @@ export class Graph {
     let node = this.nodes.get(key);
     if (node === undefined) {
       if (this.nodes.size >= MAXIMUM_NODES) throw new GraphTooLarge();
-      const square = isSquare(operation, operands);
+      const [square, growth] = [isSquare(operation, operands), growthOf(operation, operands)];
       const { depends, degree, fieldDegree, stage } = traits ?? traitsOf(operation, operands);
       // Spreading two objects into one is several times slower.
-      node = Object.assign({ id: this.nodes.size, operands, square, depends, degree, fieldDegree, stage }, operation);
+      node = Object.assign(
+        { id: this.nodes.size, operands, square, growth, depends, degree, fieldDegree, stage },
+        operation,
+      );
       this.nodes.set(key, node);
     }
     return node;

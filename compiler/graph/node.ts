@@ -26,22 +26,40 @@ export const Depends = {
 
 export type BasisRole = "value" | "lagged" | "test" | "trial";
 
-/** `side` is "cell", "facet" (the facet itself), "plus", "minus", "global", "within PARTS" or "on FIELD". */
+/** The cell or facet on which something is read, relative to the one that a kernel is on. */
+export type Side =
+  | { readonly kind: "cell" | "plus" | "minus" | "global" }
+  /** Whichever cell of the facet lies where these parts meet. */
+  | { readonly kind: "within"; readonly support: readonly number[] }
+  /** The facet itself; with `field`, as one of that field's own entities. */
+  | { readonly kind: "facet"; readonly field?: number };
+
+export const sideKey = (side: Side): string => JSON.stringify(side);
+
 export interface Basis {
   readonly kind: "basis";
   readonly field: number;
   readonly role: BasisRole;
-  readonly side: string;
+  readonly side: Side;
   readonly block: number;
   readonly operator: Operator;
 }
 
+/** A derivative of one basis function of the coordinate map, where that is not constant. */
+export interface MapBasis {
+  readonly kind: "map";
+  readonly side: Side;
+  readonly node: number;
+  readonly derivative: readonly number[];
+}
+
 export type Terminal =
   | Basis
+  | MapBasis
   | { readonly kind: "number"; readonly slot: number }
-  | { readonly kind: "position" | "referencePoint"; readonly axis: number }
-  | { readonly kind: "vertex"; readonly side: string; readonly vertex: number; readonly axis: number }
-  | { readonly kind: "region"; readonly side: string; readonly part: number }
+  | { readonly kind: "position"; readonly axis: number }
+  | { readonly kind: "vertex"; readonly side: Side; readonly vertex: number; readonly axis: number }
+  | { readonly kind: "region"; readonly side: Side; readonly part: number }
   | { readonly kind: "stored"; readonly column: number }
   | { readonly kind: "orientation" | "weight" };
 
@@ -50,6 +68,7 @@ export type GraphFunction = Exclude<ScalarFunction, "sqrt">;
 export type Operation =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "terminal"; readonly terminal: Terminal }
+  /** abs, min and max may have one more operand, which says what their slope is at the kink. */
   | { readonly op: "function"; readonly name: GraphFunction }
   /** A guarded power is 0, not infinite, where its base is 0. */
   | { readonly op: "add" | "multiply" | "power" | "guardedPower" | "select" | "<" | "<=" | "and" | "or" | "not" };
@@ -70,6 +89,8 @@ export type Node = Operation &
     readonly operands: readonly Node[];
     /** A sum of squares or an absolute value: not negative, and flat or kinked where it vanishes. */
     readonly square: boolean;
+    /** How many exponentials it is a product of, counting those that it divides by as negative. */
+    readonly growth: number;
   };
 
 export const dependsOn = (node: Node, mask: number): boolean => (node.depends & mask) !== 0;
@@ -77,6 +98,10 @@ export const dependsOn = (node: Node, mask: number): boolean => (node.depends & 
 export const constantOf = (node: Node): number | undefined => (node.op === "constant" ? node.value : undefined);
 
 export const isZero = (node: Node): boolean => constantOf(node) === 0;
+
+export function isCondition(node: Node): boolean {
+  return node.op === "terminal" ? node.terminal.kind === "region" : ["<", "<=", "and", "or", "not"].includes(node.op);
+}
 
 export function basisOf(node: Node): Basis | undefined {
   return node.op === "terminal" && node.terminal.kind === "basis" ? node.terminal : undefined;
@@ -127,4 +152,14 @@ export function pass<Result>(
     }
     return results.get(root) as Result;
   };
+}
+
+/** The outermost operations that can turn finite numbers into others. The geometry of a valid mesh cannot. */
+export function riskyNodes(roots: readonly Node[]): Node[] {
+  const isArithmetic = (node: Node): boolean => node.op === "add" || node.op === "multiply";
+  return postorder(roots, isArithmetic).filter((node) => {
+    if (node.op === "constant") return !Number.isFinite(node.value);
+    if (node.op === "terminal") return node.terminal.kind === "stored";
+    return !isArithmetic(node) && (node.depends & ~Depends.normal) !== Depends.geometry;
+  });
 }

@@ -1,4 +1,6 @@
 // Tensor algebra on checked expressions: shapes, linearity in the test function, and folding of constants.
+import type { Trace } from "../../runtime/element/element.js";
+import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Comparison } from "../ast.js";
 import type { Expression, ScalarFunction } from "../model.js";
 import type { Span } from "../source.js";
@@ -126,10 +128,10 @@ export function index(target: Expression, position: number, span: Span): Express
 }
 
 /** `dot(u, n)` of an H(div) field, and the tangential trace of an H(curl) field, are the same from both cells. */
-function keepTrace(product: Expression, family: readonly string[], direction: (e: Expression) => boolean): Expression {
+function keepTrace(product: Expression, trace: Trace, direction: (e: Expression) => boolean): Expression {
   const [left, right] = product.operands;
   const other = direction(right) ? left : direction(left) && right.shape.length === 1 ? right : undefined;
-  if (other?.op !== "field" || !family.includes(other.field.space.family)) return product;
+  if (other?.op !== "field" || traitsOf(other.field.space).continuity !== trace) return product;
   return mapUses(product, (use) => (isFieldUse(use) ? { ...use, twoValued: false } : use));
 }
 
@@ -149,7 +151,7 @@ export function dot(first: Expression, second: Expression, span: Span): Expressi
     fail(span, `this product needs matching shapes, but ${bothShapes(left, right)}`);
   requireOneTest(left, right, span);
   const product = build({ op: "dot" }, [left, right], [...left.shape.slice(0, -1), ...right.shape.slice(1)], span);
-  return keepTrace(keepTrace(product, ["RT", "BDM"], isNormal), ["Nedelec"], isTangent);
+  return keepTrace(keepTrace(product, "normal", isNormal), "tangential", isTangent);
 }
 
 export function inner(left: Expression, right: Expression, span: Span): Expression {
@@ -173,7 +175,7 @@ export function cross(first: Expression, second: Expression, span: Span): Expres
   }
   requireOneTest(left, right, span);
   const shape = length === 3 ? left.shape : left.shape.slice(0, -1);
-  return keepTrace(build({ op: "cross" }, [left, right], shape, span), ["Nedelec"], isNormal);
+  return keepTrace(build({ op: "cross" }, [left, right], shape, span), "tangential", isNormal);
 }
 
 export function norm(operand: Expression, span: Span): Expression {

@@ -1,4 +1,5 @@
 // Enters the statements that define names into a scope, each to be checked on first use.
+import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
 import type { Expression, Field, Parameter } from "../model.js";
 import type { Span } from "../source.js";
@@ -19,16 +20,16 @@ type FieldStatement = Extract<Statement, { kind: "unknown" | "coefficient" }>;
 function checkField(statement: FieldStatement, context: Context): Field {
   const [given, on] = context.evaluateAll(statement.on ? [statement.space, statement.on] : [statement.space]);
   const space = asSpace(given);
-  const homes = on ? [asPart(on, "cells", "facets")] : [];
-  const onFacets = homes[0]?.kind === "facets";
+  const support = on ? [asPart(on, "cells", "facets")] : [];
+  const onFacets = support[0]?.kind === "facets";
   if (onFacets) checkFacetSpace(space, given.span);
-  const coarsened = on?.kind === "part" && on.coarsened === true && space.family !== "Real";
+  const coarsened = on?.kind === "part" && on.coarsened === true && !traitsOf(space).global;
   const { name, span } = statement.name;
   return {
     kind: statement.kind,
     name,
     space,
-    homes,
+    support,
     onFacets,
     coarsened,
     span,

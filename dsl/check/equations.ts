@@ -1,4 +1,5 @@
 // The statements that make up the discrete problem: equations, constraints and Dirichlet conditions.
+import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
 import type { Statement } from "../ast.js";
 import type { Assignment, Equation, Expression, Field, Form } from "../model.js";
 import type { Span } from "../source.js";
@@ -66,7 +67,7 @@ export function checkConstraint({ left, right, span }: Sides, name: string, cont
     kind: "multiplier",
     name,
     space: realSpace,
-    homes: [],
+    support: [],
     onFacets: false,
     coarsened: false,
     span,
@@ -107,9 +108,8 @@ function liftTrace(trace: Expression, value: Expression, dimension: number): [Ta
   const [subject, direction] = [trace.operands[position], trace.operands[1 - position]];
   if ((position === 1 && subject.shape.length > 1) || (!isNormal(direction) && !isTangent(direction))) return undefined;
   const target = targetOf(subject) as Target;
-  const { family } = target.field.space;
   const isNormalPart = trace.op === "dot" && isNormal(direction);
-  if (isNormalPart ? family !== "RT" && family !== "BDM" : family !== "Nedelec") {
+  if (traitsOf(target.field.space).trace !== (isNormalPart ? "normal" : "tangential")) {
     const [part, space] = isNormalPart ? ["normal", "RT or BDM"] : ["tangential", "Nedelec"];
     fail(
       trace.span,
@@ -138,19 +138,14 @@ function padToField({ field, component }: Target, value: Expression): Expression
 }
 
 function checkTrace({ field, component }: Target, span: Span): void {
-  const { family, layout, shape } = field.space;
-  if (family === "DG" || family === "Real") {
-    fail(
-      span,
-      `'${field.name}' is in ${family}, which has no trace to set; impose the condition weakly, with a ds term`,
-    );
+  const { space } = field;
+  const { trace, name } = traitsOf(blockOf(space));
+  if (trace === "none") {
+    fail(span, `'${field.name}' is in ${name}, which has no trace to set; impose the condition weakly, with a ds term`);
   }
-  const settable = layout === "vector" || layout === "tensor" ? shape.length - (family === "P" ? 0 : 1) : 0;
-  if (component.length > settable) {
-    const remedy =
-      family === "P"
-        ? "set the whole field"
-        : `set the whole vector or its ${family === "Nedelec" ? "tangential" : "normal"} part`;
+  const separate = space.kind === "blocks" && (space.layout === "vector" || space.layout === "tensor");
+  if (component.length > (separate ? space.shape.length - space.of.shape.length : 0)) {
+    const remedy = trace === "value" ? "set the whole field" : `set the whole vector or its ${trace} part`;
     fail(span, `this component of '${field.name}' cannot be set alone; ${remedy}`);
   }
 }
@@ -171,10 +166,11 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
         "any other condition enters the equation as a ds term",
     );
   const { field } = target;
-  if (part.kind !== "cells" || field.space.family !== "DG") checkTrace(target, trace.span);
-  if (part.kind === "rim" && field.space.family !== "P") fail(on.span, `only a field in P has values on a rim`);
+  if (part.kind !== "cells" || traitsOf(field.space).continuity !== "none") checkTrace(target, trace.span);
+  if (part.kind === "rim" && traitsOf(field.space).trace !== "value")
+    fail(on.span, `only a field in P has values on a rim`);
   if (part.kind === "cells" && field.onFacets) fail(on.span, `'${field.name}' lives on facets, not on a region`);
-  const side = field.homes.find((home) => home.kind === "cells");
+  const side = field.support.find((part) => part.kind === "cells");
   checkPlace(
     value,
     part.kind === "cells" ? { type: "dx", span } : { type: "ds", part, side, span },

@@ -1,4 +1,5 @@
 // Builds expressions and carries their uses upwards.
+import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Expression, Field, Operation, Role, Shape, Use } from "../model.js";
 import { type Span, textOf } from "../source.js";
 import { testUse } from "../uses.js";
@@ -38,7 +39,7 @@ export function leaf(operation: Operation, shape: Shape, only: Use): Expression 
 }
 
 export function fieldExpression(field: Field, role: "value" | "test" | "reference", span: Span): Expression {
-  const twoValued = !field.onFacets && field.space.family !== "P" && field.space.family !== "Real";
+  const twoValued = !field.onFacets && traitsOf(field.space).continuity !== "value";
   return leaf({ op: "field", field, role }, field.space.shape, use(field, span, twoValued, role));
 }
 

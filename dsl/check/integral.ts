@@ -38,8 +38,8 @@ export function checkPlace(integrand: Expression, measure: Measure, place = "a c
       (where) => `${quote(onFacets.span)} ${verb} only on facets, not in ${place}${where}${remedy}`,
     );
   }
-  const facetHomes = residentFields(integrand).flatMap((field) => (field.onFacets ? field.homes : []));
-  const parts = measure.part ? [measure.part] : facetHomes;
+  const facetSupport = residentFields(integrand).flatMap((field) => (field.onFacets ? field.support : []));
+  const parts = measure.part ? [measure.part] : facetSupport;
   const jump = local.find((use) => use.subject === "jump");
   if (jump && measure.type === "ds" && (parts.length === 0 || parts.some(isOuter))) {
     failAt(jump, measure, (where) => `${quote(jump.span)} needs two cells, but the boundary${where} has one; use dS`);
@@ -50,7 +50,7 @@ export function checkPlace(integrand: Expression, measure: Measure, place = "a c
     const remedy = "put it inside jump(), avg(), plus() or minus()";
     failAt(bare[0], measure, (where) => `${quote(bare[0].span)} is two-valued on dS${where}; ${remedy}`);
   }
-  const everywhere = bare.find((use) => !isFieldUse(use) || use.subject.homes.length === 0);
+  const everywhere = bare.find((use) => !isFieldUse(use) || use.subject.support.length === 0);
   if (everywhere && parts.some((part) => part.op === "interface")) {
     const remedy = "choose a side with side=REGION, or use jump() or avg()";
     failAt(

@@ -1,4 +1,5 @@
 // The arithmetic operators on every kind of value: tensors, forms, measures and parts.
+import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { BinaryOperator } from "../ast.js";
 import type { Expression, Form } from "../model.js";
 import type { Span } from "../source.js";
@@ -73,7 +74,7 @@ function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: 
 /** Strings, spaces and switches can be compared at compile time, to select a branch. */
 function compileTimeKey(value: Value): string | undefined {
   if (value.kind === "string") return `"${value.text}`;
-  if (value.kind === "space") return JSON.stringify([value.space.family, value.space.degree, value.space.layout]);
+  if (value.kind === "space") return traitsOf(value.space).name;
   return value.kind === "expression" && value.expression.logical ? valueOf(value.expression)?.toString() : undefined;
 }
 

@@ -1,4 +1,5 @@
 // Checks a whole program and gathers its model.
+import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
 import type { Host } from "../load.js";
 import type { Equation, Expression, Field, Model, Named } from "../model.js";
@@ -29,9 +30,7 @@ export interface CheckOptions {
 
 function settingOf(value: Value): number | boolean | string {
   if (value.kind === "string") return value.text;
-  if (value.kind === "space" && value.space.layout === "plain" && value.space.family !== "Real") {
-    return `${value.space.family}(${value.space.degree})`;
-  }
+  if (value.kind === "space" && value.space.kind === "element") return traitsOf(value.space).name;
   const number = value.kind === "expression" ? valueOf(value.expression) : undefined;
   if (number === undefined) return textOf(value.span);
   return value.kind === "expression" && value.expression.logical ? number === 1 : number;

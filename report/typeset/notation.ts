@@ -38,7 +38,7 @@ export function typesetterFor(
   const symbols = new Map(Object.entries({ hT: "h_{T}", hE: "h_{E}", tangent: "t" }));
   const definitions = new Map<string, Syntax>();
   const functions = new Map<string, Syntax>();
-  const homes = new Map<string, Syntax>();
+  const support = new Map<string, Syntax>();
   for (const statement of statements) {
     if (statement.kind === "definition") definitions.set(statement.name.name, statement.value);
     if (statement.kind === "function") functions.set(statement.name.name, statement.value);
@@ -47,7 +47,7 @@ export function typesetterFor(
     for (const { name } of statement.kind === "unknown" ? [statement.name, statement.test] : [statement.name]) {
       if (statement.kind === "unknown") symbols.set(name, texName(name, "h"));
       const { on } = statement;
-      if (on) homes.set(name, on.kind === "call" && on.callee.name === "coarsened" ? on.operands[0] : on);
+      if (on) support.set(name, on.kind === "call" && on.callee.name === "coarsened" ? on.operands[0] : on);
     }
   }
   if (statements.some((statement) => "name" in statement && statement.name.name === "t")) {
@@ -55,15 +55,15 @@ export function typesetterFor(
   }
   for (const name of local ? estimatorParts(statements) : []) symbols.set(name, texName(name, "T"));
   const names = parameters.map(({ name }) => name);
-  for (const name of names) for (const map of [symbols, definitions, homes]) map.delete(name);
+  for (const name of names) for (const map of [symbols, definitions, support]) map.delete(name);
 
   /** The parts that confine the fields of a term. Undefined if that depends on a function's arguments. */
-  function homesOf(term: Syntax): Syntax[] | undefined {
+  function supportOf(term: Syntax): Syntax[] | undefined {
     const found = new Map<string, Syntax>();
     const reached = new Set([term]);
-    for (const syntax of homes.size > 0 ? reached : []) {
-      const home = syntax.kind === "name" && homes.get(syntax.name);
-      if (home) found.set(textOf(home.span), home);
+    for (const syntax of support.size > 0 ? reached : []) {
+      const part = syntax.kind === "name" && support.get(syntax.name);
+      if (part) found.set(textOf(part.span), part);
       if (syntax.kind === "name" && names.includes(syntax.name)) return undefined;
       for (const next of usedBy(syntax)) if (next) reached.add(next);
     }
@@ -117,7 +117,7 @@ export function typesetterFor(
     }
     const differential = `\\text{d}${name === "dx" ? "x" : "s"}`;
     const [part] = call?.operands ?? [];
-    const confining = term ? homesOf(term) : homes.size > 0 ? undefined : [];
+    const confining = term ? supportOf(term) : support.size > 0 ? undefined : [];
     if (!part && !confining) return { domain: name === "dS" ? "\\mathcal{E}_h^{\\circ}" : "", differential };
 
     const sets = part ? [texOf(part, !local && name !== "dS")] : impliedSets(name, confining ?? []);

@@ -1,28 +1,29 @@
 // Dirichlet conditions and first iterates: an expression, interpolated on a part.
 import type { Assignment, PointKernel } from "../contract.js";
+import type { ReferenceCell } from "../element/cell.js";
 import { WeakformError } from "../errors.js";
 import { indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
 import { ridgeKey } from "../mesh/select/parts.js";
 import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
 import { entitiesOf, type Space } from "../space/space.js";
-import { NotFiniteError } from "./assembler.js";
 import { Binding, evaluatePoints, type Sources } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import { cellSet, type EntitySet, facetSet, halfWithin } from "./domain.js";
-import { quadratureDegree } from "./quadrature-degree.js";
+import { NotFiniteError } from "./not-finite.js";
+import { quadratureDegree } from "./quadrature/degree.js";
 
-/** The degree up to which moments of data are exact, on `count` entities of that dimension. */
+/** The degree up to which moments of data are exact, on `count` such cells. */
 export function momentDegree(
   { options }: Discretisation,
   { element }: Space,
-  dimension: number,
+  cell: ReferenceCell,
   count: number,
 ): number {
   const degree = element.polynomialDegree + 4;
   return Math.max(
     element.polynomialDegree,
-    quadratureDegree({ kind: "data", degree }, dimension, count, options.quadrature),
+    quadratureDegree({ kind: "data", degree }, cell, count, options.quadrature),
   );
 }
 
@@ -69,7 +70,7 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
     if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, outside, false)}`);
     return {
       set: cellSet(cells),
-      scheme: ownScheme(space, cells, momentDegree(discretisation, space, mesh.dimension, cells.length)),
+      scheme: ownScheme(space, cells, momentDegree(discretisation, space, mesh.cell, cells.length)),
     };
   }
 
@@ -91,7 +92,7 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
   const outside = halves.find((half) => !lives(half));
   if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, ofCells[outside], true)}`);
   const set = facetSet(mesh, halves);
-  const degree = momentDegree(discretisation, space, mesh.dimension - 1, halves.length);
+  const degree = momentDegree(discretisation, space, mesh.cell.facet, halves.length);
   const scheme = space.facets
     ? ownScheme(space, set.entities, degree)
     : traceScheme(
@@ -112,6 +113,32 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
   return { set, scheme: onRim };
 }
 
+/** Values that differ by this share of the largest come from a corner, and not from a polygon that follows a curve. */
+const CORNER = 0.9;
+
+/** The values that the facets around each node give it. */
+class SharedNodes {
+  private readonly nodes = new Map<
+    number,
+    { mean: number; count: number; low: number; high: number; position: number }
+  >();
+
+  /** Of the node's values so far, with this one. */
+  mean(index: number, value: number, position: number): number {
+    const node = this.nodes.get(index) ?? { mean: 0, count: 0, low: value, high: value, position };
+    this.nodes.set(index, node);
+    [node.low, node.high] = [Math.min(node.low, value), Math.max(node.high, value)];
+    return (node.mean += (value - node.mean) / ++node.count);
+  }
+
+  /** The position of a facet that has one. */
+  corner(): number | undefined {
+    const nodes = [...this.nodes.values()];
+    const largest = nodes.reduce((size, { low, high }) => Math.max(size, -low, high), 0);
+    return nodes.find(({ low, high }) => high - low > CORNER * largest)?.position;
+  }
+}
+
 export class BoundAssignment {
   private readonly binding: Binding<PointKernel>;
   private readonly scheme: Scheme;
@@ -128,11 +155,20 @@ export class BoundAssignment {
   /** `write` receives indices into the field's own values, and the cell or facet. The sources must be up to date. */
   apply(write: (index: number, value: number, entity: number) => void): void {
     const { binding } = this;
-    const { field, blocks, source } = this.assignment;
+    const { field, blocks, source, readsNormal } = this.assignment;
+    const { discretisation } = binding.sources;
+    const shared = readsNormal ? new SharedNodes() : undefined;
     const sample = (start: number, end: number): Float64Array => evaluatePoints(binding, start, end);
-    interpolate(binding.sources.discretisation.space(field), this.scheme, blocks, sample, (index, value, position) => {
+    interpolate(discretisation.space(field), this.scheme, blocks, sample, (index, value, position) => {
       if (!Number.isFinite(value)) throw new NotFiniteError(source, value, binding.describe(position));
-      write(index, value, binding.set.entities[position]);
+      write(index, shared?.mean(index, value, position) ?? value, binding.set.entities[position]);
     });
+    const corner = shared?.corner();
+    if (corner === undefined) return;
+    discretisation.options.warn?.(
+      `n has two values at a corner of ${binding.describe(corner)}, and so have these data; their mean is taken. ` +
+        "To choose, give each side a condition of its own: the later one holds at the corner",
+      source.location,
+    );
   }
 }

@@ -1,13 +1,13 @@
 // Gives a kernel its input: tables, sides and field values on one set of cells or facets.
 import type { IntegralKernel, Kernel, KernelInput, PointKernel, Table, Tensor, VectorKernel } from "../contract.js";
-import { quadratureRule } from "../element/quadrature.js";
-import { embedPoints, subEntities } from "../element/simplex.js";
-import { integrateProducts, tabulateOperator } from "../element/tables.js";
+import { embedPoints, type ReferenceCell } from "../element/cell.js";
+import { coordinateElement } from "../element/space-tree.js";
+import { concatenate, integrateProducts, tabulateOperator } from "../element/tables.js";
 import { WeakformError } from "../errors.js";
-import { describeEntity } from "../mesh/mapping.js";
+import { describeEntity, ownCell } from "../mesh/mapping.js";
 import type { Discretisation } from "./discretisation.js";
 import type { EntitySet } from "./domain.js";
-import { quadratureDegree } from "./quadrature-degree.js";
+import { quadratureDegree } from "./quadrature/degree.js";
 
 /** What kernels read beside the mesh. The arrays are never replaced, only written into. */
 export interface Sources {
@@ -21,21 +21,19 @@ const POINTS_PER_BATCH = 16384;
 const LARGEST_BATCH = 1024;
 
 /** One table for each variant: a facet of a cell lies in one of several places on the reference cell. */
-function tabulate(
-  discretisation: Discretisation,
-  kernel: Kernel,
-  { access, operator }: Table,
-  points: Float64Array,
-): Float64Array[] {
-  const { element, coarse, facets, descriptor } = discretisation.space(kernel.accesses[access].field);
-  const { dimension } = discretisation.mesh;
-  if (kernel.domain.type === "dx" || facets) {
-    const table = tabulateOperator(element, operator, points);
-    return [coarse ? coarse.prolong(table) : table];
+function tabulate(discretisation: Discretisation, kernel: Kernel, table: Table, points: Float64Array): Float64Array[] {
+  const { mesh } = discretisation;
+  const { element, coarse } =
+    "map" in table
+      ? { element: coordinateElement(ownCell(mesh, table.map === "facet")), coarse: undefined }
+      : discretisation.space(kernel.accesses[table.access].field);
+  if (element.cell === cellOf(discretisation, kernel)) {
+    const values = tabulateOperator(element, table.operator, points);
+    return [coarse ? coarse.prolong(values) : values];
   }
-  const places = subEntities(dimension, dimension - 1).slice(0, descriptor.space.family === "Real" ? 1 : undefined);
+  const places = mesh.cell.entities[mesh.dimension - 1].slice(0, element.global ? 1 : undefined);
   return places.map((vertices) =>
-    clearVanishing(tabulateOperator(element, operator, embedPoints(dimension, vertices, points)), element.size),
+    clearVanishing(tabulateOperator(element, table.operator, embedPoints(mesh.cell, vertices, points)), element.size),
   );
 }
 
@@ -47,18 +45,10 @@ function clearVanishing(table: Float64Array, size: number): Float64Array {
   return table.map((value, entry) => (largest[entry % size] <= noise ? 0 : value));
 }
 
-function concatenate(arrays: readonly Float64Array[]): Float64Array {
-  if (arrays.length === 1) return arrays[0];
-  const whole = new Float64Array(arrays.length * arrays[0].length);
-  arrays.forEach((array, position) => whole.set(array, position * array.length));
-  return whole;
-}
-
-const ownDimension = ({ mesh }: Discretisation, kernel: Kernel): number =>
-  mesh.dimension - Number(kernel.domain.type !== "dx");
+const cellOf = ({ mesh }: Discretisation, kernel: Kernel): ReferenceCell => ownCell(mesh, kernel.domain.type !== "dx");
 
 function integrateTensor(discretisation: Discretisation, kernel: Kernel, { degree, terms }: Tensor): Float64Array {
-  const { points, weights } = quadratureRule(ownDimension(discretisation, kernel), degree);
+  const { points, weights } = cellOf(discretisation, kernel).quadrature(degree);
   const tables: Float64Array[][] = [];
   const variantsOf = (table: number): Float64Array[] =>
     (tables[table] ??= tabulate(discretisation, kernel, kernel.tables[table], points));
@@ -86,16 +76,37 @@ function checkFieldsLive(
     if (!region && !facets) continue;
     const outside = cells[side].findIndex((row) => row < 0 || region?.[row] === 0);
     if (outside < 0) continue;
-    const homes = descriptor.homes.map((part) => `'${discretisation.module.parts[part].source.text}'`).join(" and ");
+    const support = descriptor.support
+      .map((part) => `'${discretisation.module.parts[part].source.text}'`)
+      .join(" and ");
     const where = describeEntity(discretisation.mesh, set.entities[outside], set.halves !== undefined);
     const remedy = ["plus", "minus"].includes(kernel.sides[side].kind)
       ? "it has a value on one side only"
       : "restrict the measure to where it lives";
-    throw new WeakformError(`'${descriptor.name}' lives on ${homes}, but is used on ${where}; ${remedy}`, location);
+    throw new WeakformError(`'${descriptor.name}' lives on ${support}, but is used on ${where}; ${remedy}`, location);
   }
 }
 
+function atPoints(
+  discretisation: Discretisation,
+  kernel: Kernel,
+  points: Float64Array,
+): Pick<KernelInput, "points" | "pointCount" | "tables" | "factors"> {
+  const pointCount = points.length / cellOf(discretisation, kernel).dimension;
+  return {
+    points,
+    pointCount,
+    tables: kernel.tables.map((table) => concatenate(tabulate(discretisation, kernel, table, points))),
+    factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
+  };
+}
+
+/** Positions in a binding's list of entities. */
+export type Range = readonly [start: number, end: number];
+
 export class Binding<K extends Kernel = Kernel> {
+  /** The reference cell of its entities. */
+  readonly cell: ReferenceCell;
   readonly input: KernelInput;
   readonly count: number;
   readonly batch: number;
@@ -109,12 +120,11 @@ export class Binding<K extends Kernel = Kernel> {
   ) {
     const { discretisation } = sources;
     const { mesh, parts } = discretisation;
-    const pointCount = points.length / ownDimension(discretisation, kernel);
+    this.cell = cellOf(discretisation, kernel);
     const sides = kernel.sides.map((side) => discretisation.side(kernel.domain, set, side));
     const cells = sides.map((side) => side.cells);
     checkFieldsLive(discretisation, kernel, set, cells);
     this.count = set.entities.length;
-    this.batch = Math.min(LARGEST_BATCH, Math.ceil(POINTS_PER_BATCH / pointCount));
     this.input = {
       coordinates: mesh.coordinates,
       cellVertices: mesh.cells,
@@ -127,29 +137,42 @@ export class Binding<K extends Kernel = Kernel> {
       values: kernel.accesses.map(({ field, role }) =>
         role === "argument" ? none : sources.values(field, role === "lagged"),
       ),
-      tables: kernel.tables.map((table) => concatenate(tabulate(discretisation, kernel, table, points))),
       tensors: (kernel.tensors ?? []).map((tensor) => integrateTensor(discretisation, kernel, tensor)),
       regions: kernel.regions.map((part) => parts.cells(part)),
       numbers: sources.numbers,
-      pointCount,
-      points,
+      ...atPoints(discretisation, kernel, points),
       weights,
       work: new Float64Array(kernel.workSize),
-      factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
       store: none,
       target: none,
       placements: [],
       offsets: new Int32Array(0),
       probing: false,
-      probes: new Float64Array((kernel as Partial<VectorKernel>).suspects?.length ?? 0),
+      probes: new Float64Array((kernel as Partial<VectorKernel>).hazards?.length ?? 0),
     };
+    this.batch = Math.min(LARGEST_BATCH, Math.ceil(POINTS_PER_BATCH / this.input.pointCount));
   }
 
-  /** Short calls let the engine optimise a kernel as a whole, and leave room to report progress. */
-  inBatches(step: string, work: (start: number, end: number) => void): void {
+  /** The input for the same entities at other points. */
+  inputAt(points: Float64Array, weights: Float64Array = none): KernelInput {
+    return { ...this.input, ...atPoints(this.sources.discretisation, this.kernel, points), weights };
+  }
+
+  /**
+   * Short calls let the engine optimise a kernel as a whole, and leave room to report progress. No range crosses a
+   * multiple of `batch`, and each of the positions `apart` is a range of its own.
+   */
+  ranges(apart: Iterable<number> = []): Range[] {
+    const cuts = new Set([this.count, ...[...apart].flatMap((position) => [position, position + 1])]);
+    for (let start = 0; start < this.count; start += this.batch) cuts.add(start);
+    const sorted = [...Int32Array.from(cuts).sort()];
+    return sorted.slice(1).map((end, index) => [sorted[index], end]);
+  }
+
+  visit(step: string, ranges: readonly Range[], work: (start: number, end: number) => void): void {
     const { progress } = this.sources.discretisation.options;
-    for (let start = 0; start < this.count; start += this.batch) {
-      work(start, Math.min(this.count, start + this.batch));
+    for (const [start, end] of ranges) {
+      work(start, end);
       progress?.(step, start / this.count);
     }
   }
@@ -159,18 +182,30 @@ export class Binding<K extends Kernel = Kernel> {
   }
 }
 
-export function bindIntegral<K extends IntegralKernel>(sources: Sources, kernel: K, degree?: number): Binding<K> {
+/** `degree` is that of its rule, and is absent if the user has chosen it. */
+export type IntegralBinding<K extends IntegralKernel = IntegralKernel> = Binding<K> & { readonly degree?: number };
+
+export function bindIntegral<K extends IntegralKernel>(
+  sources: Sources,
+  kernel: K,
+  given?: number,
+): IntegralBinding<K> {
   const { discretisation } = sources;
+  const { quadrature } = discretisation.options;
   const set = discretisation.domain(kernel.domain);
-  const dimension = ownDimension(discretisation, kernel);
-  const chosen =
-    degree ?? quadratureDegree(kernel.quadrature, dimension, set.entities.length, discretisation.options.quadrature);
-  const { points, weights } = quadratureRule(dimension, chosen);
-  return new Binding(sources, kernel, set, points, weights);
+  const cell = cellOf(discretisation, kernel);
+  const degree = given ?? quadratureDegree(kernel.quadrature, cell, set.entities.length, quadrature);
+  const { points, weights } = cell.quadrature(degree);
+  const binding = new Binding(sources, kernel, set, points, weights);
+  return (given ?? quadrature) === undefined ? Object.assign(binding, { degree }) : binding;
 }
 
 /** The values `[entity - start][point][output]`. */
-export function evaluatePoints({ kernel, input, count }: Binding<PointKernel>, start = 0, end = count): Float64Array {
+export function evaluatePoints(
+  { kernel, input, count }: Pick<Binding<PointKernel>, "kernel" | "input" | "count">,
+  start = 0,
+  end = count,
+): Float64Array {
   input.target = new Float64Array((end - start) * input.pointCount * kernel.outputCount);
   kernel.run(input, start, end);
   return input.target;

@@ -1,12 +1,13 @@
 // A module on one mesh: its parts, spaces and integration domains, each built on first use.
 import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
-import { referenceElement } from "../element/families.js";
+import { elementOf } from "../element/space-tree.js";
 import { type Warn, WeakformError } from "../errors.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/select/parts.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
 import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
+import type { Executor } from "./executor.js";
 import { checkMemory } from "./memory.js";
 
 /** A node's number in each cell that has it, and a share of its values. */
@@ -19,6 +20,7 @@ export interface DiscretisationOptions {
   readonly progress?: (step: string, fraction?: number) => void;
   readonly warn?: Warn;
   readonly solver?: LinearSolver;
+  readonly executor?: Executor;
   /** In bytes. */
   readonly availableMemory?: () => number;
 }
@@ -44,17 +46,17 @@ export class Discretisation {
     let space = this.spaces.get(field);
     if (space === undefined) {
       const descriptor = this.fields[field];
-      const { homes, name, location } = descriptor;
+      const { support, name, location } = descriptor;
       if (!descriptor.onFacets) this.checkSize(descriptor);
       space = descriptor.onFacets
         ? facetSpace(
             descriptor,
             this.mesh,
-            this.domain({ type: "ds", parts: homes, source: { text: name, location } }).halves as Int32Array,
+            this.domain({ type: "ds", parts: support, source: { text: name, location } }).halves as Int32Array,
           )
-        : cellSpace(descriptor, this.mesh, this.parts.commonCells(homes));
+        : cellSpace(descriptor, this.mesh, this.parts.commonCells(support));
       // A part such as boundary(false) is empty on purpose, and switches the field off.
-      if (space.size === 0 && !homes.some((home) => this.module.parts[home].op === "none"))
+      if (space.size === 0 && !support.some((part) => this.module.parts[part].op === "none"))
         throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
       this.spaces.set(field, space);
     }
@@ -62,8 +64,7 @@ export class Discretisation {
   }
 
   private checkSize({ space, name }: FieldDescriptor): void {
-    if (space.family === "Real") return;
-    const nodes = referenceElement(space.family, space.degree, this.mesh.dimension).size * this.mesh.cellCount;
+    const nodes = elementOf(space, this.mesh.cell).size * this.mesh.cellCount;
     checkMemory(this.options.availableMemory, BYTES_PER_LOCAL_NODE * nodes, `numbering '${name}'`);
   }
 
@@ -86,7 +87,7 @@ export class Discretisation {
   }
 
   side(domain: Domain, set: EntitySet, side: Side): SideIndices {
-    const key = JSON.stringify(side.kind === "within" ? [side.homes, domain.side, !side.twoValued] : side);
+    const key = JSON.stringify(side.kind === "within" ? [side.support, domain.side, !side.twoValued] : side);
     let indices = set.sides.get(key);
     if (indices === undefined) {
       indices = side.kind === "facet" ? this.facetSide(set, side.field) : resolveSide(this.parts, domain, set, side);

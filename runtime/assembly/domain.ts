@@ -123,12 +123,12 @@ function chooseHalves(parts: Parts, domain: Domain, halves: Int32Array, side: Si
     );
   }
   if (side.kind !== "within") return halves;
-  const home = parts.commonCells(side.homes);
+  const region = parts.commonCells(side.support);
   const chosen = domain.side === undefined ? undefined : parts.cells(domain.side);
   return halves.map((half) => {
     const opposite = oppositeHalf(facets, half);
-    if (opposite < 0 || (home && !(home[cellOf(mesh, half)] && home[cellOf(mesh, opposite)])))
-      return halfWithin(mesh, half, home);
+    if (opposite < 0 || (region && !(region[cellOf(mesh, half)] && region[cellOf(mesh, opposite)])))
+      return halfWithin(mesh, half, region);
     if (chosen && chosen[cellOf(mesh, half)] !== chosen[cellOf(mesh, opposite)]) return halfWithin(mesh, half, chosen);
     if (side.twoValued === undefined) return half;
     const remedy = chosen
@@ -146,13 +146,13 @@ function chooseHalves(parts: Parts, domain: Domain, halves: Int32Array, side: Si
 export function resolveSide(parts: Parts, domain: Domain, set: EntitySet, side: Side): SideIndices {
   if (side.kind === "global") return { cells: new Int32Array(set.entities.length), variants: new Int32Array(0) };
   if (set.halves === undefined) return { cells: set.entities, variants: new Int32Array(0) };
-  const corners = parts.mesh.dimension + 1;
+  const { facetCount } = parts.mesh.cell;
   const halves = chooseHalves(parts, domain, set.halves, side);
   const cells = new Int32Array(halves.length);
   const variants = new Int32Array(halves.length);
   for (let position = 0; position < halves.length; position++) {
-    cells[position] = halves[position] < 0 ? -1 : (halves[position] / corners) | 0;
-    variants[position] = halves[position] % corners;
+    cells[position] = halves[position] < 0 ? -1 : (halves[position] / facetCount) | 0;
+    variants[position] = halves[position] % facetCount;
   }
   return { cells, variants };
 }

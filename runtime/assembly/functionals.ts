@@ -2,8 +2,9 @@
 import type { FunctionalKernel } from "../contract.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
-import { NotFiniteError } from "./assembler.js";
-import type { Binding } from "./binding.js";
+import type { Binding, IntegralBinding } from "./binding.js";
+import { NotFiniteError } from "./not-finite.js";
+import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 
 export interface Integrals {
   /** By output. A term on dS counts for both of its cells. */
@@ -15,12 +16,12 @@ export interface Integrals {
 /** Gives a facet's value to its cells, and returns how much it gave in all. */
 type Credit = (indicators: Float64Array, position: number, value: number) => number;
 
-function creditRule({ sources, kernel, set }: Binding, homes: readonly number[]): Credit {
+function creditRule({ sources, kernel, set }: Binding, support: readonly number[]): Credit {
   const { mesh, parts } = sources.discretisation;
   const { halves, entities } = set;
   if (halves === undefined) return (indicators, position, value) => ((indicators[entities[position]] += value), value);
   const { type, side } = kernel.domain;
-  const preferred = side === undefined ? parts.commonCells(homes) : parts.cells(side);
+  const preferred = side === undefined ? parts.commonCells(support) : parts.cells(side);
   const { facets } = mesh;
   return (indicators, position, value) => {
     const opposite = oppositeHalf(facets, halves[position]);
@@ -37,7 +38,7 @@ function creditRule({ sources, kernel, set }: Binding, homes: readonly number[])
   };
 }
 
-export function integrate(binding: Binding<FunctionalKernel>): Integrals {
+export function integrate(binding: IntegralBinding<FunctionalKernel>): Integrals {
   const { kernel, input, sources } = binding;
   const { outputs } = kernel;
   const values = (input.target = new Float64Array(binding.batch * outputs.length));
@@ -47,10 +48,20 @@ export function integrate(binding: Binding<FunctionalKernel>): Integrals {
     if (!("estimator" in output)) return undefined;
     if (!indicators.has(output.estimator))
       indicators.set(output.estimator, new Float64Array(sources.discretisation.mesh.cellCount));
-    return { credit: creditRule(binding, output.homes), cells: indicators.get(output.estimator) as Float64Array };
+    return { credit: creditRule(binding, output.support), cells: indicators.get(output.estimator) as Float64Array };
   });
-  binding.inBatches("integrating", (start, end) => {
-    kernel.run(input, start, end);
+  const monitor: Monitor = ({ points, weights }) => {
+    const own = binding.inputAt(points, weights);
+    return (position) => (kernel.run(own, position, position + 1), values.slice(0, outputs.length));
+  };
+  const rules = adaptRules(
+    binding,
+    monitor,
+    outputs.map(({ source }) => source),
+  );
+  binding.visit("integrating", binding.ranges(rules.keys()), (start, end) => {
+    const rule = rules.get(start);
+    kernel.run(rule ? binding.inputAt(rule.points, rule.weights) : input, start, end);
     for (let output = 0; output < outputs.length; output++) {
       const collector = collectors[output];
       let sum = 0;

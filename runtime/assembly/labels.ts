@@ -2,14 +2,15 @@
 import type { FormModule } from "../contract.js";
 import type { Warn } from "../errors.js";
 import { extent } from "../mesh/geometry.js";
-import { referenceCentroid } from "../mesh/mapping.js";
+import { ownCell } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { conditionLabel } from "../mesh/select/parts.js";
-import { firstNotFinite, NotFiniteError } from "./assembler.js";
 import { Binding, evaluatePoints } from "./binding.js";
+import { checkSelection } from "./checks/parts.js";
 import { Discretisation } from "./discretisation.js";
+import { firstNotFinite, NotFiniteError } from "./not-finite.js";
 
-/** Far above the rounding of coordinates, in files too, and far below any cell's size. */
+/** Far above the rounding of coordinates, in files too. Kernels keep it far below the size of each cell. */
 export function coordinateTolerance(mesh: Mesh): number {
   const { diameter, magnitude } = extent(mesh);
   return 1e-9 * diameter + 8 * Number.EPSILON * magnitude;
@@ -38,11 +39,14 @@ export function labelMesh(
     if (part.op !== "condition" || index > last) return;
     if (index === removed) return void labels.cells.set(conditionLabel(index), new Uint8Array(mesh.cellCount));
     const set = discretisation.domain(part.kernel.domain);
-    const centroid = referenceCentroid(mesh.dimension - Number(set.halves !== undefined));
+    const centroid = ownCell(mesh, set.halves !== undefined).centroid;
     const binding = new Binding(sources, part.kernel, set, centroid);
-    const meets = evaluatePoints(binding);
+    const values = evaluatePoints(binding);
+    const { outputCount } = part.kernel;
+    const meets = values.filter((_, entry) => entry % outputCount === 0);
     const undecided = firstNotFinite(meets);
     if (undecided >= 0) throw new NotFiniteError(part.source, NaN, binding.describe(undecided));
+    if (warn && meets.includes(1)) checkSelection(part, binding, values, warn);
     if (set.halves)
       labels.facets.set(
         conditionLabel(index),

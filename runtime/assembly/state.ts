@@ -7,6 +7,7 @@ import { describeEntity } from "../mesh/mapping.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";
 import { bindIntegral } from "./binding.js";
+import { checkSides } from "./checks/sides.js";
 import type { Discretisation } from "./discretisation.js";
 import { type Integrals, integrate } from "./functionals.js";
 import { numbersOn } from "./labels.js";
@@ -42,6 +43,7 @@ export class State implements LiveSources {
     this.starts = starts;
     this.solution = newDoubles(size);
     this.previous = newDoubles(size);
+    checkSides(this);
   }
 
   values(field: number, lagged = false): Float64Array {

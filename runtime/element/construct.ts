@@ -2,15 +2,14 @@
 
 import { LuDecomposition, Matrix } from "ml-matrix";
 import { WeakformError } from "../errors.js";
-import type { Family, Interpolation, Mapping, ReferenceElement, TraceInterpolation } from "./element.js";
+import type { Interpolation, ReferenceElement, TraceInterpolation, Traits } from "./element.js";
 import type { Functionals } from "./functionals.js";
 import { memoise } from "./memoise.js";
-import { polynomialCount, tabulateOrthonormal } from "./orthonormal.js";
-import { tabulator, type PolynomialSpace } from "./polynomials.js";
-import { embedPoints, subEntities } from "./simplex.js";
+import { polynomialCount, tabulateOrthonormal } from "./polynomials/orthonormal.js";
+import { tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
+import { embedPoints, entityCell, type ReferenceCell } from "./cell.js";
 
 export interface Definition {
-  readonly mapping: Mapping;
   readonly space: PolynomialSpace;
   /** The degrees of freedom on the entity with these vertices, exact for data up to `dataDegree`. */
   functionals(vertices: readonly number[], dataDegree: number): Functionals;
@@ -22,8 +21,12 @@ interface Block {
   readonly functionals: Functionals;
 }
 
-export function constructElement(family: Family, degree: number, definition: Definition): ReferenceElement {
-  const { mapping, space } = definition;
+export function constructElement(
+  cell: ReferenceCell,
+  identity: Traits & Pick<ReferenceElement, "name" | "degree">,
+  definition: Definition,
+): ReferenceElement {
+  const { space } = definition;
   const { dimension, valueSize } = space;
   // Never below the element's own degree, so that interpolation is always a projection.
   const blocksFor = (dataDegree: number, entities: readonly (readonly number[])[]): Block[] =>
@@ -32,8 +35,8 @@ export function constructElement(family: Family, degree: number, definition: Def
       functionals: definition.functionals(vertices, Math.max(dataDegree, space.degree)),
     }));
 
-  const blocks = blocksFor(0, entitiesOf(dimension));
-  const basis = dualBasis(space, blocks);
+  const blocks = blocksFor(0, cell.entities.flat());
+  const basis = dualBasis(cell, space, blocks);
   const dofsOf = new Map<string, number[]>();
   const dofsPerEntity: number[] = [];
   let size = 0;
@@ -42,17 +45,18 @@ export function constructElement(family: Family, degree: number, definition: Def
       vertices.join(),
       Array.from({ length: functionals.count }, () => size++),
     );
-    dofsPerEntity[vertices.length - 1] = functionals.count;
+    dofsPerEntity[entityCell(cell, vertices).dimension] = functionals.count;
   }
 
   const traceInterpolation = (dataDegree: number): TraceInterpolation => {
-    if (family === "DG") throw new WeakformError(`DG(${degree}) has no degrees of freedom on facets, and so no trace`);
-    const closure = entitiesOf(dimension - 1);
-    const facets = subEntities(dimension, dimension - 1).map((facet) => {
+    if (identity.trace === "none")
+      throw new WeakformError(`${identity.name} has no degrees of freedom on facets, and so no trace`);
+    const closure = cell.facet.entities.flat();
+    const facets = cell.entities[dimension - 1].map((facet) => {
       const inCell = closure.map((vertices) => vertices.map((vertex) => facet[vertex]));
       const onFacet = blocksFor(dataDegree, inCell).map((block, index) => ({ ...block, vertices: closure[index] }));
       const dofs = Int32Array.from(inCell.flatMap((vertices) => dofsOf.get(vertices.join())!));
-      return { dofs, ...gather(dimension - 1, valueSize, onFacet) };
+      return { dofs, ...gather(cell.facet, valueSize, onFacet) };
     });
     return { points: facets[0].points, facets: facets.map(({ dofs, matrix }) => ({ dofs, matrix })) };
   };
@@ -72,33 +76,28 @@ export function constructElement(family: Family, degree: number, definition: Def
   };
 
   return {
-    family,
-    degree,
+    ...identity,
+    cell,
     dimension,
     size,
     valueSize,
-    mapping,
     polynomialDegree: space.degree,
     dofsPerEntity,
     tabulate,
     interpolation: memoise((dataDegree: number) =>
-      gather(dimension, valueSize, blocksFor(dataDegree, entitiesOf(dimension))),
+      gather(cell, valueSize, blocksFor(dataDegree, cell.entities.flat())),
     ),
     traceInterpolation: memoise(traceInterpolation),
   };
 }
 
-/** Every entity of a simplex, in the order of the basis functions. */
-export function entitiesOf(dimension: number): (readonly number[])[] {
-  return Array.from({ length: dimension + 1 }, (_, entityDimension) => subEntities(dimension, entityDimension)).flat();
-}
-
-function pointsOf(dimension: number, { vertices, functionals }: Block): Float64Array {
-  return functionals.count === 0 ? functionals.points : embedPoints(dimension, vertices, functionals.points);
+function pointsOf(cell: ReferenceCell, { vertices, functionals }: Block): Float64Array {
+  return functionals.count === 0 ? functionals.points : embedPoints(cell, vertices, functionals.points);
 }
 
 /** Joins the entities' functionals into one block-diagonal matrix over all their points. */
-function gather(dimension: number, valueSize: number, blocks: readonly Block[]): Interpolation {
+function gather(cell: ReferenceCell, valueSize: number, blocks: readonly Block[]): Interpolation {
+  const { dimension } = cell;
   const dofCount = blocks.reduce((sum, block) => sum + block.functionals.count, 0);
   const pointTotal = blocks.reduce((sum, block) => sum + block.functionals.pointCount, 0);
   const points = new Float64Array(pointTotal * dimension);
@@ -106,7 +105,7 @@ function gather(dimension: number, valueSize: number, blocks: readonly Block[]):
   let [dof, firstPoint] = [0, 0];
   for (const block of blocks) {
     const { count, pointCount, weights } = block.functionals;
-    points.set(pointsOf(dimension, block), firstPoint * dimension);
+    points.set(pointsOf(cell, block), firstPoint * dimension);
     const width = pointCount * valueSize;
     for (let row = 0; row < count; row++, dof++) {
       matrix.set(weights.subarray(row * width, (row + 1) * width), (dof * pointTotal + firstPoint) * valueSize);
@@ -117,7 +116,7 @@ function gather(dimension: number, valueSize: number, blocks: readonly Block[]):
 }
 
 /** The basis of the space in which function i has degree of freedom i equal to 1, and all others 0. */
-function dualBasis(space: PolynomialSpace, blocks: readonly Block[]): PolynomialSpace {
+function dualBasis(cell: ReferenceCell, space: PolynomialSpace, blocks: readonly Block[]): PolynomialSpace {
   const { dimension, degree, valueSize, functions } = space;
   const members = polynomialCount(dimension, degree);
   // Most functions of a space are single members of the orthonormal basis.
@@ -126,7 +125,7 @@ function dualBasis(space: PolynomialSpace, blocks: readonly Block[]): Polynomial
   let dof = 0;
   for (const block of blocks) {
     const { count, pointCount, weights } = block.functionals;
-    const table = tabulateOrthonormal(dimension, degree, pointsOf(dimension, block));
+    const table = tabulateOrthonormal(dimension, degree, pointsOf(cell, block));
     for (let row = 0; row < count; row++, dof++) {
       const onMembers = new Float64Array(valueSize * members);
       for (let point = 0; point < pointCount; point++) {

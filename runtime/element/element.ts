@@ -1,7 +1,21 @@
-export type Family = "P" | "DG" | "RT" | "BDM" | "Nedelec";
+import type { ReferenceCell } from "./cell.js";
 
 /** How reference values become physical ones: as they are, by J / det J (signed), or by the inverse transpose of J. */
 export type Mapping = "identity" | "contravariant" | "covariant";
+
+/** A part of a field's value on a facet. */
+export type Trace = "none" | "value" | "normal" | "tangential";
+
+/** What the rest of the program asks of an element, in the place of its name. */
+export interface Traits {
+  readonly mapping: Mapping;
+  /** What is the same from both sides of a facet. */
+  readonly continuity: Trace;
+  /** What a Dirichlet condition sets. */
+  readonly trace: Trace;
+  /** Its degrees of freedom belong to the whole domain, and not to an entity. */
+  readonly global?: boolean;
+}
 
 /** Degrees of freedom as weighted point values: dof i of f is the sum of `matrix[i][point][component] * f`. */
 export interface Interpolation {
@@ -18,19 +32,20 @@ export interface TraceInterpolation {
 }
 
 /**
- * A finite element on the reference simplex. Basis functions are ordered by entity dimension, then by entity as in
- * `subEntities`, then within the entity. Two cells that list their vertices in increasing global order agree on the
+ * A finite element on the reference cell. Basis functions are ordered by entity dimension, then by entity as the
+ * cell lists them, then within the entity. Two simplices that list their vertices in increasing global order agree on the
  * degrees of freedom of a shared entity, with no signs or permutations.
  */
-export interface ReferenceElement {
-  readonly family: Family;
+export interface ReferenceElement extends Traits {
+  /** As a file writes it. */
+  readonly name: string;
   /** The textbook index k. */
   readonly degree: number;
+  readonly cell: ReferenceCell;
   readonly dimension: number;
   /** The number of basis functions. */
   readonly size: number;
   readonly valueSize: number;
-  readonly mapping: Mapping;
   /** The highest degree of any basis function: k + 1 for RT and Nedelec, otherwise k. */
   readonly polynomialDegree: number;
   /** How many degrees of freedom lie on one entity, by its dimension. */
@@ -39,6 +54,6 @@ export interface ReferenceElement {
   tabulate(points: Float64Array, derivative?: readonly number[]): Float64Array;
   /** Moments are exact for functions up to `dataDegree`. For P and DG the points are the nodes, in basis order. */
   interpolation(dataDegree: number): Interpolation;
-  /** Not for DG, which has no trace. */
+  /** Only for an element that has a trace. */
   traceInterpolation(dataDegree: number): TraceInterpolation;
 }

@@ -1,9 +1,9 @@
 // Degrees of freedom on one entity. They are defined through its increasing vertices alone, so every cell that shares
 // the entity sees the same ones.
 
-import { multiIndices } from "./orthonormal.js";
-import { tabulator, type PolynomialSpace } from "./polynomials.js";
-import { quadratureRule } from "./quadrature.js";
+import { multiIndices } from "./polynomials/orthonormal.js";
+import { tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
+import { simplexRule } from "./quadrature/simplex.js";
 
 /** `count` functionals, as weighted values at points that are given in the entity's own coordinates. */
 export interface Functionals {
@@ -45,7 +45,7 @@ export function moments(
 ): Functionals {
   const count = tests.functions.length;
   if (count === 0) return noFunctionals;
-  const rule = quadratureRule(tests.dimension, dataDegree + tests.degree);
+  const rule = simplexRule(tests.dimension, dataDegree + tests.degree);
   const table = tabulator(tests)(rule.points);
   const [pointCount, valueSize] = [rule.weights.length, directions[0].length];
   const weights = new Float64Array(count * pointCount * valueSize);

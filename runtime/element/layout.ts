@@ -1,6 +1,6 @@
 // Vector and tensor spaces are several copies, or blocks, of one element.
 
-export type Layout = "plain" | "vector" | "tensor" | "symmetric" | "skew" | "traceless";
+export type Layout = "vector" | "tensor" | "symmetric" | "skew" | "traceless";
 
 /**
  * A value is made of slots: its entries, or its rows if the element is a vector. Both matrices are `[block][slot]`.
@@ -11,7 +11,7 @@ export interface BlockLayout {
   readonly extraction: readonly (readonly number[])[];
 }
 
-export function blockLayout(layout: Layout, shape: readonly number[], valueSize: number): BlockLayout {
+export function blockLayout(layout: Layout | undefined, shape: readonly number[], valueSize: number): BlockLayout {
   const slots = shape.reduce((product, extent) => product * extent, 1) / valueSize;
   const order = shape[0];
   const embedding: number[][] = [];

@@ -15,6 +15,14 @@ export function tabulateOperator(element: ReferenceElement, operator: Operator, 
   return table;
 }
 
+/** Of arrays that have one length. */
+export function concatenate(arrays: readonly Float64Array[]): Float64Array {
+  if (arrays.length === 1) return arrays[0];
+  const whole = new Float64Array(arrays.length * arrays[0].length);
+  arrays.forEach((array, position) => whole.set(array, position * array.length));
+  return whole;
+}
+
 export type Product = readonly [test: Float64Array, trial: Float64Array, weight: number];
 
 /** Integrates each term, a sum of products of two tables, for every pair of basis functions: `[test][trial][term]`. */

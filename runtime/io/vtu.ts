@@ -1,5 +1,4 @@
 // VTK's XML format for unstructured grids. Files come in chunks, because a large one fits in no string.
-import { subEntities } from "../element/simplex.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { SampledField, Snapshot } from "../study/results.js";
 import { dataArray, utf8, type Values } from "./vtu-encoding.js";
@@ -111,8 +110,8 @@ function sharedNumbering(mesh: Mesh, nodes: readonly number[][], degree: number)
   const ofNodes = new Int32Array(cellCount * nodes.length);
   let count = 0;
   for (let entityDimension = 0; entityDimension <= Math.min(dimension, degree - 1); entityDimension++) {
-    const entities = entitiesOf(mesh, entityDimension);
-    const local = subEntities(dimension, entityDimension).map(String);
+    const entities = mesh.entities(entityDimension);
+    const local = mesh.cell.entities[entityDimension].map(String);
     const inside = lagrangeNodes(entityDimension, degree)
       .filter((weights) => !weights.includes(0))
       .map(String);

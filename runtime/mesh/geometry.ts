@@ -137,6 +137,9 @@ export function facetMeasure(mesh: Mesh, facet: number): number {
   return Math.sqrt(scratchNormal[0] ** 2 + scratchNormal[1] ** 2 + scratchNormal[2] ** 2);
 }
 
+export const entityMeasure = (mesh: Mesh, entity: number, onFacets: boolean): number =>
+  onFacets ? facetMeasure(mesh, entity) : cellMeasure(mesh, entity);
+
 /** Whether edge (a, b) comes after edge (c, d) by length and then by midpoint: a total order that ignores numbering. */
 export function isLonger({ dimension, coordinates: x }: Cells, a: number, b: number, c: number, d: number): boolean {
   let difference = squaredDistance(x, dimension, a, b) - squaredDistance(x, dimension, c, d);

@@ -1,4 +1,5 @@
 // The affine map from the reference simplex onto one cell or facet at a time.
+import type { ReferenceCell } from "../element/cell.js";
 import type { Mapping } from "../element/element.js";
 import type { Mesh } from "./mesh.js";
 
@@ -98,17 +99,14 @@ export class AffineMap {
   }
 }
 
-/** The centroid of the reference simplex. */
-export const referenceCentroid = (dimension: number): Float64Array =>
-  new Float64Array(dimension).fill(1 / (dimension + 1));
+/** The reference cell of a mesh's cells, or of its facets. */
+export const ownCell = (mesh: Mesh, onFacets: boolean): ReferenceCell => (onFacets ? mesh.cell.facet : mesh.cell);
 
 /** Names a cell or facet for a message. */
 export function describeEntity(mesh: Mesh, entity: number, onFacets: boolean): string {
   const centroid = new Float64Array(mesh.dimension);
-  new AffineMap(mesh, onFacets)
-    .moveTo(entity)
-    .toPhysical(referenceCentroid(mesh.dimension - Number(onFacets)), 0, centroid, 0);
-  const cell = onFacets ? Math.floor(mesh.facets.halves[2 * entity] / (mesh.dimension + 1)) : entity;
+  new AffineMap(mesh, onFacets).moveTo(entity).toPhysical(ownCell(mesh, onFacets).centroid, 0, centroid, 0);
+  const cell = onFacets ? Math.floor(mesh.facets.halves[2 * entity] / mesh.cell.facetCount) : entity;
   const name = mesh.data.cellTags ? `cell ${mesh.data.cellTags[cell]} of the mesh file` : `cell ${cell}`;
   return `${onFacets ? "a facet of " : ""}${name}, at (${[...centroid].map((value) => Number(value.toPrecision(6))).join(", ")})`;
 }

@@ -1,3 +1,4 @@
+import { type ReferenceCell, simplex } from "../element/cell.js";
 import type { GridAxis } from "./generate/grid.js";
 import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
 
@@ -50,6 +51,8 @@ export class Mesh {
   readonly cellCount: number;
   /** @internal */
   readonly labels: Labels;
+  /** @internal */
+  readonly cell: ReferenceCell;
 
   /** @internal */
   constructor(
@@ -58,22 +61,32 @@ export class Mesh {
     private readonly topology: { facets?: Facets; edges?: Entities } = {},
   ) {
     this.dimension = data.dimension;
+    this.cell = simplex(data.dimension);
     this.coordinates = data.coordinates;
     this.cells = data.cells;
     this.vertexCount = data.coordinates.length / data.dimension;
-    this.cellCount = data.cells.length / (data.dimension + 1);
+    this.cellCount = data.cells.length / this.cell.vertexCount;
     this.labels = data.labels ?? { cells: new Map(), facets: new Map() };
   }
 
   /** @internal */
   get facets(): Facets {
-    return (this.topology.facets ??= buildFacets(this.cells, this.vertexCount, this.dimension));
+    return (this.topology.facets ??= buildFacets(this.cells, this.vertexCount, this.cell));
   }
 
   /** @internal */
   get edges(): Entities {
     if (this.dimension === 2) return this.facets;
-    return (this.topology.edges ??= buildEntities(this.cells, this.vertexCount, 3, 1));
+    return (this.topology.edges ??= buildEntities(this.cells, this.vertexCount, this.cell, 1));
+  }
+
+  /** @internal The vertices, edges or facets of each cell. */
+  entities(dimension: number): Pick<Entities, "ofCells" | "count"> {
+    return dimension === 0
+      ? { ofCells: this.cells, count: this.vertexCount }
+      : dimension === 1
+        ? this.edges
+        : this.facets;
   }
 
   /** @internal The same cells with other attributes. */

@@ -1,17 +1,17 @@
 import { newInts } from "../linalg/allocation.js";
-import { subEntities } from "../element/simplex.js";
+import type { ReferenceCell } from "../element/cell.js";
 
 /** The edges or faces of a mesh, numbered by their lowest vertex. */
 export interface Entities {
   readonly count: number;
   /** The increasing vertices of each entity. */
   readonly vertices: Int32Array;
-  /** The entities of each cell, in the local order of `subEntities`. */
+  /** The entities of each cell, in the order of the reference cell. */
   readonly ofCells: Int32Array;
 }
 
 /**
- * A half-facet is a facet seen from one of its cells: `cell * (dimension + 1) + localFacet`. Its normal points out of
+ * A half-facet is a facet seen from one of its cells: `cell * facetCount + localFacet`. Its normal points out of
  * that cell, which is its plus side. `ofCells[halfFacet]` is its facet.
  */
 export interface Facets extends Entities {
@@ -22,13 +22,12 @@ export interface Facets extends Entities {
 export function buildEntities(
   cells: Int32Array,
   vertexCount: number,
-  dimension: number,
+  { entities, entityCells, vertexCount: corners }: ReferenceCell,
   entityDimension: number,
 ): Entities {
-  const local = Int32Array.from(subEntities(dimension, entityDimension).flat());
-  const width = entityDimension + 1;
+  const local = Int32Array.from(entities[entityDimension].flat());
+  const width = entityCells[entityDimension].vertexCount;
   const perCell = local.length / width;
-  const corners = dimension + 1;
   const cellCount = cells.length / corners;
 
   const starts = newInts(vertexCount + 1);
@@ -77,8 +76,8 @@ export function buildEntities(
   return { count, vertices, ofCells };
 }
 
-export function buildFacets(cells: Int32Array, vertexCount: number, dimension: number): Facets {
-  const entities = buildEntities(cells, vertexCount, dimension, dimension - 1);
+export function buildFacets(cells: Int32Array, vertexCount: number, cell: ReferenceCell): Facets {
+  const entities = buildEntities(cells, vertexCount, cell, cell.dimension - 1);
   const { ofCells } = entities;
   const halves = newInts(2 * entities.count).fill(-1);
   for (let half = 0; half < ofCells.length; half++) {

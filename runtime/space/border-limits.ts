@@ -1,5 +1,5 @@
 // Values on a cell's border where a formula is 0/0 or the like, as u/r is on an axis, by their limit from inside.
-import { referenceCentroid } from "../mesh/mapping.js";
+import { simplex } from "../element/cell.js";
 
 /** Values `[entity][point][component]` at reference points. */
 type Sample = (entities: Int32Array, points: Float64Array) => Float64Array;
@@ -52,7 +52,7 @@ export function notFinite(values: Float64Array, size: number): number[] {
  * along the line from the centroid, if it has one: where rounding moves a point off the axis, 0/0 is finite and wrong.
  */
 export function withBorderLimits(sample: Sample, dimension: number, components: number): Sample {
-  const centroid = referenceCentroid(dimension);
+  const centroid = simplex(dimension).centroid;
   return (entities, points) => {
     const values = sample(entities, points);
     const pointCount = points.length / dimension;

@@ -44,7 +44,7 @@ export function traceScheme({ element, mesh }: Space, halves: Int32Array, dataDe
     count: halves.length,
     functionals: (position) => ({
       row: cellOf(mesh, halves[position]),
-      ...facets[halves[position] % (mesh.dimension + 1)],
+      ...facets[halves[position] % mesh.cell.facetCount],
     }),
   };
 }

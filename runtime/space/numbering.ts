@@ -1,26 +1,25 @@
-// Numbers the nodes of an element over a set of simplices.
+// Numbers the nodes of an element over a set of cells.
 import { newInts } from "../linalg/allocation.js";
 import type { ReferenceElement } from "../element/element.js";
-import { subEntities } from "../element/simplex.js";
 
-/** The vertices, edges or faces of each simplex. */
+/** The vertices, edges or faces of each cell. */
 export type Incidence = (entityDimension: number) => { readonly ofCells: Int32Array; readonly count: number };
 
 export interface Numbering {
-  /** `[simplex][basis]`; -1 on a simplex that is left out. */
+  /** `[cell][basis]`; -1 on a cell that is left out. */
   readonly nodes: Int32Array;
   readonly nodeCount: number;
 }
 
-/** Nodes are numbered in the order in which the simplices meet them, which keeps neighbours close in memory. */
+/** Nodes are numbered in the order in which the cells meet them, which keeps neighbours close in memory. */
 export function numberNodes(
   element: ReferenceElement,
-  simplexCount: number,
+  cellCount: number,
   incidence: Incidence,
   included?: Uint8Array,
 ): Numbering {
   const { dimension, dofsPerEntity, size } = element;
-  const nodes = newInts(simplexCount * size);
+  const nodes = newInts(cellCount * size);
   const shared = dofsPerEntity.slice(0, dimension).flatMap((perEntity, entityDimension) => {
     if (perEntity === 0) return [];
     const { ofCells, count } = incidence(entityDimension);
@@ -28,23 +27,23 @@ export function numberNodes(
       {
         perEntity,
         ofCells,
-        perCell: subEntities(dimension, entityDimension).length,
+        perCell: element.cell.entities[entityDimension].length,
         first: newInts(count).fill(-1),
       },
     ];
   });
   const interior = dofsPerEntity[dimension];
   let nodeCount = 0;
-  for (let simplex = 0; simplex < simplexCount; simplex++) {
-    let at = simplex * size;
-    if (included && !included[simplex]) {
+  for (let cell = 0; cell < cellCount; cell++) {
+    let at = cell * size;
+    if (included && !included[cell]) {
       for (let basis = 0; basis < size; basis++) nodes[at++] = -1;
       continue;
     }
     for (let kind = 0; kind < shared.length; kind++) {
       const { perEntity, ofCells, perCell, first } = shared[kind];
       for (let local = 0; local < perCell; local++) {
-        const entity = ofCells[simplex * perCell + local];
+        const entity = ofCells[cell * perCell + local];
         if (first[entity] < 0) {
           first[entity] = nodeCount;
           nodeCount += perEntity;

@@ -1,8 +1,8 @@
 // The finite element space of one field on one mesh.
 import type { FieldDescriptor } from "../contract.js";
 import type { ReferenceElement } from "../element/element.js";
-import { referenceElement } from "../element/families.js";
-import { type BlockLayout, blockLayout } from "../element/layout.js";
+import type { BlockLayout } from "../element/layout.js";
+import { coordinateElement, elementOf, layoutOf } from "../element/space-tree.js";
 import { WeakformError } from "../errors.js";
 import { coarsenFacets } from "../mesh/select/coarsen.js";
 import { allIndices, indicesWhere } from "../mesh/indices.js";
@@ -30,26 +30,18 @@ export interface Space extends Numbering {
 }
 
 function complete(descriptor: FieldDescriptor, mesh: Mesh, element: ReferenceElement, numbering: Numbering): Space {
-  const { space } = descriptor;
-  const layout = blockLayout(space.layout, space.shape, element.valueSize);
+  const layout = layoutOf(descriptor.space);
   const blocks = layout.embedding.length;
   return { descriptor, mesh, element, layout, blocks, size: numbering.nodeCount * blocks, ...numbering };
 }
 
 export function cellSpace(descriptor: FieldDescriptor, mesh: Mesh, region?: Uint8Array): Space {
-  const { family, degree } = descriptor.space;
-  const element = referenceElement(family === "Real" ? "DG" : family, degree, mesh.dimension);
-  if (family === "Real")
+  const element = elementOf(descriptor.space, mesh.cell);
+  if (element.global)
     return complete(descriptor, mesh, element, { nodes: new Int32Array(mesh.cellCount), nodeCount: 1 });
-  if (family === "P" && degree === 1 && !region)
+  if (element === coordinateElement(mesh.cell) && !region)
     return complete(descriptor, mesh, element, { nodes: mesh.cells, nodeCount: mesh.vertexCount });
-  const numbering = numberNodes(
-    element,
-    mesh.cellCount,
-    (dimension) =>
-      dimension === 0 ? { ofCells: mesh.cells, count: mesh.vertexCount } : dimension === 1 ? mesh.edges : mesh.facets,
-    region,
-  );
+  const numbering = numberNodes(element, mesh.cellCount, (dimension) => mesh.entities(dimension), region);
   return { ...complete(descriptor, mesh, element, numbering), region };
 }
 
@@ -61,22 +53,19 @@ function rowsFor(list: Int32Array, width: number, rows: Int32Array): Int32Array 
 
 /** `halves` are in the order of their facets. */
 export function facetSpace(descriptor: FieldDescriptor, mesh: Mesh, halves: Int32Array): Space {
-  const { dimension, vertexCount } = mesh;
-  const element = referenceElement(
-    descriptor.space.family === "P" ? "P" : "DG",
-    descriptor.space.degree,
-    dimension - 1,
-  );
+  const { vertexCount } = mesh;
+  const cell = mesh.cell.facet;
+  const element = elementOf(descriptor.space, cell);
   const facets = halves.map((half) => mesh.facets.ofCells[half]);
   const rows = new Int32Array(mesh.facets.count).fill(-1);
   facets.forEach((facet, row) => (rows[facet] = row));
   const numberOver = (vertices: Int32Array): Numbering =>
-    numberNodes(element, vertices.length / dimension, (entityDimension) =>
-      entityDimension === 0 ? { ofCells: vertices, count: vertexCount } : buildEntities(vertices, vertexCount, 2, 1),
+    numberNodes(element, vertices.length / cell.vertexCount, (entityDimension) =>
+      entityDimension === 0 ? { ofCells: vertices, count: vertexCount } : buildEntities(vertices, vertexCount, cell, 1),
     );
   if (!descriptor.coarsened || facets.length === 0) {
     return {
-      ...complete(descriptor, mesh, element, numberOver(rowsFor(mesh.facets.vertices, dimension, facets))),
+      ...complete(descriptor, mesh, element, numberOver(rowsFor(mesh.facets.vertices, cell.vertexCount, facets))),
       facets: { halves, rows },
     };
   }

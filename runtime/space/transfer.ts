@@ -2,7 +2,7 @@
 import { WeakformError } from "../errors.js";
 import { allIndices } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
-import { AffineMap, referenceCentroid } from "../mesh/mapping.js";
+import { AffineMap } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { type DiscreteField, evaluateScattered } from "./evaluate.js";
@@ -14,7 +14,7 @@ export type Sampler = (points: Float64Array, entities: Int32Array) => Float64Arr
 
 export function fillSpace(space: Space, values: Float64Array, dataDegree: number, sampler: Sampler): void {
   const { mesh } = space;
-  const entities = space.descriptor.space.family === "Real" ? Int32Array.of(0) : entitiesOf(space);
+  const entities = space.element.global ? Int32Array.of(0) : entitiesOf(space);
   const scheme = ownScheme(space, entities, dataDegree);
   const { pointCount } = scheme;
   const map = new AffineMap(mesh, space.facets !== undefined);
@@ -41,7 +41,7 @@ export function towardsCentroids(
   fraction: number,
 ): Float64Array {
   const map = new AffineMap(mesh, facets !== undefined);
-  const middle = referenceCentroid(element.dimension);
+  const middle = element.cell.centroid;
   const centroids = new Float64Array(points.length);
   entities.forEach((entity, point) => map.moveTo(entity).toPhysical(middle, 0, centroids, point));
   return points.map((value, entry) => value + fraction * (centroids[entry] - value));
@@ -60,7 +60,7 @@ function ontoFacets(
   const barycentric = (half: number, source: Float64Array, point: number): { across: number; along: number[] } => {
     map.moveTo(cellOf(mesh, half)).toReference(source, point, reference, 0);
     const along = [reference.reduce((rest, value) => rest - value, 1), ...reference];
-    return { across: along.splice(half % (dimension + 1), 1)[0], along };
+    return { across: along.splice(half % mesh.cell.facetCount, 1)[0], along };
   };
   const gaps = new Float64Array(physical.length / dimension).fill(Infinity);
   const points = new Float64Array(gaps.length * (dimension - 1));
@@ -101,7 +101,7 @@ function halvesAround(mesh: Mesh, halves: Int32Array): (cell: number) => number[
     for (let corner = 0; corner < dimension; corner++)
       (byVertex[facets.vertices[facets.ofCells[half] * dimension + corner]] ??= []).push(half);
   }
-  const corners = dimension + 1;
+  const corners = mesh.cell.vertexCount;
   return (cell) =>
     cell < 0 ? [] : [...cells.subarray(cell * corners, (cell + 1) * corners)].flatMap((at) => byVertex[at] ?? []);
 }
@@ -127,7 +127,7 @@ export function evaluateAt(field: DiscreteField, physical: Float64Array, guides 
 /** Samples a field whose mesh is the target's, or one that it was refined from; `ancestors` maps the cells. */
 export function nestedSampler(source: DiscreteField, target: Space, ancestors?: Int32Array): Sampler {
   const { mesh, facets } = source.space;
-  const locals = [...allIndices(mesh.dimension + 1)];
+  const locals = [...allIndices(mesh.cell.facetCount)];
   return (points, entities) => {
     const cells = entities.map((entity) => {
       const cell = target.facets ? cellOf(target.mesh, target.facets.halves[target.facets.rows[entity]]) : entity;

@@ -1,6 +1,6 @@
 // Fields as programs see them, and the ways of giving a coefficient its value.
 import { momentDegree } from "../assembly/assignment.js";
-import { firstNotFinite } from "../assembly/assembler.js";
+import { firstNotFinite } from "../assembly/not-finite.js";
 import type { State } from "../assembly/state.js";
 import { WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -131,7 +131,7 @@ export function assignCoefficient(state: State, index: number, value: Coefficien
     fillSpace(
       space,
       values,
-      momentDegree(discretisation, space, space.element.dimension, space.nodes.length / space.element.size),
+      momentDegree(discretisation, space, space.element.cell, space.nodes.length / space.element.size),
       sampler,
     );
   }

@@ -5,6 +5,7 @@ import { buildPattern } from "../assembly/pattern.js";
 import { State } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
 import { type Warn, WeakformError } from "../errors.js";
+import { type FormModule as AnyModule, upgrade } from "../formats.js";
 import { embeddedSolver } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -307,6 +308,6 @@ export class Problem<N extends Names = Names> extends Solution<N> {
 }
 
 /** Links a compiled form with a mesh. */
-export function link<N extends Names>(module: FormModule<N>, options: LinkOptions<N> = {}): Problem<N> {
-  return new Problem(module, options);
+export function link<N extends Names>(module: AnyModule<N>, options: LinkOptions<N> = {}): Problem<N> {
+  return new Problem(upgrade(module), options);
 }

@@ -44,11 +44,6 @@ export function parameterEntries(module: FormModule, numbers: Float64Array): [st
 
 /** The module's numbers with the params filled in. A default may use other params, and follows their overrides. */
 export function resolveParameters(module: FormModule, overrides: Overrides): Float64Array {
-  if (module?.format !== 1) {
-    throw new WeakformError(
-      "expected the default export of a module that this version of weakform, or an earlier one, generated",
-    );
-  }
   const numbers = new Float64Array(module.numbers.length);
   const names = parameterEntries(module, numbers).map(([name]) => name);
   for (const name of overrides.keys()) if (!names.includes(name)) throw unknownName("param", name, names);

@@ -17,7 +17,7 @@ function sampledField(state: State, index: number): SampledField {
     name: descriptor.name,
     shape: descriptor.space.shape,
     degree: element.polynomialDegree,
-    continuous: element.family === "P",
+    continuous: element.continuity === "value",
     on: facets ? "facets" : "cells",
     entities: entitiesOf(field.space),
     sample: (entities, points) => toComponents(field.space, evaluateOnEntities(field, entities, points)),

@@ -25,7 +25,7 @@ function iterationSettings({ discretisation, numbers }: State): IterationSetting
   const { nonlinear, rest } = residual;
   const setting = (formula: Formula | undefined, name: string, kind: "positive" | "count"): number | undefined =>
     checkedSetting(formula?.compute(numbers)[0], name, kind, solver.location);
-  const nonlinearTerms = rest.flatMap(({ suspects }) => suspects.map(({ location }) => location));
+  const nonlinearTerms = rest.flatMap(({ hazards }) => hazards.map(({ location }) => location));
   return {
     method: nonlinear ? "Newton" : "Picard",
     quadratic: nonlinear && rest.every(({ accesses }) => accesses.every(({ role }) => role !== "lagged")),

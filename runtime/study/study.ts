@@ -1,6 +1,7 @@
 // Runs a study and gathers its table.
 import type { State } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
+import { type FormModule as AnyModule, upgrade } from "../formats.js";
 import { embeddedSolver } from "../linalg/embedded.js";
 import { Levels } from "./levels.js";
 import { type PlanOptions, planStudy } from "./plan.js";
@@ -24,7 +25,8 @@ export function settingsOf(module: FormModule, options: StudyOptions): Run["sett
 }
 
 /** Solves a module on each of its study's meshes, and returns the table. */
-export async function study<N extends Names>(module: FormModule<N>, options: StudyOptions<N> = {}): Promise<Run> {
+export async function study<N extends Names>(given: AnyModule<N>, options: StudyOptions<N> = {}): Promise<Run> {
+  const module = upgrade(given);
   const overrides = overridesOf(options.parameters);
   const plan = planStudy(module, resolveParameters(module, overrides), overrides, options);
   const solver = options.solver ?? embeddedSolver();

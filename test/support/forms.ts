@@ -5,6 +5,13 @@ import { compile, compileFile, study } from "../../dist/cli/index.js";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
+/** The last row of a study, and the warnings as "line: message". */
+export async function runWarned(source, options = {}) {
+  const warnings: string[] = [];
+  const onWarning = (message, location) => warnings.push(`${location?.line}: ${message}`);
+  return { ...(await runSource(source, { ...options, onWarning })).at(-1), warnings };
+}
+
 /** Options are those of `study`, and `set` for consts and params. */
 export async function runSource(source, { set = undefined, path = undefined, ...options } = {}) {
   return (await study(await compile(source, { set, path }), options)).levels;

@@ -1,7 +1,7 @@
 // Derivatives in space, and the two sides of a facet.
 import type { Expression, Shape } from "../../model.js";
 import type { Span } from "../../source.js";
-import { facetUse, isFieldUse, livesOnFacets } from "../../uses.js";
+import { facetUse, isFieldUse, isGlobal, livesOnFacets } from "../../uses.js";
 import { add, dot, multiply, subtract } from "../algebra.js";
 import { build, constant, describeShape, mapUses, mergeUses, quote, use, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
@@ -38,9 +38,7 @@ export function differentiate(
   // The gradient of a continuous field or trace jumps across facets.
   return mapUses(derivative, (entry) => {
     const local = isFieldUse(entry) && !entry.nonlocal && entry.role !== "exact";
-    return local && entry.subject.space.family !== "Real" && !entry.twoValued
-      ? { ...entry, twoValued: true, span }
-      : entry;
+    return local && !isGlobal(entry.subject) && !entry.twoValued ? { ...entry, twoValued: true, span } : entry;
   });
 }
 

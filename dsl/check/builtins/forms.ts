@@ -2,7 +2,7 @@
 import type { Call } from "../../ast.js";
 import type { Expression, Field, Form, Measure } from "../../model.js";
 import type { Span } from "../../source.js";
-import { facetUse, fieldUses, homesOf, isFacetExpression, isFieldUse, isUnknown, testUse } from "../../uses.js";
+import { facetUse, fieldUses, supportOf, isFacetExpression, isFieldUse, isUnknown, testUse } from "../../uses.js";
 import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
 import { build, fieldExpression, mapUses, mergeUses, quote, use } from "../expression.js";
@@ -152,9 +152,9 @@ function project(call: Call, context: Context): Value {
   const reference = projected.uses.find((entry) => entry.role === "reference");
   if (reference) fail(reference.span, "reference() cannot be projected");
   const onFacets = isFacetExpression(projected);
-  const homes = homesOf(projected);
+  const support = supportOf(projected);
   const { span } = call;
-  if (onFacets && !homes.some((home) => home.kind === "facets")) {
+  if (onFacets && !support.some((part) => part.kind === "facets")) {
     const cause = facetUse(projected) ?? projected;
     fail(
       cause.span,
@@ -164,7 +164,7 @@ function project(call: Call, context: Context): Value {
   if (onFacets) checkFacetSpace(space, target.span);
   checkPlace(projected, { type: onFacets ? "ds" : "dx", span });
   const name = quote(span).slice(1, -1);
-  const field: Field = { kind: "projection", name, space, homes, onFacets, coarsened: false, span, projected };
+  const field: Field = { kind: "projection", name, space, support, onFacets, coarsened: false, span, projected };
   const result = fieldExpression(field, "value", span);
   const inside = projected.uses
     .filter((entry) => entry.role !== "exact")

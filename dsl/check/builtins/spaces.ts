@@ -1,3 +1,6 @@
+import { families, type Family } from "../../../runtime/element/families/index.js";
+import type { Layout } from "../../../runtime/element/layout.js";
+import { blockOf, elementSpace, traitsOf } from "../../../runtime/element/space-tree.js";
 import type { Space } from "../../model.js";
 import type { Span } from "../../source.js";
 import { asInteger, asSpace, type Builtin, type Context, type Value } from "../value.js";
@@ -7,9 +10,9 @@ import { tensorBuiltins } from "./tensors.js";
 
 const MAXIMUM_DEGREE = { 2: 10, 3: 7 };
 
-export const realSpace: Space = { family: "Real", degree: 0, layout: "plain", shape: [] };
+export const realSpace: Space = elementSpace("Real", 0, 0);
 
-function family(name: Exclude<Space["family"], "Real">, lowest: number, isVector: boolean): Builtin {
+function family(name: Family, lowest: number): Builtin {
   return {
     usage: `${name}(k)`,
     arity: [1, 1],
@@ -19,31 +22,23 @@ function family(name: Exclude<Space["family"], "Real">, lowest: number, isVector
       if (name === "P" && given.kind === "expression" && valueOf(given.expression) === 0)
         fail(given.span, "the degree of P starts at 1; the piecewise constants are DG(0)");
       const degree = asInteger(given, `the degree of ${name}`, lowest, MAXIMUM_DEGREE[dimension]);
-      return {
-        kind: "space",
-        space: { family: name, degree, layout: "plain", shape: isVector ? [dimension] : [] },
-        span,
-      };
+      return { kind: "space", space: elementSpace(name, degree, dimension), span };
     },
   };
 }
 
-function arrange(layout: Exclude<Space["layout"], "plain">, value: Value, span: Span, context: Context): Value {
-  const base = asSpace(value);
-  if (base.layout !== "plain") fail(value.span, `${layout} takes a basic space such as P(1), not a ${base.layout} one`);
-  if (base.shape.length > 0 && layout !== "tensor") {
-    const name = `${base.family}(${base.degree})`;
+function arrange(layout: Layout, value: Value, span: Span, context: Context): Value {
+  const of = asSpace(value);
+  if (of.kind === "blocks") fail(value.span, `${layout} takes a basic space such as P(1), not a ${of.layout} one`);
+  if (of.shape.length > 0 && layout !== "tensor") {
+    const { name } = traitsOf(of);
     fail(value.span, `${name} is a space of vectors already; tensor(${name}) has each row in it`);
   }
-  const dimension = context.dimension();
-  return {
-    kind: "space",
-    space: { ...base, layout, shape: layout === "vector" ? [dimension] : [dimension, dimension] },
-    span,
-  };
+  const shape = new Array(layout === "vector" ? 1 : 2).fill(context.dimension());
+  return { kind: "space", space: { kind: "blocks", layout, of, shape }, span };
 }
 
-function variant(layout: Exclude<Space["layout"], "plain">): Builtin {
+function variant(layout: Layout): Builtin {
   return {
     usage: `${layout}(SPACE)`,
     arity: [1, 1],
@@ -58,16 +53,16 @@ function variant(layout: Exclude<Space["layout"], "plain">): Builtin {
 }
 
 export function checkFacetSpace(space: Space, span: Span): void {
-  if (!["P", "DG", "Real"].includes(space.family))
-    fail(span, `a field on facets takes P, DG or Real, not ${space.family}`);
+  const { mapping, name } = traitsOf(blockOf(space));
+  if (mapping !== "identity") fail(span, `a field on facets takes P, DG or Real, not ${name}`);
 }
 
 export const spaceBuiltins: Record<string, Builtin> = {
-  P: family("P", 1, false),
-  DG: family("DG", 0, false),
-  RT: family("RT", 0, true),
-  BDM: family("BDM", 1, true),
-  Nedelec: family("Nedelec", 0, true),
+  ...Object.fromEntries(
+    Object.entries(families).flatMap(([name, { lowestDegree }]) =>
+      lowestDegree === undefined ? [] : [[name, family(name as Family, lowestDegree)]],
+    ),
+  ),
   vector: variant("vector"),
   tensor: variant("tensor"),
   symmetric: variant("symmetric"),

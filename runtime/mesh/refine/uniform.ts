@@ -3,7 +3,7 @@ import { checkCellCount } from "../limits.js";
 import type { Mesh } from "../mesh.js";
 import { subdivide } from "./subdivision.js";
 
-// The tables index a cell's vertices followed by the midpoints of its edges, in the order of `subEntities`.
+// The tables index a cell's vertices followed by the midpoints of its edges, in the order of the reference cell.
 const triangleChildren = Uint8Array.of(0, 4, 5, 1, 3, 5, 3, 4, 5, 2, 3, 4);
 
 /** Four corners, and the inner octahedron cut around its diagonal from midpoint 4 + i to midpoint 9 - i. */

@@ -23,7 +23,7 @@ export function ridgeKey(mesh: Mesh, facet: number, opposite: number): number {
   return key;
 }
 
-export const cellOf = (mesh: Mesh, half: number): number => (half / (mesh.dimension + 1)) | 0;
+export const cellOf = (mesh: Mesh, half: number): number => (half / mesh.cell.facetCount) | 0;
 
 const uniteCells = (left: Uint8Array, right: Uint8Array): Uint8Array =>
   left.map((inside, cell) => inside | right[cell]);

@@ -1,5 +1,5 @@
 // Newton's and Picard's iterations on one system, and what is said when they fail.
-import { NotFiniteError } from "../../assembly/assembler.js";
+import { NotFiniteError } from "../../assembly/not-finite.js";
 import { WeakformError } from "../../errors.js";
 import { type FieldRange, SingularMatrixError, TooLargeError, UnsolvedError } from "../../linalg/solver.js";
 import { explainSingular } from "../singular/explain.js";

@@ -1,5 +1,5 @@
 // How much of a Newton step to take.
-import { NotFiniteError } from "../../assembly/assembler.js";
+import { NotFiniteError } from "../../assembly/not-finite.js";
 import type { FieldRange } from "../../linalg/solver.js";
 import { addMultiple, divide } from "../../linalg/vectors.js";
 import type { System } from "../system.js";

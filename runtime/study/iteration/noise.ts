@@ -1,5 +1,5 @@
 // How large an update the rounding of the residual alone would cause. No choice of units changes this.
-import { NotFiniteError } from "../../assembly/assembler.js";
+import { NotFiniteError } from "../../assembly/not-finite.js";
 import type { System } from "../system.js";
 import { lengths } from "./sizes.js";
 

@@ -1,5 +1,4 @@
 // Looks at the null vectors of a system as functions of one field, to recognise what has been left free.
-import { quadratureRule } from "../../element/quadrature.js";
 import { addMultiple, divide, dot, maxNorm } from "../../linalg/vectors.js";
 import { cellMeasure, facetMeasure } from "../../mesh/geometry.js";
 import { AffineMap } from "../../mesh/mapping.js";
@@ -32,7 +31,7 @@ export function inspectNullFunction(space: Space, coefficients: Float64Array): N
   const { mesh, element, facets, descriptor } = space;
   const { dimension } = mesh;
   const entities = entitiesOf(space);
-  const { points, weights } = quadratureRule(element.dimension, Math.max(2, element.polynomialDegree));
+  const { points, weights } = element.cell.quadrature(Math.max(2, element.polynomialDegree));
   const values = toComponents(space, evaluateOnEntities({ space, values: coefficients }, entities, points));
   const width = values.length / (entities.length * weights.length);
   const positions = new Float64Array(entities.length * weights.length * dimension);

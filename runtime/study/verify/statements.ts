@@ -3,6 +3,7 @@
 // A consistent method leaves no residual against any discrete test function, but for rounding and quadrature error.
 // The first is bounded by a kernel of its own. The second is told from a true defect by integrating at several degrees:
 // a true defect does not move.
+import { traitsOf } from "../../element/space-tree.js";
 import { Assembler } from "../../assembly/assembler.js";
 import { BoundAssignment } from "../../assembly/assignment.js";
 import { Discretisation } from "../../assembly/discretisation.js";
@@ -36,7 +37,7 @@ class Trial {
   constructor(first: State, mesh: Mesh) {
     const { module, options } = first.discretisation;
     const { small, large } = DEGREES[mesh.dimension];
-    const order = Math.max(...module.fields.map(({ space }) => space.degree), 0);
+    const order = Math.max(...module.fields.map(({ space }) => traitsOf(space).degree), 0);
     const degrees = mesh.cellCount > CELLS[mesh.dimension].most ? large : small;
     this.states = degrees.map(
       (degree) =>

@@ -1,5 +1,6 @@
 // The jets of a finite element field at a point. The product gives the reference basis and the numbers of the nodes.
-import { referenceElement } from "../../../dist/runtime/element/families.js";
+import { referenceElement } from "../../../dist/runtime/element/space-tree.js";
+import { simplex as referenceSimplex } from "../../../dist/runtime/element/cell.js";
 import { range } from "../support.js";
 import type { Simplex } from "./geometry.js";
 import { type Jet, Jets } from "./jets.js";
@@ -38,7 +39,7 @@ function arrange({ layout, shape: [size] }: Field, copies: Jet[], jets: Jets): J
 export function basisJets(field: Field, simplex: Simplex, x: number[], jets: Jets): Jet[][] {
   if (field.family === "Real") return [[jets.linear(1)]];
   const { inverse, jacobian, determinant } = simplex;
-  const element = referenceElement(field.family, field.degree, inverse.length);
+  const element = referenceElement(field.family, field.degree, referenceSimplex(inverse.length));
   const point = Float64Array.from(simplex.toReference(x));
   const steps = inverse.map((row) => jets.linear(0, row));
   const { exponents, factorials } = Jets.of(inverse.length, Math.min(jets.order, field.highest));

@@ -1,5 +1,5 @@
 // Integrates expression trees point by point, with given values for the fields and for the test functions.
-import { quadratureRule } from "../../../dist/runtime/element/quadrature.js";
+import { simplexRule } from "../../../dist/runtime/element/quadrature/simplex.js";
 import { seededRandom } from "../../support/meshes.js";
 import type { Expression, Point } from "./expressions.js";
 import { basisJets, combine, placesOn } from "./fields.js";
@@ -113,7 +113,7 @@ export class Oracle {
     const results = probes.map(() => ({ value: 0, size: 0, fragile: false }));
     for (const term of terms) {
       const own = dimension - Number(term.type !== "dx");
-      const { points, weights } = quadratureRule(own, term.degree ?? term.integrand.degree);
+      const { points, weights } = simplexRule(own, term.degree ?? term.integrand.degree);
       for (const { entity, cells } of this.domainOf(term)) {
         weights.forEach((referenceWeight: number, k: number) => {
           const weight = referenceWeight * Math.abs(entity.determinant);

@@ -1,8 +1,8 @@
 import { inverse, determinant, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
+import { embedPoints, simplex } from "../../../runtime/element/cell.js";
+import { referenceElement } from "../../../runtime/element/space-tree.js";
 import type { Mapping, ReferenceElement } from "../../../runtime/element/element.js";
-import { referenceElement } from "../../../runtime/element/families.js";
-import { embedPoints, subEntities } from "../../../runtime/element/simplex.js";
 import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import type { Mesh } from "../../../runtime/mesh/mesh.js";
 import { perturbMesh, seededRandom, shuffleMesh } from "../../support/meshes.js";
@@ -30,7 +30,7 @@ function randomFunction(mesh: Mesh, element: ReferenceElement): number[][] {
   const shared = new Map<string, number[]>();
   return range(mesh.cellCount).map((cell) =>
     element.dofsPerEntity.flatMap((count, entityDimension) =>
-      subEntities(dimension, entityDimension).flatMap((vertices) => {
+      simplex(dimension).entities[entityDimension].flatMap((vertices) => {
         const key = vertices.map((vertex) => cells[cell * (dimension + 1) + vertex]).join();
         if (!shared.has(key))
           shared.set(
@@ -55,7 +55,7 @@ test.each([
   ...(["P", "RT", "BDM", "Nedelec"] as const).flatMap((family) => [[family, 10, 2] as const, [family, 6, 3] as const]),
 ])("%s(%i) in %iD is as continuous as it should be, and no more", (family, degree, dimension) => {
   const mesh: Mesh = meshes[dimension];
-  const element = referenceElement(family, degree, dimension);
+  const element = referenceElement(family, degree, simplex(dimension));
   const dofs = randomFunction(mesh, element);
   const points = samplePoints(dimension - 1, 2, seededRandom(6));
   const side = (half: number) => {
@@ -64,7 +64,7 @@ test.each([
     const values = evaluate(
       element,
       dofs[cell],
-      embedPoints(dimension, subEntities(dimension, dimension - 1)[local], points),
+      embedPoints(simplex(dimension), simplex(dimension).entities[dimension - 1][local], points),
     );
     const reference = Matrix.from1DArray(values.length / element.valueSize, element.valueSize, values);
     // The gradient of the barycentric coordinate that vanishes on the facet.

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { embedPoints, simplex } from "../../../runtime/element/cell.js";
+import { referenceElement } from "../../../runtime/element/space-tree.js";
 import type { Family, ReferenceElement } from "../../../runtime/element/element.js";
-import { referenceElement } from "../../../runtime/element/families.js";
-import { quadratureRule } from "../../../runtime/element/quadrature.js";
-import { embedPoints, subEntities } from "../../../runtime/element/simplex.js";
 import { seededRandom } from "../../support/meshes.js";
 import { distance, evaluate, lowOrders, multiply, range, samplePoints } from "./support.js";
 
@@ -80,7 +79,7 @@ describe.each([...lowOrders, ...highOrders])("%s(%i) in %iD", (family, degree, d
   const tolerance = degree <= 4 ? 2e-13 : 1e-11;
   const setUp = () => {
     const random = seededRandom(100 * degree + dimension);
-    const element = referenceElement(family, degree, dimension);
+    const element = referenceElement(family, degree, simplex(dimension));
     const dofs = range(element.size).map(() => 2 * random() - 1);
     return { random, element, dofs, points: samplePoints(dimension, 5, random) };
   };
@@ -88,7 +87,7 @@ describe.each([...lowOrders, ...highOrders])("%s(%i) in %iD", (family, degree, d
 
   test("has the textbook's dimension, shared out among the entities", () => {
     const { element } = setUp();
-    const counts = element.dofsPerEntity.map((count, entity) => count * subEntities(dimension, entity).length);
+    const counts = element.dofsPerEntity.map((count, entity) => count * simplex(dimension).entities[entity].length);
     expect(element.size).toBe(textbookSize(family, degree, dimension));
     expect(counts.reduce((sum, count) => sum + count)).toBe(element.size);
     if (family === "DG") expect(counts[dimension]).toBe(element.size);
@@ -149,9 +148,9 @@ describe.each([...lowOrders, ...highOrders])("%s(%i) in %iD", (family, degree, d
     const inCell = interpolate(element, field, degree + 2);
     const trace = element.traceInterpolation(degree + 2);
     expect(trace.facets).toHaveLength(dimension + 1);
-    subEntities(dimension, dimension - 1).forEach((vertices, local) => {
+    simplex(dimension).entities[dimension - 1].forEach((vertices, local) => {
       const facet = trace.facets[local];
-      const points = embedPoints(dimension, vertices, trace.points);
+      const points = embedPoints(simplex(dimension), vertices, trace.points);
       const expected = Array.from(facet.dofs, (dof) => inCell[dof]);
       expect(distance(multiply(facet.matrix, valuesOf(field, dimension, points)), expected)).toBeLessThan(tolerance);
 
@@ -200,13 +199,13 @@ describe.each([...lowOrders, ...highOrders])("%s(%i) in %iD", (family, degree, d
     };
     const bound = tolerance * (degree + 1) ** 2;
     if (operator.length === 3) {
-      const next = referenceElement("RT", degree, 3);
+      const next = referenceElement("RT", degree, simplex(3));
       const expected = evaluate(next, interpolate(next, derived, degree + 1), points);
       expect(distance(derivativeOfInterpolant(points), expected)).toBeLessThan(bound);
     } else {
       // The scalar derivative is the L2 projection: it has the moments of the exact one.
-      const next = referenceElement("DG", family === "BDM" ? degree - 1 : degree, dimension);
-      const rule = quadratureRule(dimension, 2 * degree + 1);
+      const next = referenceElement("DG", family === "BDM" ? degree - 1 : degree, simplex(dimension));
+      const rule = simplex(dimension).quadrature(2 * degree + 1);
       const table = next.tabulate(rule.points);
       const moments = (values: ArrayLike<number>) =>
         range(next.size).map((basis) =>
@@ -223,12 +222,12 @@ describe.each([...lowOrders, ...highOrders])("%s(%i) in %iD", (family, degree, d
 
 test.each([1, 2, 3, 4, 5, 6])("P(%i) on a facet is the trace of P on the cell, function by function", (degree) => {
   for (const dimension of [2, 3]) {
-    const [cell, facet] = [dimension, dimension - 1].map((each) => referenceElement("P", degree, each));
+    const [cell, facet] = [dimension, dimension - 1].map((each) => referenceElement("P", degree, simplex(each)));
     const points = samplePoints(dimension - 1, 5, seededRandom(degree));
     const trace = cell.traceInterpolation(degree);
     expect(trace.points).toEqual(facet.interpolation(degree).points);
-    subEntities(dimension, dimension - 1).forEach((vertices, local) => {
-      const table = cell.tabulate(embedPoints(dimension, vertices, points));
+    simplex(dimension).entities[dimension - 1].forEach((vertices, local) => {
+      const table = cell.tabulate(embedPoints(simplex(dimension), vertices, points));
       const traces = range(points.length / (dimension - 1)).flatMap((point) =>
         Array.from(trace.facets[local].dofs, (dof) => table[point * cell.size + dof]),
       );
@@ -239,28 +238,36 @@ test.each([1, 2, 3, 4, 5, 6])("P(%i) on a facet is the trace of P on the cell, f
 
 test("nodes are the vertices, then the edges from their lower end, then the interior; DG(0) has the centroid", () => {
   const nodes = [0, 0, 3, 0, 0, 3, 2, 1, 1, 2, 0, 1, 0, 2, 1, 0, 2, 0, 1, 1].map((steps) => steps / 3);
-  expect(distance(referenceElement("P", 3, 2).interpolation(3).points, nodes)).toBeLessThan(1e-15);
-  expect(distance(referenceElement("DG", 3, 2).interpolation(3).points, nodes)).toBeLessThan(1e-15);
-  expect([...referenceElement("DG", 0, 3).interpolation(5).points]).toEqual([0.25, 0.25, 0.25]);
+  expect(distance(referenceElement("P", 3, simplex(2)).interpolation(3).points, nodes)).toBeLessThan(1e-15);
+  expect(distance(referenceElement("DG", 3, simplex(2)).interpolation(3).points, nodes)).toBeLessThan(1e-15);
+  expect([...referenceElement("DG", 0, simplex(3)).interpolation(5).points]).toEqual([0.25, 0.25, 0.25]);
 });
 
 test("the lowest orders are Whitney's forms, with a unit flux or circulation", () => {
   const [x, y] = [0.2, 0.3];
   const point = Float64Array.of(x, y);
-  expect(distance(referenceElement("RT", 0, 2).tabulate(point), [x, y, 1 - x, -y, x, y - 1])).toBeLessThan(1e-15);
-  expect(distance(referenceElement("Nedelec", 0, 2).tabulate(point), [-y, x, y, 1 - x, 1 - y, x])).toBeLessThan(1e-15);
+  expect(distance(referenceElement("RT", 0, simplex(2)).tabulate(point), [x, y, 1 - x, -y, x, y - 1])).toBeLessThan(
+    1e-15,
+  );
+  expect(
+    distance(referenceElement("Nedelec", 0, simplex(2)).tabulate(point), [-y, x, y, 1 - x, 1 - y, x]),
+  ).toBeLessThan(1e-15);
 });
 
 test("elements and their interpolations are built once", () => {
-  expect(referenceElement("RT", 1, 2).interpolation(4)).toBe(referenceElement("RT", 1, 2).interpolation(4));
-  expect(referenceElement("RT", 1, 2).traceInterpolation(4)).toBe(referenceElement("RT", 1, 2).traceInterpolation(4));
+  expect(referenceElement("RT", 1, simplex(2)).interpolation(4)).toBe(
+    referenceElement("RT", 1, simplex(2)).interpolation(4),
+  );
+  expect(referenceElement("RT", 1, simplex(2)).traceInterpolation(4)).toBe(
+    referenceElement("RT", 1, simplex(2)).traceInterpolation(4),
+  );
 });
 
 test("what does not exist is refused", () => {
-  expect(() => referenceElement("P", 0, 2)).toThrow("from 1 to");
-  expect(() => referenceElement("BDM", 0, 3)).toThrow("from 1 to");
-  expect(() => referenceElement("DG", 1.5, 2)).toThrow("whole number");
-  expect(() => referenceElement("RT", 1000, 3)).toThrow("not 1000");
-  expect(() => referenceElement("RT", 0, 1)).toThrow("not in 1");
-  expect(() => referenceElement("DG", 1, 2).traceInterpolation(1)).toThrow("no trace");
+  expect(() => referenceElement("P", 0, simplex(2))).toThrow("from 1 to");
+  expect(() => referenceElement("BDM", 0, simplex(3))).toThrow("from 1 to");
+  expect(() => referenceElement("DG", 1.5, simplex(2))).toThrow("whole number");
+  expect(() => referenceElement("RT", 1000, simplex(3))).toThrow("not 1000");
+  expect(() => referenceElement("RT", 0, simplex(1))).toThrow("not in 1");
+  expect(() => referenceElement("DG", 1, simplex(2)).traceInterpolation(1)).toThrow("no trace");
 });

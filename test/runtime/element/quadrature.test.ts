@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { WeakformError } from "../../../runtime/errors.js";
-import { quadratureRule } from "../../../runtime/element/quadrature.js";
+import { simplexRule } from "../../../runtime/element/quadrature/simplex.js";
 
 const upTo = (last: number) => Array.from({ length: last + 1 }, (_, index) => index);
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 
 function barycentricPoints(dimension: number, degree: number): number[][] {
-  const { points, weights } = quadratureRule(dimension, degree);
+  const { points, weights } = simplexRule(dimension, degree);
   return Array.from(weights, (_, point) => {
     const x = [...points.subarray(point * dimension, (point + 1) * dimension)];
     return [1 - x.reduce((sum, value) => sum + value), ...x];
@@ -15,7 +15,7 @@ function barycentricPoints(dimension: number, degree: number): number[][] {
 
 /** The largest relative error over monomials, whose integrals are a! b! c! / (a + b + c + dimension)!. */
 function worstMonomial(dimension: number, degree: number, stride: number): number {
-  const { points, weights } = quadratureRule(dimension, degree);
+  const { points, weights } = simplexRule(dimension, degree);
   const descend = (values: Float64Array, axis: number, used: number, numerator: number): number => {
     if (axis === dimension) {
       return Math.abs((values.reduce((sum, value) => sum + value) * factorial(used + dimension)) / numerator - 1);
@@ -36,7 +36,7 @@ function worstMonomial(dimension: number, degree: number, stride: number): numbe
 describe.each([1, 2, 3])("dimension %i", (dimension) => {
   test("weights are positive, and points strictly inside", () => {
     for (const degree of upTo(60)) {
-      const { points, weights } = quadratureRule(dimension, degree);
+      const { points, weights } = simplexRule(dimension, degree);
       expect(points).toHaveLength(weights.length * dimension);
       expect(weights.every((weight) => weight > 0)).toBe(true);
       expect(barycentricPoints(dimension, degree).every((point) => Math.min(...point) > 1e-10)).toBe(true);
@@ -57,7 +57,7 @@ test.each([
   [3, 16],
 ])("in dimension %i, up to degree %i, swapping two vertices maps a rule to itself", (dimension, highest) => {
   for (const degree of upTo(highest)) {
-    const { weights } = quadratureRule(dimension, degree);
+    const { weights } = simplexRule(dimension, degree);
     const points = barycentricPoints(dimension, degree);
     for (let vertex = 1; vertex <= dimension; vertex++) {
       const hasImage = (point: number[], index: number) => {
@@ -76,12 +76,12 @@ test("symmetric rules have fewer points than a product of Gauss rules, from degr
     [3, 16],
   ]) {
     for (const degree of upTo(highest).slice(4)) {
-      expect(quadratureRule(dimension, degree).weights.length).toBeLessThan((Math.floor(degree / 2) + 1) ** dimension);
+      expect(simplexRule(dimension, degree).weights.length).toBeLessThan((Math.floor(degree / 2) + 1) ** dimension);
     }
   }
 });
 
-test("rules are built once", () => expect(quadratureRule(3, 5)).toBe(quadratureRule(3, 5)));
+test("rules are built once", () => expect(simplexRule(3, 5)).toBe(simplexRule(3, 5)));
 
 test.each([
   [2, 61],
@@ -91,5 +91,5 @@ test.each([
   [0, 1],
   [4, 1],
 ])("dimension %d with degree %d is refused", (dimension, degree) => {
-  expect(() => quadratureRule(dimension, degree)).toThrow(WeakformError);
+  expect(() => simplexRule(dimension, degree)).toThrow(WeakformError);
 });

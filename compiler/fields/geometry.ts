@@ -1,0 +1,167 @@
+// The geometry of a cell or facet. Its coordinates are a function on the reference cell, in an element of their own.
+import type { ReferenceCell } from "../../runtime/element/cell.js";
+import type { ReferenceElement } from "../../runtime/element/element.js";
+import { coordinateElement } from "../../runtime/element/space-tree.js";
+import type { Graph } from "../graph/graph.js";
+import { alternate, determinant, inverse, type Matrix, product, range, transpose } from "../graph/matrix.js";
+import { Depends, type MapBasis, type Node, type Side, sideKey } from "../graph/node.js";
+
+export interface Frame {
+  /** `[physical axis][reference axis]`. */
+  readonly jacobian: Matrix;
+  /** `[reference axis][physical axis]`; on a facet the pseudo-inverse, which gives tangential gradients. */
+  readonly inverse: Matrix;
+  /** Signed on a cell. */
+  readonly determinant: Node;
+}
+
+/** The entity that a kernel is on. */
+export const ownSide = (onFacets: boolean): Side => ({ kind: onFacets ? "facet" : "cell" });
+
+const FACET = ownSide(true);
+
+export class Geometry {
+  readonly dimension: number;
+  private readonly frames = new Map<string, Frame>();
+  private readonly placements: readonly ((node: Node) => Node)[];
+
+  constructor(
+    private readonly graph: Graph,
+    readonly cell: ReferenceCell,
+  ) {
+    this.dimension = cell.dimension;
+    this.placements = [false, true].map((onFacets) =>
+      graph.substitution(Depends.position, (node) => {
+        if (node.op !== "terminal" || node.terminal.kind !== "position") return undefined;
+        const [side, { axis }] = [ownSide(onFacets), node.terminal];
+        return graph.label(graph.add(this.vertex(side, 0)[axis], this.mapDerivative(side, [])[axis]), "xyz"[axis]);
+      }),
+    );
+  }
+
+  mapElement(side: Side): ReferenceElement {
+    return coordinateElement(side.kind === "facet" ? this.cell.facet : this.cell);
+  }
+
+  private vertex(side: Side, vertex: number): Node[] {
+    return range(this.dimension).map((axis) =>
+      this.graph.terminal({ kind: "vertex", side, vertex, axis }, { depends: Depends.geometry }),
+    );
+  }
+
+  private edge(side: Side, from: number, to: number): Node[] {
+    const start = this.vertex(side, from);
+    return this.vertex(side, to).map((end, axis) => this.graph.subtract(end, start[axis]));
+  }
+
+  /** Where it is constant it is a number, so an affine cell's Jacobian is its edges and has no derivative. */
+  mapBasis({ side, node, derivative: given }: Omit<MapBasis, "kind">): Node {
+    const element = this.mapElement(side);
+    const derivative = range(element.dimension).map((axis) => given[axis] ?? 0);
+    const degree = element.cell.degreeAfter(element.polynomialDegree, derivative);
+    if (degree <= 0) return this.graph.constant(Math.round(element.tabulate(element.cell.centroid, derivative)[node]));
+    return this.graph.terminal({ kind: "map", side, node, derivative }, { depends: Depends.point, degree });
+  }
+
+  /** A derivative of x less the first vertex. Differences keep a coordinate exact where all vertices share it. */
+  private mapDerivative(side: Side, derivative: readonly number[]): Node[] {
+    const nodes = range(this.mapElement(side).size).slice(1);
+    const bases = nodes.map((node) => this.mapBasis({ side, node, derivative }));
+    const edges = nodes.map((node) => this.edge(side, 0, node));
+    return range(this.dimension).map((axis) =>
+      this.graph.dot(
+        edges.map((edge) => edge[axis]),
+        bases,
+      ),
+    );
+  }
+
+  private tangents(side: Side): Node[][] {
+    const axes = range(this.mapElement(side).dimension);
+    return axes.map((axis) =>
+      this.mapDerivative(
+        side,
+        axes.map((other) => Number(other === axis)),
+      ),
+    );
+  }
+
+  /** The unscaled normal that follows from the order of a facet's vertices. */
+  private areaVector(): Node[] {
+    const [first, second] = this.tangents(FACET);
+    if (this.dimension === 2) return [first[1], this.graph.negate(first[0])];
+    return alternate(this.graph, 3, (a, b) => this.graph.multiply(first[a], second[b]));
+  }
+
+  frame(written: Side): Frame {
+    const side = written.kind === "facet" ? FACET : written;
+    let frame = this.frames.get(sideKey(side));
+    if (frame === undefined) this.frames.set(sideKey(side), (frame = this.buildFrame(side)));
+    return frame;
+  }
+
+  private buildFrame(side: Side): Frame {
+    const { graph } = this;
+    const edges = this.tangents(side);
+    const jacobian = transpose(edges);
+    const onFacet = side.kind === "facet";
+    const frame = {
+      jacobian,
+      inverse: onFacet
+        ? product(graph, inverse(graph, product(graph, edges, jacobian)), edges)
+        : inverse(graph, jacobian),
+      determinant: onFacet ? graph.root(graph.dot(this.areaVector(), this.areaVector())) : determinant(graph, jacobian),
+    };
+    const label = (node: Node, name: string): void => {
+      const [sign, rest] = graph.splitFactor(node);
+      graph.label(rest, sign > 0 ? name : `minus${name[0].toUpperCase()}${name.slice(1)}`);
+    };
+    frame.jacobian.forEach((row, i) => row.forEach((entry, j) => label(entry, `edge${j + 1}${"xyz"[i]}`)));
+    frame.inverse.forEach((row, i) => row.forEach((entry, j) => label(entry, `inverse${i}${j}`)));
+    label(frame.determinant, onFacet ? "facetScale" : "determinant");
+    return frame;
+  }
+
+  /** The ratio of the entity's measure to the reference one's. */
+  scale(onFacets: boolean): Node {
+    return this.graph.label(this.graph.apply("abs", this.frame(ownSide(onFacets)).determinant), "scale");
+  }
+
+  weight(): Node {
+    return this.graph.terminal({ kind: "weight" }, { depends: Depends.point });
+  }
+
+  normal(): Node[] {
+    const { graph } = this;
+    const orientation = graph.terminal({ kind: "orientation" }, { depends: Depends.geometry | Depends.normal });
+    const factor = graph.divide(orientation, this.frame(FACET).determinant);
+    return this.areaVector().map((entry) => graph.multiply(entry, factor));
+  }
+
+  /** The largest distance between two vertices. */
+  diameter(side: Side): Node {
+    const { graph } = this;
+    const edges = range(this.mapElement(side).cell.vertexCount).flatMap((to) =>
+      range(to).map((from) => this.edge(side, from, to)),
+    );
+    const longest = edges.map((edge) => graph.dot(edge, edge)).reduce((a, b) => graph.apply("max", a, b));
+    return graph.label(graph.root(graph.apply("abs", longest)), side.kind === "facet" ? "hE" : "hT");
+  }
+
+  /** The mean of the vertices. */
+  centre(side: Side): Node[] {
+    const vertices = range(this.mapElement(side).cell.vertexCount).map((vertex) => this.vertex(side, vertex));
+    return transpose(vertices).map((values) => this.graph.scale(1 / values.length, this.graph.sum(values)));
+  }
+
+  position(): Node[] {
+    const depends = Depends.geometry | Depends.point | Depends.position;
+    const degree = coordinateElement(this.cell).polynomialDegree;
+    return range(this.dimension).map((axis) => this.graph.terminal({ kind: "position", axis }, { depends, degree }));
+  }
+
+  /** Replaces the position by the image of the reference point, once nothing is left to differentiate. */
+  place(node: Node, onFacets: boolean): Node {
+    return this.placements[Number(onFacets)](node);
+  }
+}

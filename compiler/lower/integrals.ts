@@ -1,0 +1,117 @@
+// Lowers the terms of forms, and collects the integrals that give numbers.
+import type { Form, Term } from "../../dsl/model.js";
+import { fieldUses, supportOf } from "../../dsl/uses.js";
+import type { Estimator, FunctionalOutput, SideCheck } from "../../runtime/contract.js";
+import { identifier } from "../emit/output.js";
+import { Depends, dependsOn, type Node, type Traits } from "../graph/node.js";
+import { domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
+import type { Setting } from "./setting.js";
+import { sideChecks } from "./sides.js";
+import { type Summand, summandsOf, wholeTerms } from "./summands.js";
+import type { Symbols } from "./symbols.js";
+
+/** A quantity made from others changes with the solution if they do, and comes one stage after them. */
+export function derivedTraits(nodes: readonly Node[]): Pick<Traits, "depends" | "stage"> {
+  const changing = Depends.unknown | Depends.iterate | Depends.reference;
+  const depends = nodes.some((node) => node.depends & changing) ? Depends.iterate : 0;
+  return { depends, stage: nodes.reduce((latest, node) => Math.max(latest, node.stage), 0) + 1 };
+}
+
+/** On `ds`, data that jump are read from the side where the fields live. On `dS` the facet operators give the side. */
+function settingOf({ measure: { type, part, side }, integrand }: Term): Setting {
+  if (type === "dx") return { place: "cells", ties: { kind: "interior" } };
+  if (type === "dS" && !side) return { place: "facets" };
+  const parts = supportOf(integrand);
+  const support = side ? [side] : parts.filter(({ kind }) => kind === "cells");
+  const between = (part ? [part] : parts).some(({ op }) => op === "interface");
+  return { place: "facets", ties: { kind: "within", support, always: !!side || (between && support.length > 0) } };
+}
+
+export class Integrals {
+  /** Integrals that are wanted at different times are kept apart, so that none is evaluated for nothing. */
+  purpose = "";
+  readonly estimators: Estimator[] = [];
+  readonly functionals: Functional[] = [];
+  readonly sideChecks: Planned<SideCheck>[] = [];
+
+  constructor(private readonly symbols: Symbols) {}
+
+  private lower(
+    summands: readonly Summand[],
+    { lagged, exact }: Partial<Setting> = {},
+    change = ([node]: readonly Node[]): Node => node,
+  ): Integrand[] {
+    const { symbols } = this;
+    return summands.map(({ term, integrand, span, text }) => ({
+      node: change(symbols.lower(integrand, { ...settingOf(term), lagged, exact })),
+      domain: symbols.domain(term.measure, term.integrand),
+      origin: symbols.origin(integrand, span, text),
+      degree: term.measure.degree,
+      order: symbols.order(term.measure.type !== "dx"),
+    }));
+  }
+
+  private check(summands: readonly Summand[]): void {
+    if (this.purpose !== "verification") this.sideChecks.push(...sideChecks(this.symbols, summands, settingOf));
+  }
+
+  /** A form with a test function. */
+  form(form: Form, exact?: Setting["exact"]): Integrand[] {
+    const summands = summandsOf(form);
+    this.check(summands);
+    return this.lower(summands, { exact });
+  }
+
+  /** The comparisons of positions in the equations' cell terms are data of the cells, and have a trace on facets. */
+  noteCellData(equations: Form): void {
+    const { comparisons } = this.symbols.lowering;
+    comparisons.notingCellData = true;
+    this.lower(summandsOf(equations.filter(({ measure }) => measure.type === "dx")));
+    comparisons.notingCellData = false;
+  }
+
+  private enqueue(integrand: Integrand, output: FunctionalOutput): void {
+    const { node } = integrand;
+    const timing = JSON.stringify([this.purpose, derivedTraits([node]), dependsOn(node, Depends.reference)]);
+    this.functionals.push({ ...integrand, output, timing });
+  }
+
+  /** `change` makes each integrand from the components of the one that is written. */
+  number(form: Form, setting: Setting, change?: (components: readonly Node[]) => Node): Node {
+    const { symbols } = this;
+    const summands = wholeTerms(form);
+    const terms = this.lower(summands, setting, change);
+    const key = JSON.stringify(terms.map(({ node, domain, degree }) => [node.id, domainKey(domain), degree]));
+    return symbols.number(key, () => {
+      this.check(summands);
+      const number = symbols.numbers.length;
+      for (const term of terms)
+        this.enqueue(term, { number, source: symbols.quote(term.origin.span, term.origin.text) });
+      return { slot: { kind: "integral" }, name: "integral", traits: derivedTraits(terms.map(({ node }) => node)) };
+    });
+  }
+
+  estimator(name: string): Node {
+    const { symbols } = this;
+    return symbols.number(`estimator ${name}`, () => {
+      const estimator = symbols.model.estimators.findIndex((entry) => entry.name === name);
+      const { value, span } = symbols.model.estimators[estimator];
+      const summands = summandsOf(value, true);
+      const terms = this.lower(summands);
+      this.check(summands);
+      const sources = summands.map((summand) => symbols.quote(summand.span, summand.text));
+      terms.forEach((lowered, term) => {
+        const regions = fieldUses(summands[term].term.integrand).flatMap((use) =>
+          use.subject.support.filter((part) => part.kind === "cells"),
+        );
+        this.enqueue(lowered, { estimator, term, support: symbols.partList(regions), source: sources[term] });
+      });
+      this.estimators[estimator] = { name, terms: sources, location: symbols.locate(span) };
+      return {
+        slot: { kind: "estimator", estimator },
+        name: identifier(name),
+        traits: derivedTraits(terms.map(({ node }) => node)),
+      };
+    });
+  }
+}

@@ -1,0 +1,166 @@
+// The first pass: from a checked model to scalar expressions, with its parts, fields and numbers numbered.
+import type { Expression, Form, Model, Named } from "../../dsl/model.js";
+import { positionOf, textOf } from "../../dsl/source.js";
+import { fieldUses, isUnknown, varyingUse } from "../../dsl/uses.js";
+import type { Column, MeshRecipe } from "../../runtime/contract.js";
+import { formulaOf, type FormulaPlan, type Lowered, type LoweredExport, type Planned } from "../lowered.js";
+import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
+import { Symbols } from "./symbols.js";
+import { lowerVerification } from "./verification.js";
+
+export interface LoweringOptions {
+  readonly name: string;
+  /** How the module names a file, so that its text does not depend on the working folder. */
+  readonly fileName: (name: string) => string;
+  readonly verification?: boolean;
+}
+
+export function quoting(fileName: LoweringOptions["fileName"]): Lowered["quote"] {
+  return (span, text = textOf(span).replace(/\s+/g, " ")) => {
+    const length = [...textOf(span).split("\n")[0]].length;
+    return { text, location: { file: fileName(span.source.name), ...positionOf(span), length } };
+  };
+}
+
+function describeMesh(
+  symbols: Symbols,
+  mesh: NonNullable<Model["mesh"]>,
+  { fileName }: LoweringOptions,
+): Planned<MeshRecipe> {
+  const location = symbols.locate(mesh.span);
+  if (mesh.kind === "file") return { kind: "file", path: fileName(mesh.path), location };
+  const { kind, geometry, cells, diagonal, remove: condition } = mesh;
+  const remove = condition && symbols.part({ kind: "cells", op: "condition", condition, span: condition.span });
+  return {
+    kind,
+    geometry: symbols.formula(...geometry),
+    cells: symbols.formula(cells),
+    diagonal,
+    remove,
+    location,
+  };
+}
+
+/** A tensor of numbers has a column for each entry. */
+function columnsOf(symbols: Symbols, { name, value, span }: Named<Expression>): Planned<Column>[] {
+  return symbols.lower(value, { place: "global" }).map((node, entry) => {
+    let rest = entry;
+    const indices = value.shape.toReversed().map((extent) => [rest % extent, (rest = Math.floor(rest / extent))][0]);
+    const suffix = indices.length > 0 ? `[${indices.reverse().join(",")}]` : "";
+    return { name: name + suffix, value: formulaOf([node]), location: symbols.locate(span) };
+  });
+}
+
+function lowerExport(symbols: Symbols, name: string, form: Form): LoweredExport {
+  const uses = form.flatMap((term) => fieldUses(term.integrand));
+  if (!uses.some((use) => use.role === "test"))
+    return { name, value: formulaOf([symbols.integral(form, { place: "global" })]) };
+  const readsUnknowns = uses.some((use) => use.role === "value" && isUnknown(use.subject));
+  return { name, form: symbols.integrals.form(form), readsUnknowns };
+}
+
+export function lowerModel(model: Model, options: LoweringOptions): Lowered {
+  const symbols = new Symbols(model, quoting(options.fileName));
+  const { graph, geometry, bases, integrals } = symbols;
+  const { solver, study } = model;
+  const formula = (expression?: Expression): FormulaPlan | undefined => expression && symbols.formula(expression);
+  const during = <Result>(purpose: string, work: () => Result): Result => {
+    integrals.purpose = purpose;
+    return work();
+  };
+  for (const parameter of model.parameters) symbols.parameter(parameter);
+  for (const field of model.fields) symbols.field(field);
+  const partNames = model.parts.map(({ name, value }) => [name, symbols.part(value)] as const);
+
+  const residual = model.equations.flatMap((equation) => equation.residual);
+  during("equations", () => integrals.noteCellData(residual));
+  const { equations, constraints, ...problem } = during("equations", () => ({
+    mesh: model.mesh && describeMesh(symbols, model.mesh, options),
+    equations: integrals.form(residual),
+    constraints: model.equations.flatMap(({ constraint }) =>
+      constraint ? [{ field: symbols.field(constraint.multiplier), offset: symbols.formula(constraint.offset) }] : [],
+    ),
+    dirichlet: model.dirichlet.map((condition) => lowerAssignment(symbols, condition)),
+    initial: model.initial.map((start) => lowerAssignment(symbols, start)),
+  }));
+  const monitor = during(
+    "monitor",
+    () =>
+      solver.monitor && {
+        update: symbols.formula(solver.monitor.update),
+        size: symbols.formula(solver.monitor.size),
+      },
+  );
+  const isField = ({ value }: Named<Expression>): boolean => varyingUse(value) !== undefined;
+  const table = during("table", () => {
+    for (const estimator of model.estimators) symbols.estimator(estimator.name);
+    return {
+      estimators: integrals.estimators,
+      errors: model.errors.flatMap((error) => columnsOf(symbols, error)),
+      outputs: model.outputs.filter((output) => !isField(output)).flatMap((output) => columnsOf(symbols, output)),
+    };
+  });
+  const fieldOutputs = during("fields", () =>
+    model.outputs.filter(isField).map((output) => lowerFieldOutput(symbols, output)),
+  );
+  const exports = model.exports.map(({ name, value }) =>
+    during(`export ${name}`, () => lowerExport(symbols, name, value)),
+  );
+  const verification = options.verification ? during("verification", () => lowerVerification(symbols)) : undefined;
+  const settings = {
+    solver: {
+      tolerance: formula(solver.tolerance),
+      maximumIterations: formula(solver.maximumIterations),
+      monitor,
+      location: solver.span && symbols.locate(solver.span),
+    },
+    study: {
+      levels: formula(study.levels),
+      sweep: study.sweep && { parameter: study.sweep.parameter.name, values: symbols.formula(study.sweep.values) },
+      adapt: study.adapt,
+      mark: study.mark,
+      fraction: formula(study.fraction),
+      refine: study.refine,
+      maximumUnknowns: formula(study.maximumUnknowns),
+      tolerance: formula(study.tolerance),
+      reference: formula(study.reference),
+      location: study.span && symbols.locate(study.span),
+    },
+  };
+  const finished: Lowered["finished"] = {
+    format: 2,
+    name: options.name,
+    cell: geometry.cell.shape,
+    dimension: model.dimension,
+    constants: model.constants.map(({ name, value }) => [name, value]),
+    numbers: symbols.numbers,
+    parts: symbols.parts,
+    partNames,
+    ...problem,
+    ...table,
+    fieldOutputs,
+    ...settings,
+    sideChecks: integrals.sideChecks,
+  };
+  const {
+    quote,
+    projections,
+    tolerance,
+    lowering: { riskyOperations },
+  } = symbols;
+  const { functionals } = integrals;
+  const algebra = { graph, geometry, bases };
+  return {
+    algebra,
+    quote,
+    finished,
+    equations,
+    constraints,
+    projections,
+    functionals,
+    exports,
+    verification,
+    riskyOperations,
+    tolerance,
+  };
+}

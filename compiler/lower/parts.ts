@@ -1,0 +1,59 @@
+// Regions and sets of facets, as the runtime is told of them.
+import type { Expression, Part } from "../../dsl/model.js";
+import type { Domain, PartDescriptor } from "../../runtime/contract.js";
+import { Depends, dependsOn, isZero } from "../graph/node.js";
+import { atPoints, type Planned } from "../lowered.js";
+import { choose } from "./conditions.js";
+import type { Symbols } from "./symbols.js";
+
+const MOST_ALTERNATIVES = 64;
+
+/** The operands of each `or` that is reached through `and` and `or` alone. */
+function alternativesOf(condition: Expression): Expression[] {
+  const reached = new Set([condition]);
+  const alternatives: Expression[] = [];
+  for (const { op, operands } of reached) {
+    if ((op !== "or" && op !== "and") || reached.size > 4 * MOST_ALTERNATIVES) continue;
+    for (const operand of operands) reached.add(operand);
+    if (op === "or") alternatives.push(...operands.filter((operand) => operand.op !== "or"));
+  }
+  return alternatives.slice(0, MOST_ALTERNATIVES);
+}
+
+/** Parts with the same key are the same. */
+export function describePart(symbols: Symbols, part: Part): { key: unknown; descriptor: Planned<PartDescriptor> } {
+  const { graph, model } = symbols;
+  const { kind, span } = part;
+  const source = symbols.quote(span, model.parts.find(({ value }) => value === part)?.name);
+  if (part.op !== "condition") {
+    const key =
+      "of" in part
+        ? { op: part.op, of: symbols.part(part.of) }
+        : "left" in part
+          ? { op: part.op, left: symbols.part(part.left), right: symbols.part(part.right) }
+          : part.op === "group"
+            ? { op: part.op, group: part.group }
+            : { op: part.op };
+    return { key, descriptor: { kind, source, ...key } };
+  }
+  const setting = { place: kind === "cells" ? "cells" : "facets" } as const;
+  const meets = choose(graph, symbols.lower(part.condition, setting), graph.one, graph.zero);
+  if (isZero(meets) || meets === graph.one)
+    return { key: meets.id, descriptor: { kind, source, op: isZero(meets) ? "none" : "all" } };
+  const alternatives = alternativesOf(part.condition)
+    .map((alternative) => ({ span: alternative.span, holds: symbols.lower(alternative, setting)[0] }))
+    .filter(({ holds }) => dependsOn(holds, Depends.geometry));
+  const domain: Domain = { type: kind === "cells" ? "dx" : "ds", parts: [], source };
+  const nodes = [meets, ...alternatives.map(({ holds }) => graph.select(holds, meets, graph.zero))];
+  const kernel = atPoints(domain, [symbols.origin(part.condition, span, source.text)], nodes);
+  return {
+    key: meets.id,
+    descriptor: {
+      kind,
+      source,
+      op: "condition",
+      kernel,
+      alternatives: alternatives.map((each) => symbols.quote(each.span)),
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import type { Part } from "../../dsl/model.js";
+
+/** How an expression is read. */
+export interface Setting {
+  /** "global" is outside any cell: a number. */
+  readonly place: "cells" | "facets" | "global";
+  readonly restriction?: "plus" | "minus";
+  /** The two sides of the facet change places, and the normal turns round with them. */
+  readonly swapped?: boolean;
+  readonly lagged?: boolean;
+  /** Unknowns stand for their exact solutions, or for those plus themselves. */
+  readonly exact?: "replaced" | "shifted";
+  readonly ties?: Ties;
+}
+
+/** What a comparison of positions gives at a point where its two sides are equal. By default, what is written. */
+export type Ties =
+  /** Inside a cell, where only rounding counts as equal. */
+  | { readonly kind: "interior" }
+  /** The limit from inside the cell, or from that side of the facet. */
+  | { readonly kind: "cell" | "plus" | "minus" }
+  /** The limit from the facet's cell in `support`: always, or only for what the equations use in cells. */
+  | { readonly kind: "within"; readonly support: readonly Part[]; readonly always: boolean };

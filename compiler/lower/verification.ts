@@ -1,0 +1,73 @@
+// The file's statements with the exact solution in place of the unknowns, for `weakform verify`.
+import type { Equation, Field, Form } from "../../dsl/model.js";
+import { isFieldUse } from "../../dsl/uses.js";
+import { traitsOf } from "../../runtime/element/space-tree.js";
+import type { Node } from "../graph/node.js";
+import { roundingBound } from "../graph/rounding.js";
+import { formulaOf, type LoweredVerification } from "../lowered.js";
+import { lowerAssignment } from "./assignments.js";
+import type { Symbols } from "./symbols.js";
+
+function fieldsIn(form: Form, roles: readonly string[]): Field[] {
+  const uses = form.flatMap((term) => term.integrand.uses.filter(isFieldUse));
+  return [...new Set(uses.filter((use) => roles.includes(use.role)).map((use) => use.subject))];
+}
+
+export function lowerVerification(symbols: Symbols): LoweredVerification {
+  const { model, graph } = symbols;
+  const absolute = roundingBound(graph, symbols.tolerance);
+  // A Real unknown without an exact value is taken for a multiplier, which vanishes at the exact solution.
+  const missing = (form: Form): string[] =>
+    fieldsIn(form, ["value", "lagged"])
+      .filter(
+        (field) =>
+          field.kind === "coefficient" ||
+          (field.kind === "unknown" && !model.exact.has(field) && !traitsOf(field.space).global),
+      )
+      .map((field) => field.name);
+  // Quadrature is the verifier's own choice, so a degree that the file fixes is not held against it.
+  const unfixed = (form: Form): Form =>
+    form.map((term) => ({ ...term, measure: { ...term.measure, degree: undefined } }));
+
+  const describeEquation = ({ residual, span }: Equation): LoweredVerification["equations"][number] => ({
+    source: symbols.quote(span),
+    tests: fieldsIn(residual, ["test"]).map((field) => symbols.field(field)),
+    missing: missing(residual),
+    assumed: fieldsIn(residual, ["value", "lagged"])
+      .filter((field) => field.kind === "unknown" && !model.exact.has(field))
+      .map((field) => field.name),
+    hasJumps: residual.some(({ measure }) => measure.type === "dS"),
+    form: missing(residual).length > 0 ? [] : symbols.integrals.form(unfixed(residual), "replaced"),
+  });
+  return {
+    equations: model.equations.filter((equation) => !equation.constraint).map(describeEquation),
+    constraints: model.equations.flatMap(({ constraint, span }) => {
+      if (constraint === undefined) return [];
+      const [offset] = symbols.lower(constraint.offset, { place: "global" });
+      const integral = (change?: (components: readonly Node[]) => Node): Node =>
+        symbols.integrals.number(unfixed(constraint.form), { place: "global", exact: "replaced" }, change);
+      const value = formulaOf([
+        graph.add(integral(), offset),
+        graph.add(
+          integral(([node]) => absolute(node)),
+          absolute(offset),
+        ),
+      ]);
+      return [{ source: symbols.quote(span), missing: missing(constraint.form), value }];
+    }),
+    dirichlet: model.dirichlet.map((condition) => {
+      const { field, span } = condition;
+      const value = model.exact.get(field);
+      if (value === undefined) return undefined;
+      const [part] = field.support;
+      const form = [{ integrand: value, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
+      const integral = (change: (components: readonly Node[]) => Node): Node =>
+        symbols.integrals.number(form, { place: "global" }, change);
+      const mean = graph.divide(
+        integral((components) => graph.root(graph.dot(components, components))),
+        integral(() => graph.one),
+      );
+      return { kernel: lowerAssignment(symbols, { ...condition, value }).kernel, size: formulaOf([mean]) };
+    }),
+  };
+}

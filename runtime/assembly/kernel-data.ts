@@ -1,0 +1,83 @@
+// Feeds an assembly kernel its costly data, and a finer rule on the entities where those data call for one.
+import type { KernelInput, PointKernel, VectorKernel } from "../contract.js";
+import type { QuadratureRule } from "../element/quadrature/simplex.js";
+import { entityMeasure } from "../mesh/geometry.js";
+import { Binding, evaluatePoints, type IntegralBinding, type Range } from "./binding.js";
+import { adaptRules, type Monitor } from "./quadrature/adapt.js";
+
+const LARGEST_STORE = 2 ** 27;
+
+/** Integrates each of the data on its own. */
+function monitorOf(data: Binding<PointKernel>): Monitor {
+  const { kernel, set, cell, sources } = data;
+  return ({ points, weights }) => {
+    const input = data.inputAt(points);
+    return (position) => {
+      const values = evaluatePoints({ ...data, input }, position, position + 1);
+      const scale =
+        entityMeasure(sources.discretisation.mesh, set.entities[position], set.halves !== undefined) / cell.measure;
+      const integrals = new Float64Array(kernel.outputCount);
+      for (let entry = 0; entry < values.length; entry++)
+        integrals[entry % integrals.length] += scale * weights[(entry / integrals.length) | 0] * values[entry];
+      return integrals;
+    };
+  };
+}
+
+export class KernelData {
+  ranges: readonly Range[];
+  private readonly data?: Binding<PointKernel>;
+  /** Whether the kernel runs again with the same data, so that they are worth keeping. */
+  private readonly iterated: boolean;
+  private batches: Float64Array[] = [];
+  private rules = new Map<number, QuadratureRule>();
+  private readonly inputs = new Map<number, KernelInput>();
+  private signature?: string;
+
+  constructor(private readonly binding: IntegralBinding<VectorKernel>) {
+    const { sources, kernel, set, input } = binding;
+    this.data = kernel.data && new Binding(sources, kernel.data, set, input.points);
+    this.iterated = kernel.accesses.some(({ role }) => role !== "argument");
+    this.ranges = binding.ranges();
+  }
+
+  /** `signature` is that of what the data read. */
+  renew(signature: string): void {
+    const { binding, data } = this;
+    if (data === undefined || signature === this.signature) return;
+    this.batches = [];
+    this.inputs.clear();
+    this.rules = adaptRules(binding, monitorOf(data), binding.kernel.dataSources ?? []);
+    this.ranges = binding.ranges(this.rules.keys());
+    this.signature = signature;
+  }
+
+  /** The range lies within one batch. */
+  private values(data: Binding<PointKernel>, start: number, end: number): Float64Array {
+    const { batch, count } = this.binding;
+    const index = Math.floor(start / batch);
+    const width = data.input.pointCount * data.kernel.outputCount;
+    if (!this.iterated || (index + 1) * batch * width > LARGEST_STORE) return evaluatePoints(data, start, end);
+    this.batches[index] ??= evaluatePoints(data, index * batch, Math.min(count, (index + 1) * batch));
+    return this.batches[index].subarray((start % batch) * width);
+  }
+
+  private ownInput(data: Binding<PointKernel>, position: number, { points, weights }: QuadratureRule): KernelInput {
+    const input = this.inputs.get(position) ?? {
+      ...this.binding.inputAt(points, weights),
+      store: evaluatePoints({ ...data, input: data.inputAt(points) }, position, position + 1),
+    };
+    if (this.iterated) this.inputs.set(position, input);
+    return input;
+  }
+
+  /** Adds one of the ranges, or a part of one. */
+  run(target: Float64Array, start: number, end: number, probing = false): void {
+    const { binding, data } = this;
+    const rule = this.rules.get(start);
+    const input = data && rule ? this.ownInput(data, start, rule) : binding.input;
+    if (data && !rule) input.store = this.values(data, start, end);
+    [input.target, input.probing] = [target, probing];
+    binding.kernel.run(input, start, end);
+  }
+}

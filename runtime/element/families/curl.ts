@@ -1,0 +1,18 @@
+// Elements of H(curl).
+import type { ReferenceCell } from "../cell.js";
+import type { Definition } from "../construct.js";
+import { moments, noFunctionals, tangentsOf } from "../functionals.js";
+import { completeSpace, nedelecSpace } from "../polynomials/spaces.js";
+
+/** Moments of the tangential components, up to `degree` on edges and one degree less in each further dimension. */
+export function nedelec({ dimension }: ReferenceCell, degree: number): Definition {
+  return {
+    space: nedelecSpace(dimension, degree),
+    functionals(vertices, dataDegree) {
+      const entityDimension = vertices.length - 1;
+      if (entityDimension === 0) return noFunctionals;
+      const tests = completeSpace(entityDimension, degree + 1 - entityDimension, entityDimension);
+      return moments(tests, tangentsOf(dimension, vertices), dataDegree);
+    },
+  };
+}

@@ -1,0 +1,162 @@
+// The polynomial spaces that the element families span.
+
+import { collapsedGaussRule } from "../quadrature/gauss.js";
+import { OrthonormalBasis, polynomialCount, tabulateOrthonormal } from "./orthonormal.js";
+
+export interface PolynomialSpace {
+  readonly dimension: number;
+  readonly degree: number;
+  readonly valueSize: number;
+  /** Each function as `[component][member]`: its coefficients in the orthonormal basis up to `degree`. */
+  readonly functions: readonly Float64Array[];
+}
+
+/** Writes the values of the functions as `[point][function][component]`. */
+export function tabulator(
+  space: PolynomialSpace,
+  derivative: readonly number[] = [],
+): (points: Float64Array) => Float64Array {
+  const { dimension, degree, valueSize, functions } = space;
+  const basis = new OrthonormalBasis(dimension, degree, derivative);
+  const rows = functions.length * valueSize;
+  // Members of lower degree than the derivative's order vanish.
+  const order = derivative.reduce((sum, count) => sum + count, 0);
+  const firstMember = polynomialCount(dimension, order - 1);
+  const values = basis.values.subarray(firstMember);
+  const packed = new Float64Array(4 * Math.ceil(rows / 4) * values.length);
+  for (let row = 0; row < rows; row++) {
+    const entries = functions[Math.floor(row / valueSize)];
+    const [from, to] = [(row % valueSize) * basis.size + firstMember, (row & ~3) * values.length + (row & 3)];
+    for (let member = 0; member < values.length; member++) packed[to + 4 * member] = entries[from + member];
+  }
+  return (points) => {
+    const count = points.length / dimension;
+    const table = new Float64Array(count * rows);
+    for (let point = 0; point < count; point++) {
+      basis.evaluate(points, point);
+      multiplyPacked(packed, values, rows, table, point * rows);
+    }
+    return table;
+  };
+}
+
+/** A matrix stored as `[row / 4][column][row % 4]` times a vector. Four sums at once hide the latency of each. */
+function multiplyPacked(
+  packed: Float64Array,
+  vector: Float64Array,
+  rows: number,
+  result: Float64Array,
+  offset: number,
+): void {
+  const columns = vector.length;
+  for (let row = 0, entry = 0; row < rows; row += 4) {
+    let first = 0;
+    let second = 0;
+    let third = 0;
+    let fourth = 0;
+    for (let column = 0; column < columns; column++, entry += 4) {
+      const value = vector[column];
+      first += packed[entry] * value;
+      second += packed[entry + 1] * value;
+      third += packed[entry + 2] * value;
+      fourth += packed[entry + 3] * value;
+    }
+    result[offset + row] = first;
+    if (row + 1 < rows) result[offset + row + 1] = second;
+    if (row + 2 < rows) result[offset + row + 2] = third;
+    if (row + 3 < rows) result[offset + row + 3] = fourth;
+  }
+}
+
+/** All polynomials up to `degree` in each component, written in the basis up to `basisDegree`. */
+export function completeSpace(
+  dimension: number,
+  degree: number,
+  valueSize: number,
+  basisDegree = degree,
+): PolynomialSpace {
+  const size = polynomialCount(dimension, basisDegree);
+  const functions: Float64Array[] = [];
+  for (let member = 0; member < polynomialCount(dimension, degree); member++) {
+    for (let component = 0; component < valueSize; component++) {
+      const entries = new Float64Array(valueSize * size);
+      entries[component * size + member] = 1;
+      functions.push(entries);
+    }
+  }
+  return { dimension, degree: basisDegree, valueSize, functions };
+}
+
+/** A linear vector field, as its terms: `sign * x[axis]` in `component`. */
+type LinearField = readonly (readonly [component: number, axis: number, sign: number])[];
+
+/** Vector polynomials up to `degree`, and x times the scalar ones. */
+export function raviartThomasSpace(dimension: number, degree: number): PolynomialSpace {
+  const position: LinearField = Array.from({ length: dimension }, (_, axis) => [axis, axis, 1]);
+  return enrichedSpace(dimension, degree, [position], polynomialCount(dimension - 1, degree));
+}
+
+/** Vector polynomials up to `degree`, and the rotations times the scalar ones. */
+export function nedelecSpace(dimension: number, degree: number): PolynomialSpace {
+  const rotation = (i: number, j: number): LinearField => [
+    [i, j, -1],
+    [j, i, 1],
+  ];
+  if (dimension === 2) return enrichedSpace(2, degree, [rotation(0, 1)], degree + 1);
+  return enrichedSpace(3, degree, [rotation(0, 1), rotation(1, 2), rotation(2, 0)], (degree + 1) * (degree + 3));
+}
+
+/** The fields times the polynomials of exactly `degree` add `added` dimensions. The result is orthonormal. */
+function enrichedSpace(
+  dimension: number,
+  degree: number,
+  fields: readonly LinearField[],
+  added: number,
+): PolynomialSpace {
+  const [below, within, size] = [-1, 0, 1].map((offset) => polynomialCount(dimension, degree + offset));
+  const { points, weights } = collapsedGaussRule(dimension, 2 * degree + 2);
+  const table = tabulateOrthonormal(dimension, degree + 1, points);
+  const candidates: Float64Array[] = [];
+  for (let factor = below; factor < within; factor++) {
+    for (const field of fields) {
+      // Only the part of degree + 1 is new; the rest lies in the complete space.
+      const entries = new Float64Array(dimension * size);
+      for (const [component, axis, sign] of field) {
+        for (let point = 0; point < weights.length; point++) {
+          const value = sign * weights[point] * points[point * dimension + axis] * table[point * size + factor];
+          for (let member = within; member < size; member++) {
+            entries[component * size + member] += value * table[point * size + member];
+          }
+        }
+      }
+      candidates.push(entries);
+    }
+  }
+  const complete = completeSpace(dimension, degree, dimension, degree + 1);
+  return { ...complete, functions: [...complete.functions, ...orthonormalise(candidates, added)] };
+}
+
+/**
+ * Gram-Schmidt on vectors that span `rank` dimensions. The result defines degrees of freedom, so it must not hang on
+ * rounding, as singular vectors or the strictly longest pivot would: the pivot is the first that is long enough.
+ */
+function orthonormalise(vectors: Float64Array[], rank: number): Float64Array[] {
+  const dot = (a: Float64Array, b: Float64Array): number => {
+    let sum = 0;
+    for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
+    return sum;
+  };
+  const basis: Float64Array[] = [];
+  while (basis.length < rank) {
+    const squares = vectors.map((vector) => dot(vector, vector));
+    const threshold = Math.max(...squares) / Math.E;
+    const pivot = squares.findIndex((square) => square >= threshold);
+    const unit = vectors.splice(pivot, 1)[0].map((entry) => entry / Math.sqrt(squares[pivot]));
+    for (const vector of vectors) {
+      const overlap = dot(vector, unit);
+      for (let index = 0; index < unit.length; index++) vector[index] -= overlap * unit[index];
+    }
+    basis.push(unit);
+  }
+  return basis;
+}

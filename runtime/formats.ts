@@ -1,0 +1,54 @@
+// Every format of generated module that a release has written, and the way from each to today's contract.
+import type { Formula, FormModule as Current, Names } from "./contract.js";
+import { simplex } from "./element/cell.js";
+import type { Family } from "./element/families/index.js";
+import type { Layout } from "./element/layout.js";
+import { elementSpace, type SpaceTree } from "./element/space-tree.js";
+import { WeakformError } from "./errors.js";
+
+/** A descriptor in a module of format 1. The compiler has checked its members; only a formula's parameter needs a type. */
+export interface Format1Record {
+  readonly compute?: Formula["compute"];
+  readonly [member: string]: Format1Value | ((...parameters: never[]) => unknown);
+}
+
+type Format1Value = string | number | boolean | undefined | Format1Record | readonly Format1Value[];
+
+interface Format1Module<N extends Names> {
+  readonly format: 1;
+  readonly name: string;
+  readonly dimension: 2 | 3;
+  readonly names?: N;
+  readonly [member: string]: Format1Value | N;
+}
+
+/** A compiled `.form` file. Hand it to `link` or `study`; its members are the business of generated code. */
+export type FormModule<N extends Names = Names> = Current<N> | Format1Module<N>;
+
+const RENAMED: Readonly<Record<string, string>> = { homes: "support", suspects: "hazards" };
+
+function spaceFromFormat1({ family, degree, layout, shape }: Format1Record, dimension: number): SpaceTree {
+  const of = elementSpace(family as Family, degree as number, dimension);
+  return layout === "plain" ? of : { kind: "blocks", layout: layout as Layout, of, shape: shape as number[] };
+}
+
+function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
+  const { dimension } = module;
+  const convert = (value: unknown): unknown => {
+    if (typeof value !== "object" || value === null) return value;
+    if (Array.isArray(value)) return value.map(convert);
+    const record = value as Format1Record;
+    if ("family" in record) return spaceFromFormat1(record, dimension);
+    const members = Object.entries(record).map(([key, member]) => [RENAMED[key] ?? key, convert(member)]);
+    return { ...Object.fromEntries(members), ...(record.op === "condition" && { alternatives: [] }) };
+  };
+  return { ...(convert(module) as Current<N>), format: 2, cell: simplex(dimension).shape, sideChecks: [] };
+}
+
+export function upgrade<N extends Names>(module: FormModule<N>): Current<N> {
+  if (module?.format === 2) return module;
+  if (module?.format === 1) return fromFormat1(module);
+  throw new WeakformError(
+    "expected the default export of a module that this version of weakform, or an earlier one, generated",
+  );
+}
