@@ -99,6 +99,10 @@ export interface Functional extends Integrand {
   readonly timing: string;
 }
 
+export interface LoweredSystem extends Planned<Pick<Contract.SystemDescriptor, "unknowns" | "constraints">> {
+  readonly form: readonly Integrand[];
+}
+
 export type LoweredExport = { readonly name: string } & (
   { readonly value: FormulaPlan } | { readonly form: readonly Integrand[]; readonly readsUnknowns: boolean }
 );
@@ -121,10 +125,9 @@ export interface Lowered {
   /** The members that need no more work. */
   readonly finished: Omit<
     Planned<Contract.FormModule>,
-    "fields" | "residual" | "functionals" | "exports" | "verification"
+    "fields" | "systems" | "functionals" | "exports" | "verification"
   >;
-  readonly equations: readonly Integrand[];
-  readonly constraints: Planned<Contract.Residual["constraints"]>;
+  readonly systems: readonly LoweredSystem[];
   /** By field: a test function times a trial function, and times what is projected. */
   readonly projections: ReadonlyMap<number, { readonly mass: Integrand; readonly load: Integrand }>;
   readonly functionals: readonly Functional[];

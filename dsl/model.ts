@@ -141,7 +141,7 @@ export interface Assignment {
 export interface SolverOptions {
   readonly tolerance?: Expression;
   readonly maximumIterations?: Expression;
-  readonly monitor?: { readonly update: Expression; readonly size: Expression };
+  readonly monitor?: { readonly field: Field; readonly update: Expression };
   readonly span?: Span;
 }
 
@@ -167,6 +167,8 @@ export interface Model {
   readonly parts: readonly Named<Part>[];
   /** Unknowns and coefficients in the order of the file, then the constraints' multipliers. */
   readonly fields: readonly Field[];
+  /** The unknowns that are solved together, in the order of solving. */
+  readonly groups: readonly (readonly Field[])[];
   readonly exact: ReadonlyMap<Field, Expression>;
   /** The definitions that are functions of position alone. */
   readonly data: readonly Named<Expression>[];

@@ -203,8 +203,10 @@ export interface FunctionalKernel extends IntegralKernel {
   readonly outputs: readonly FunctionalOutput[];
 }
 
-/** The residual is `load + linear * u + rest(u)`, and `jacobian` is the derivative of `rest`. */
-export interface Residual {
+/** The equations of a group of unknowns: `load + linear * u + rest(u) = 0`. `jacobian` is the derivative of `rest`. */
+export interface SystemDescriptor {
+  /** Increasing. */
+  readonly unknowns: readonly number[];
   readonly load: readonly VectorKernel[];
   readonly linear: readonly MatrixKernel[];
   readonly rest: readonly VectorKernel[];
@@ -275,10 +277,13 @@ export type MeshRecipe = { readonly location: Location } & (
 export interface SolverSettings {
   readonly tolerance?: Formula;
   readonly maximumIterations?: Formula;
-  /** The L2 norms of a field's last update and of the field. */
-  readonly monitor?: { readonly update: Formula; readonly size: Formula };
+  /** The L2 norm of a field's last update. */
+  readonly monitor?: { readonly field: number; readonly update: Formula };
   readonly location?: Location;
 }
+
+/** What is done with the systems on one mesh. */
+export type DriverDescriptor = { readonly kind: "steady" };
 
 export interface StudySettings {
   readonly levels?: Formula;
@@ -346,7 +351,9 @@ export interface FormModule<N extends Names = Names> {
   readonly parts: readonly PartDescriptor[];
   readonly partNames: readonly (readonly [name: string, part: number])[];
   readonly fields: readonly FieldDescriptor[];
-  readonly residual: Residual;
+  /** In the order of solving. Each takes the unknowns of those before it for data. */
+  readonly systems: readonly SystemDescriptor[];
+  readonly driver: DriverDescriptor;
   readonly dirichlet: readonly Assignment[];
   readonly initial: readonly Assignment[];
   readonly functionals: readonly FunctionalKernel[];

@@ -1,5 +1,5 @@
 // Every format of generated module that a release has written, and the way from each to today's contract.
-import type { Formula, FormModule as Current, Names } from "./contract.js";
+import type { Formula, FormModule as Current, Names, SystemDescriptor } from "./contract.js";
 import { simplex } from "./element/cell.js";
 import type { Family } from "./element/families/index.js";
 import type { Layout } from "./element/layout.js";
@@ -42,7 +42,20 @@ function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
     const members = Object.entries(record).map(([key, member]) => [RENAMED[key] ?? key, convert(member)]);
     return { ...Object.fromEntries(members), ...(record.op === "condition" && { alternatives: [] }) };
   };
-  return { ...(convert(module) as Current<N>), format: 2, cell: simplex(dimension).shape, sideChecks: [] };
+  const { residual, solver, ...rest } = convert(module) as Current<N> & { residual: SystemDescriptor };
+  const unknowns = rest.fields.flatMap(({ kind }, field) =>
+    kind === "unknown" || kind === "multiplier" ? [field] : [],
+  );
+  return {
+    ...rest,
+    format: 2,
+    cell: simplex(dimension).shape,
+    systems: [{ ...residual, unknowns }],
+    driver: { kind: "steady" },
+    // With one system, any of its fields finds it.
+    solver: { ...solver, monitor: solver.monitor && { ...solver.monitor, field: unknowns[0] } },
+    sideChecks: [],
+  };
 }
 
 export function upgrade<N extends Names>(module: FormModule<N>): Current<N> {

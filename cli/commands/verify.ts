@@ -1,9 +1,9 @@
 // `weakform verify`.
 import type { Quotation, Verification } from "../../runtime/contract.js";
 import { firstState } from "../../runtime/study/preflight.js";
-import type { Finding } from "../../runtime/study/verify/findings.js";
-import { verifyStatements } from "../../runtime/study/verify/statements.js";
-import { type TermReport, verifyTerms } from "../../runtime/study/verify/terms.js";
+import type { Finding } from "../../runtime/verify/findings.js";
+import { verifyStatements } from "../../runtime/verify/statements.js";
+import { type TermReport, verifyTerms } from "../../runtime/verify/terms.js";
 import { formatMessage } from "../compilation/errors.js";
 import { printable } from "../../report/table/columns.js";
 import { print, printError } from "../terminal.js";

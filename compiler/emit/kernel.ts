@@ -61,7 +61,7 @@ export class KernelWriter {
   }
 
   access({ field, side, role }: Basis): number {
-    const kind = role === "test" || role === "trial" ? "argument" : role;
+    const kind = role === "test" || role === "trial" ? "argument" : role === "solved" ? "value" : role;
     return this.accesses.index(`${field} ${sideKey(side)} ${kind}`, () => {
       const { name, location } = this.emitter.bases.fields[field].descriptor;
       const use = this.origins.map(({ fields }) => fields.get(name)).find(Boolean);

@@ -64,7 +64,13 @@ export class Bases {
     if (this.vanishes(field, operator)) return this.graph.zero;
     const entry = this.fields[field];
     const degree = degreeOf(entry.element, operator);
-    const byRole = { value: entry.depends, lagged: Depends.iterate, test: Depends.test, trial: Depends.trial };
+    const byRole = {
+      value: entry.depends,
+      solved: 0,
+      lagged: Depends.iterate,
+      test: Depends.test,
+      trial: Depends.trial,
+    };
     const depends = byRole[role] | Depends.field | Depends.geometry | (degree > 0 ? Depends.point : 0);
     const stage = role === "value" ? entry.stage : 0;
     return this.graph.terminal(

@@ -24,7 +24,8 @@ export const Depends = {
   data: 4096,
 } as const;
 
-export type BasisRole = "value" | "lagged" | "test" | "trial";
+/** "solved" is an unknown of an earlier system, which is data. */
+export type BasisRole = "value" | "solved" | "lagged" | "test" | "trial";
 
 /** The cell or facet on which something is read, relative to the one that a kernel is on. */
 export type Side =

@@ -33,9 +33,9 @@ export class Lowering {
   }
 
   lower(expression: Expression, setting: Setting): readonly Node[] {
-    const { place, restriction, swapped, lagged, exact, ties } = setting;
+    const { place, restriction, swapped, lagged, group, exact, ties } = setting;
     const within = ties?.kind === "within" && `${ties.always} ${this.symbols.partList(ties.support)}`;
-    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${exact} ${ties?.kind} ${within}`;
+    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${group} ${exact} ${ties?.kind} ${within}`;
     let known = this.memo.get(key);
     if (known === undefined) this.memo.set(key, (known = new Map()));
     let components = known.get(expression);
@@ -62,7 +62,12 @@ export class Lowering {
         return [this.vary(expression.fields, operand, setting)];
       case "div":
       case "curl":
-        if (operand.op === "field" && !expression.tangential && !this.isReplaced(operand, setting)) {
+        if (
+          operand.op === "field" &&
+          !expression.tangential &&
+          !this.isReplaced(operand, setting) &&
+          !(operand.role === "test" && this.isOutside(operand.field, setting))
+        ) {
           const direct = this.symbols.bases.exteriorDerivative(expression.op, this.instance(operand, setting));
           if (direct) return direct;
         }
@@ -81,9 +86,14 @@ export class Lowering {
     return setting.exact !== undefined && role === "value" && isUnknown(field);
   }
 
-  instance({ field, role }: Pick<FieldExpression, "field" | "role">, setting: Setting): Instance {
+  private isOutside(field: Field, { group }: Setting): boolean {
+    return group !== undefined && isUnknown(field) && !this.symbols.model.groups[group].includes(field);
+  }
+
+  private instance({ field, role }: Pick<FieldExpression, "field" | "role">, setting: Setting): Instance {
     const index = role === "reference" ? this.symbols.reference(field) : this.symbols.field(field, setting);
     const side = this.symbols.ownSide(index) ?? this.cellSide(field.support, setting);
+    if (this.isOutside(field, setting)) return { field: index, role: "solved", side };
     const lagged = setting.lagged && role === "value" && isUnknown(field);
     return { field: index, role: role === "test" ? "test" : lagged ? "lagged" : "value", side };
   }
@@ -91,10 +101,9 @@ export class Lowering {
   private lowerField(expression: FieldExpression, setting: Setting): readonly Node[] {
     const { graph, bases } = this.symbols;
     const instance = this.instance(expression, setting);
+    if (expression.role === "test" && instance.role === "solved") return bases.value(instance).map(() => graph.zero);
     if (!this.isReplaced(expression, setting)) {
-      return setting.place === "global"
-        ? this.symbols.real(instance.field, instance.role === "lagged")
-        : bases.value(instance);
+      return setting.place === "global" ? this.symbols.real(instance) : bases.value(instance);
     }
     const solution = this.symbols.exactSolution(expression.field);
     const discrete = bases.value(instance);

@@ -1,11 +1,11 @@
 // Lowers the terms of forms, and collects the integrals that give numbers.
 import type { Form, Term } from "../../dsl/model.js";
-import { fieldUses, supportOf } from "../../dsl/uses.js";
+import { type FieldUse, fieldUses, supportOf } from "../../dsl/uses.js";
 import type { Estimator, FunctionalOutput, SideCheck } from "../../runtime/contract.js";
 import { identifier } from "../emit/output.js";
 import { Depends, dependsOn, type Node, type Traits } from "../graph/node.js";
 import { domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
-import type { Setting } from "./setting.js";
+import { inherited, type Setting } from "./setting.js";
 import { sideChecks } from "./sides.js";
 import { type Summand, summandsOf, wholeTerms } from "./summands.js";
 import type { Symbols } from "./symbols.js";
@@ -38,12 +38,12 @@ export class Integrals {
 
   private lower(
     summands: readonly Summand[],
-    { lagged, exact }: Partial<Setting> = {},
+    outer: Partial<Setting> = {},
     change = ([node]: readonly Node[]): Node => node,
   ): Integrand[] {
     const { symbols } = this;
     return summands.map(({ term, integrand, span, text }) => ({
-      node: change(symbols.lower(integrand, { ...settingOf(term), lagged, exact })),
+      node: change(symbols.lower(integrand, { ...settingOf(term), ...inherited(outer) })),
       domain: symbols.domain(term.measure, term.integrand),
       origin: symbols.origin(integrand, span, text),
       degree: term.measure.degree,
@@ -62,11 +62,25 @@ export class Integrals {
     return this.lower(summands, { exact });
   }
 
+  /** The equations, as the terms of each group's own test functions. */
+  systems(equations: Form): Integrand[][] {
+    const summands = summandsOf(equations);
+    this.noteCellData(summands);
+    this.check(summands);
+    return this.symbols.model.groups.map((unknowns, group) => {
+      const isOwn = ({ role, subject }: FieldUse): boolean => role === "test" && unknowns.includes(subject);
+      return this.lower(
+        summands.filter(({ integrand }) => fieldUses(integrand).some(isOwn)),
+        { group },
+      );
+    });
+  }
+
   /** The comparisons of positions in the equations' cell terms are data of the cells, and have a trace on facets. */
-  noteCellData(equations: Form): void {
+  private noteCellData(summands: readonly Summand[]): void {
     const { comparisons } = this.symbols.lowering;
     comparisons.notingCellData = true;
-    this.lower(summandsOf(equations.filter(({ measure }) => measure.type === "dx")));
+    this.lower(summands.filter(({ term }) => term.measure.type === "dx"));
     comparisons.notingCellData = false;
   }
 

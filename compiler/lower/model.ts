@@ -59,6 +59,19 @@ function lowerExport(symbols: Symbols, name: string, form: Form): LoweredExport 
   return { name, form: symbols.integrals.form(form), readsUnknowns };
 }
 
+function lowerSystems(symbols: Symbols): Lowered["systems"] {
+  const { equations, groups } = symbols.model;
+  return symbols.integrals.systems(equations.flatMap(({ residual }) => residual)).map((form, group) => ({
+    unknowns: groups[group].map((field) => symbols.field(field)),
+    form,
+    constraints: equations.flatMap(({ constraint }) =>
+      constraint && groups[group].includes(constraint.multiplier)
+        ? [{ field: symbols.field(constraint.multiplier), offset: symbols.formula(constraint.offset) }]
+        : [],
+    ),
+  }));
+}
+
 export function lowerModel(model: Model, options: LoweringOptions): Lowered {
   const symbols = new Symbols(model, quoting(options.fileName));
   const { graph, geometry, bases, integrals } = symbols;
@@ -72,14 +85,9 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
   for (const field of model.fields) symbols.field(field);
   const partNames = model.parts.map(({ name, value }) => [name, symbols.part(value)] as const);
 
-  const residual = model.equations.flatMap((equation) => equation.residual);
-  during("equations", () => integrals.noteCellData(residual));
-  const { equations, constraints, ...problem } = during("equations", () => ({
+  const { systems, ...problem } = during("equations", () => ({
     mesh: model.mesh && describeMesh(symbols, model.mesh, options),
-    equations: integrals.form(residual),
-    constraints: model.equations.flatMap(({ constraint }) =>
-      constraint ? [{ field: symbols.field(constraint.multiplier), offset: symbols.formula(constraint.offset) }] : [],
-    ),
+    systems: lowerSystems(symbols),
     dirichlet: model.dirichlet.map((condition) => lowerAssignment(symbols, condition)),
     initial: model.initial.map((start) => lowerAssignment(symbols, start)),
   }));
@@ -87,8 +95,8 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     "monitor",
     () =>
       solver.monitor && {
+        field: symbols.field(solver.monitor.field),
         update: symbols.formula(solver.monitor.update),
-        size: symbols.formula(solver.monitor.size),
       },
   );
   const isField = ({ value }: Named<Expression>): boolean => varyingUse(value) !== undefined;
@@ -140,6 +148,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     ...table,
     fieldOutputs,
     ...settings,
+    driver: { kind: "steady" },
     sideChecks: integrals.sideChecks,
   };
   const {
@@ -154,8 +163,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     algebra,
     quote,
     finished,
-    equations,
-    constraints,
+    systems,
     projections,
     functionals,
     exports,

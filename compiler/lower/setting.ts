@@ -8,6 +8,8 @@ export interface Setting {
   /** The two sides of the facet change places, and the normal turns round with them. */
   readonly swapped?: boolean;
   readonly lagged?: boolean;
+  /** The group that is being solved. The unknowns of others are data, and their test functions 0. */
+  readonly group?: number;
   /** Unknowns stand for their exact solutions, or for those plus themselves. */
   readonly exact?: "replaced" | "shifted";
   readonly ties?: Ties;
@@ -21,3 +23,6 @@ export type Ties =
   | { readonly kind: "cell" | "plus" | "minus" }
   /** The limit from the facet's cell in `support`: always, or only for what the equations use in cells. */
   | { readonly kind: "within"; readonly support: readonly Part[]; readonly always: boolean };
+
+/** What carries over into an integral or a projection that stands inside an expression. */
+export const inherited = ({ lagged, group, exact }: Partial<Setting>): Partial<Setting> => ({ lagged, group, exact });

@@ -7,7 +7,7 @@ import type { Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtim
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, layoutOf, traitsOf } from "../../runtime/element/space-tree.js";
 import { identifier } from "../emit/output.js";
-import { type Algebra, Bases, type FieldEntry } from "../fields/basis.js";
+import { type Algebra, Bases, type FieldEntry, type Instance } from "../fields/basis.js";
 import { Geometry } from "../fields/geometry.js";
 import { Graph, GraphTooLarge } from "../graph/graph.js";
 import { Depends, type Node, type Side, type Traits } from "../graph/node.js";
@@ -16,7 +16,7 @@ import { Lowering } from "./expressions.js";
 import { derivedTraits, Integrals } from "./integrals.js";
 import { describePart } from "./parts.js";
 import { lowerProjection } from "./projections.js";
-import type { Setting } from "./setting.js";
+import { inherited, type Setting } from "./setting.js";
 
 export class Symbols implements Algebra {
   readonly graph = new Graph();
@@ -153,8 +153,7 @@ export class Symbols implements Algebra {
     }
     const nodes = this.lower(field.projected, {
       ...(field.onFacets ? { place: "facets" } : { place: "cells", ties: { kind: "interior" } }),
-      lagged: setting?.lagged,
-      exact: setting?.exact,
+      ...inherited(setting ?? {}),
     });
     const key = JSON.stringify([
       nodes.map((node) => node.id),
@@ -203,12 +202,12 @@ export class Symbols implements Algebra {
     }));
   }
 
-  real(field: number, lagged: boolean): Node[] {
+  real({ field, role }: Instance): Node[] {
     const { descriptor, depends, stage } = this.fields[field];
-    const traits = { depends: depends === 0 ? 0 : Depends.iterate, stage };
+    const traits = { depends: depends === 0 || role === "solved" ? 0 : Depends.iterate, stage };
     return this.bases.embed(field, (block) => [
-      this.number(`real ${field} ${block} ${lagged}`, () => ({
-        slot: { kind: "real", field, block, lagged },
+      this.number(`real ${field} ${block} ${role}`, () => ({
+        slot: { kind: "real", field, block, lagged: role === "lagged" },
         name: identifier(descriptor.name),
         traits,
       })),

@@ -1,5 +1,5 @@
 // From integrands with a test function to the plans of vector and matrix kernels.
-import type { Export, Residual } from "../../runtime/contract.js";
+import type { Export, SystemDescriptor } from "../../runtime/contract.js";
 import { derivative } from "../graph/derivative.js";
 import { factorisation, splitting } from "../graph/factorise.js";
 import { GraphTooLarge } from "../graph/graph.js";
@@ -12,6 +12,7 @@ import {
   type Integrand,
   type Lowered,
   type LoweredExport,
+  type LoweredSystem,
   type Piece,
   type Planned,
 } from "../lowered.js";
@@ -98,16 +99,16 @@ export function assemblyPlans(lowered: Lowered, all: readonly Piece[]): Assembly
   });
 }
 
-export function planResidual(lowered: Lowered): Planned<Residual> {
-  const [load, linear, rest] = split(lowered, byTestFunction(lowered, lowered.equations));
+export function planSystem(lowered: Lowered, { form, ...system }: LoweredSystem): Planned<SystemDescriptor> {
+  const [load, linear, rest] = split(lowered, byTestFunction(lowered, form));
   const jacobian = jacobianOf(lowered, rest);
   return {
+    ...system,
     load: assemblyPlans(lowered, load),
     linear: assemblyPlans(lowered, jacobianOf(lowered, linear)),
     rest: assemblyPlans(lowered, rest),
     jacobian: assemblyPlans(lowered, jacobian),
     nonlinear: jacobian.some((piece) => dependsOn(piece.coefficient, Depends.unknown)),
-    constraints: lowered.constraints,
   };
 }
 

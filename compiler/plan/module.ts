@@ -2,7 +2,7 @@
 import type { FormModule, Verification } from "../../runtime/contract.js";
 import { roundingBound } from "../graph/rounding.js";
 import type { Lowered, LoweredVerification, Planned } from "../lowered.js";
-import { assemblyPlans, byTestFunction, byTrialFunction, planExport, planResidual } from "./forms.js";
+import { assemblyPlans, byTestFunction, byTrialFunction, planExport, planSystem } from "./forms.js";
 import { planFunctionals } from "./functionals.js";
 
 function planFields(lowered: Lowered): Planned<FormModule["fields"]> {
@@ -30,7 +30,7 @@ export function planModule(lowered: Lowered): Planned<FormModule> {
   return {
     ...lowered.finished,
     fields: planFields(lowered),
-    residual: planResidual(lowered),
+    systems: lowered.systems.map((system) => planSystem(lowered, system)),
     functionals: planFunctionals(lowered),
     exports: lowered.exports.map((entry) => planExport(lowered, entry)),
     verification: lowered.verification && planVerification(lowered, lowered.verification),

@@ -5,7 +5,7 @@ import type { Assignment, Equation, Expression, Field, Form } from "../model.js"
 import type { Span } from "../source.js";
 import { solutionUse, testUse, varyingUse } from "../uses.js";
 import { cross, isNormal, isTangent, list, multiply, negate, outer, subtract } from "./algebra.js";
-import { forbidNonlocalUnknown, variation } from "./builtins/forms.js";
+import { variation } from "./builtins/forms.js";
 import { normal, tangent } from "./builtins/index.js";
 import { realSpace } from "./builtins/spaces.js";
 import { fieldExpression, isZero, quote, requireShape, zero } from "./expression.js";
@@ -24,7 +24,6 @@ export function forbidReference(form: Form, place: string): void {
 function checkResidual(residual: Form): void {
   forbidReference(residual, "an equation");
   for (const { integrand } of residual) {
-    forbidNonlocalUnknown(integrand);
     const estimator = integrand.uses.find((use) => use.subject === "estimator");
     if (estimator) fail(estimator.span, "an equation cannot use the value of an estimator");
   }
@@ -46,6 +45,12 @@ export function checkEquation({ left, right, span }: Sides, context: Context): E
 
 export function forbidSolution(expression: Expression, place: string): void {
   const use = solutionUse(expression);
+  if (use) fail(use.span, `${place} is data, and cannot depend on ${quote(use.span)}`);
+}
+
+/** Data may read an unknown that is solved earlier, which shows once the groups are known. */
+function forbidResults({ uses }: Expression, place: string): void {
+  const use = uses.find(({ role, subject }) => role === "reference" || subject === "estimator");
   if (use) fail(use.span, `${place} is data, and cannot depend on ${quote(use.span)}`);
 }
 
@@ -156,7 +161,7 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
   const trace = asExpression(written);
   const part = asPart(on, "facets", "rim", "cells");
   const data = requireShape(asExpression(given), trace.shape, `the value of ${quote(trace.span)}`);
-  forbidSolution(data, "a Dirichlet value");
+  forbidResults(data, "a Dirichlet value");
   const direct = targetOf(trace);
   const [target, value] =
     (direct ? ([direct, data] as const) : liftTrace(trace, data, context.dimension())) ??
@@ -181,7 +186,7 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
 
 export function checkInitial(field: Field, given: Value, span: Span): Assignment {
   const value = requireShape(asExpression(given), field.space.shape, `the initial value of '${field.name}'`);
-  forbidSolution(value, "an initial value");
+  forbidResults(value, "an initial value");
   if (!field.onFacets) checkPlace(value, { type: "dx", span }, "an initial value");
   return { field, value, component: [], span };
 }

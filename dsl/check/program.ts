@@ -11,6 +11,7 @@ import { Domain } from "./dimension.js";
 import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSolution } from "./equations.js";
 import { requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
+import { findGroups } from "./groups.js";
 import { checkPlace } from "./integral.js";
 import { guardedNames, spaceNames } from "./mentions.js";
 import { suggest } from "./options.js";
@@ -102,7 +103,9 @@ class Program {
     if (scope.diagnostics.length > 0 || scope.broken.size > 0 || statements.some(({ kind }) => kind === "broken"))
       return undefined;
     this.checkTestsAreUsed(declared, equations);
-    if (!solver || !study) return undefined;
+    const fields = [...declared, ...equations.flatMap((equation) => equation.constraint?.multiplier ?? [])];
+    const groups = scope.attempt(() => findGroups(fields, equations, { dirichlet, initial }));
+    if (!solver || !study || !groups) return undefined;
 
     return {
       dimension: domain.require(),
@@ -112,7 +115,8 @@ class Program {
       parts: definitions.flatMap(({ value, ...rest }) =>
         value.kind === "part" ? [{ ...rest, value: value.part }] : [],
       ),
-      fields: [...declared, ...equations.flatMap((equation) => equation.constraint?.multiplier ?? [])],
+      fields,
+      groups,
       exact: new Map(exact),
       data: definitions.flatMap(({ value, ...rest }) =>
         value.kind === "expression" && isData(value.expression) ? [{ ...rest, value: value.expression }] : [],

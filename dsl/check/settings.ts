@@ -16,11 +16,9 @@ function numberOption(options: readonly Option[], name: string, context: Context
 
 function monitorOf(syntax: Syntax, context: Context): SolverOptions["monitor"] {
   const { span } = syntax;
-  const field = fieldExpression(asUnknown(context.evaluate(syntax)), "value", span);
-  return {
-    update: sobolevNorm(subtract(field, lag([field], span), span), undefined, span, context),
-    size: sobolevNorm(field, undefined, span, context),
-  };
+  const field = asUnknown(context.evaluate(syntax));
+  const value = fieldExpression(field, "value", span);
+  return { field, update: sobolevNorm(subtract(value, lag([value], span), span), undefined, span, context) };
 }
 
 export function checkSolver(options: readonly Option[], span: Span | undefined, context: Context): SolverOptions {

@@ -27,7 +27,7 @@ export interface DiscretisationOptions {
 
 export class Discretisation {
   readonly parts: Parts;
-  /** The fields that a solve determines, in the order of the global vector. */
+  /** The fields that a solve determines, in the order of the file. */
   readonly unknowns: readonly number[];
   private readonly spaces = new Map<number, Space>();
   private readonly domains = new Map<string, EntitySet>();

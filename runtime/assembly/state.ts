@@ -19,9 +19,23 @@ export interface Estimate {
   readonly indicators: Float64Array;
 }
 
+/** The values of some unknowns that lie together in a state. */
+export interface Unknowns {
+  readonly fields: readonly number[];
+  readonly solution: Float64Array;
+  /** The iterate before. */
+  readonly previous: Float64Array;
+  /** Where each field starts in those two. */
+  readonly starts: ReadonlyMap<number, number>;
+  /** To be called after writing into one of them. */
+  changed(what: "solution" | "previous"): void;
+  /** Makes the solution the previous iterate. */
+  lag(): void;
+}
+
 export class State implements LiveSources {
   readonly numbers: Float64Array;
-  /** All unknowns, field by field, and the iterate before. */
+  /** All unknowns, system by system, and the iterate before. */
   readonly solution: Float64Array;
   readonly previous: Float64Array;
   readonly starts: ReadonlyMap<number, number>;
@@ -39,7 +53,7 @@ export class State implements LiveSources {
     parameters: Float64Array,
   ) {
     this.numbers = numbersOn(discretisation.module, discretisation.mesh, parameters);
-    const { starts, size } = discretisation.offsets();
+    const { starts, size } = discretisation.offsets(discretisation.module.systems.flatMap(({ unknowns }) => unknowns));
     this.starts = starts;
     this.solution = newDoubles(size);
     this.previous = newDoubles(size);
@@ -58,16 +72,22 @@ export class State implements LiveSources {
     return { space: this.discretisation.space(field), values: this.values(field) };
   }
 
-  /** To be called after writing into a coefficient, the solution, the previous iterate or the params. */
-  changed(what: number | "solution" | "previous" | "parameters"): void {
+  /** To be called after writing into a coefficient or the params. */
+  changed(what: number | "parameters"): void {
     this.bump(String(what));
     this.current.clear();
   }
 
-  /** Makes the current solution the previous iterate. */
-  lag(): void {
-    this.previous.set(this.solution);
-    this.changed("previous");
+  /** Those of one system; by default, all. */
+  unknowns(fields: readonly number[] = [...this.starts.keys()]): Unknowns {
+    const { starts, size } = this.discretisation.offsets(fields);
+    const first = this.starts.get(fields[0]) ?? 0;
+    const [solution, previous] = [this.solution, this.previous].map((all) => all.subarray(first, first + size));
+    const changed = (what: "solution" | "previous"): void => {
+      for (const field of fields) this.bump(`${what} ${field}`);
+      this.current.clear();
+    };
+    return { fields, solution, previous, starts, changed, lag: () => (previous.set(solution), changed("previous")) };
   }
 
   requireCoefficient(field: number): void {
@@ -105,7 +125,9 @@ export class State implements LiveSources {
       if (await this.projections.get(field)?.update()) this.bump(String(field));
       this.current.add(`field ${field}`);
     }
-    return this.versions.get(this.starts.has(field) ? (lagged ? "previous" : "solution") : String(field)) ?? 0;
+    return (
+      this.versions.get(this.starts.has(field) ? `${lagged ? "previous" : "solution"} ${field}` : String(field)) ?? 0
+    );
   }
 
   private async number(index: number): Promise<number> {

@@ -3,33 +3,31 @@ import { Discretisation, type DiscretisationOptions } from "../assembly/discreti
 import { checkMemory } from "../assembly/memory.js";
 import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
-import type { Effort, LinearSolver } from "../linalg/solver.js";
+import { drive } from "../drivers/index.js";
+import type { LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/refine/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
 import { checkCellCount, maximumCells } from "../mesh/limits.js";
 import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/refine/marking.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
-import { prolong } from "../space/transfer.js";
-import { CompatibilityCheck } from "./constraints/compatibility.js";
+import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { firstMesh } from "./first-mesh.js";
 import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
 import { estimatorValue } from "./row.js";
 import { type Overrides, resolveParameters } from "./settings.js";
-import { applyInitialValues, solve } from "./solve.js";
-import { Stopwatch } from "./stopwatch.js";
-import { System } from "./system.js";
+import type { Outcome } from "../systems/sequence.js";
+import { Stopwatch } from "../systems/stopwatch.js";
+import type { System } from "../systems/system.js";
 
-export interface Solved {
+export interface Solved extends Outcome {
   readonly state: State;
-  readonly iterations: number;
-  readonly linear: Effort;
   readonly clock: Stopwatch;
   readonly settings?: Readonly<Record<string, number>>;
 }
 
-export interface Circumstances extends DiscretisationOptions {
+export interface LevelOptions extends DiscretisationOptions {
   readonly module: FormModule;
   readonly plan: Plan;
   readonly overrides: Overrides;
@@ -47,23 +45,23 @@ const BYTES_PER_CELL = 100;
 export class Levels {
   private readonly compatibility: CompatibilityCheck;
 
-  constructor(private readonly circumstances: Circumstances) {
-    this.compatibility = new CompatibilityCheck(circumstances.solver, circumstances.prepare);
+  constructor(private readonly options: LevelOptions) {
+    this.compatibility = new CompatibilityCheck(options.solver, options.prepare);
   }
 
   /** Past the limit on cells, the mesh's own refusal is the clearer one. */
   private checkMeshMemory(cells: number): void {
-    if (cells <= maximumCells) checkMemory(this.circumstances.availableMemory, BYTES_PER_CELL * cells, "the mesh");
+    if (cells <= maximumCells) checkMemory(this.options.availableMemory, BYTES_PER_CELL * cells, "the mesh");
   }
 
   private first(parameters: Float64Array): Mesh {
-    const { module, mesh } = this.circumstances;
+    const { module, mesh } = this.options;
     if (mesh === undefined && (module.mesh?.kind === "rectangle" || module.mesh?.kind === "box")) {
       const counts = module.mesh.cells.compute(parameters);
       const cubes = counts.length === 1 ? counts[0] ** module.dimension : counts.reduce((a, b) => a * b);
       this.checkMeshMemory(cubes * (module.dimension === 2 ? 2 : 6));
     }
-    return firstMesh(module, parameters, mesh, this.circumstances.warn);
+    return firstMesh(module, parameters, mesh, this.options.warn);
   }
 
   private refined(mesh: Mesh): Mesh {
@@ -73,53 +71,32 @@ export class Levels {
 
   /** A study that is bound to pass the limit on cells is refused before it has spent hours on the way there. */
   private checkLastLevel({ cellCount, dimension }: Mesh): void {
-    const { estimator, tolerance, maximumUnknowns, levels } = this.circumstances.plan;
+    const { estimator, tolerance, maximumUnknowns, levels } = this.options.plan;
     if (estimator !== undefined || tolerance !== undefined || maximumUnknowns < Infinity) return;
     const last = cellCount * 2 ** (dimension * (levels - 1));
     checkCellCount(last, `level ${levels}`, "use fewer levels, or stop at a number of unknowns");
   }
 
   private async discretise(build: () => Mesh, parameters: Float64Array): Promise<Pick<Solved, "state" | "clock">> {
-    const { module, progress } = this.circumstances;
+    const { module, progress } = this.options;
     const clock = new Stopwatch(progress);
     const mesh = await clock.time("mesh", build);
     return {
       clock,
-      state: await clock.time(
-        "setup",
-        () => new State(new Discretisation(module, mesh, this.circumstances), parameters),
-      ),
+      state: await clock.time("setup", () => new State(new Discretisation(module, mesh, this.options), parameters)),
     };
   }
 
   /** An iteration starts from `coarser`, the solution on the mesh before, if that is given. */
   private async solve({ state, clock }: Pick<Solved, "state" | "clock">, coarser?: State): Promise<Solved> {
-    const { solver, prepare } = this.circumstances;
-    const system = await clock.time("setup", async () => {
-      prepare?.(state);
-      const system = new System(state, solver, clock);
-      if (system.affine) return system;
-      if (coarser === undefined) await applyInitialValues(state);
-      for (const field of coarser?.discretisation.unknowns ?? []) {
-        prolong(
-          (coarser as State).field(field),
-          state.field(field),
-          state.discretisation.mesh.data.parents as Int32Array,
-        );
-      }
-      return system;
-    });
-    try {
-      const solved = { state, clock, iterations: await solve(system), linear: system.effort };
-      await this.compatibility.check(system);
-      return solved;
-    } finally {
-      await system.dispose();
-    }
+    const { solver, prepare } = this.options;
+    await clock.time("setup", () => prepare?.(state));
+    const inspect = (system: System): Promise<void> => this.compatibility.check(system);
+    return { state, clock, ...(await drive(state, { solver, clock, coarser, inspect })) };
   }
 
   private async *overParameter({ parameter, values }: NonNullable<Plan["sweep"]>): AsyncGenerator<Solved> {
-    const { module, overrides, plan } = this.circumstances;
+    const { module, overrides, plan } = this.options;
     for (const [row, value] of values.entries()) {
       const parameters = resolveParameters(module, new Map([...overrides, [parameter, value]]));
       const level = await this.discretise(() => this.first(parameters), parameters);
@@ -131,7 +108,7 @@ export class Levels {
 
   /** How to make the next mesh; undefined when the estimator says that there is no need. */
   private async refinement({ state, clock }: Solved): Promise<(() => Mesh) | undefined> {
-    const { estimator, tolerance, mark, fraction, refine } = this.circumstances.plan;
+    const { estimator, tolerance, mark, fraction, refine } = this.options.plan;
     const { mesh } = state.discretisation;
     if (estimator !== undefined || tolerance !== undefined) {
       const value = await clock.time("evaluate", () => estimatorValue(state, estimator ?? 0));
@@ -144,7 +121,7 @@ export class Levels {
   }
 
   private async *byRefinement(): AsyncGenerator<Solved> {
-    const { module, overrides, plan } = this.circumstances;
+    const { module, overrides, plan } = this.options;
     const parameters = resolveParameters(module, overrides);
     const first = await this.discretise(() => this.first(parameters), parameters);
     this.checkLastLevel(first.state.discretisation.mesh);
@@ -172,7 +149,7 @@ export class Levels {
 
   /** No error can be taken before the finest mesh is known, so all levels are solved first. */
   private async *withReference(levels: AsyncGenerator<Solved>): AsyncGenerator<Solved> {
-    const { module, plan } = this.circumstances;
+    const { module, plan } = this.options;
     const all: Solved[] = [];
     for await (const level of levels) all.push(level);
     const meshes = all.map(({ state }) => state.discretisation.mesh);
@@ -191,7 +168,7 @@ export class Levels {
   }
 
   all(): AsyncGenerator<Solved> {
-    const { module, plan } = this.circumstances;
+    const { module, plan } = this.options;
     const levels = plan.sweep ? this.overParameter(plan.sweep) : this.byRefinement();
     return module.fields.some(({ kind }) => kind === "reference") ? this.withReference(levels) : levels;
   }

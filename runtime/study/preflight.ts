@@ -23,9 +23,8 @@ export function firstState(module: FormModule, options: StudyOptions): State {
 
 export function checkOnMesh(module: FormModule, options: StudyOptions): void {
   const state = firstState(module, options);
-  const { load, linear, rest } = module.residual;
+  const equations = module.systems.flatMap(({ load, linear, rest }) => [...load, ...linear, ...rest]);
   const exported = module.exports.flatMap((entry) => (entry.kind === "number" ? [] : entry.kernels));
-  for (const kernel of [...load, ...linear, ...rest, ...module.functionals, ...exported])
-    bindIntegral(state, kernel, 0);
+  for (const kernel of [...equations, ...module.functionals, ...exported]) bindIntegral(state, kernel, 0);
   for (const assignment of [...module.dirichlet, ...module.initial]) new BoundAssignment(state, assignment);
 }

@@ -13,16 +13,15 @@ import { indicesWhere } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { describePoint } from "../space/transfer.js";
-import { CompatibilityCheck } from "./constraints/compatibility.js";
+import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
 import { firstMesh } from "./first-mesh.js";
 import type { Snapshot } from "./results.js";
 import { columnValue, estimatorValue } from "./row.js";
 import { checkedSetting, overridesOf, parameterEntries, resolveParameters, unknownName } from "./settings.js";
 import { sampledOutput, takeSnapshot } from "./snapshot.js";
-import { applyInitialValues, solve } from "./solve.js";
-import { Stopwatch } from "./stopwatch.js";
-import { System } from "./system.js";
+import { Sequence } from "../systems/sequence.js";
+import { Stopwatch } from "../systems/stopwatch.js";
 import { warningLog } from "./warnings.js";
 
 /** An object with some of these keys. With no keys at all it takes none, where an empty type would take any. */
@@ -113,9 +112,9 @@ export class Solution<N extends Names = Names> {
 
   /** The rows [start, end) of an unknown in exported vectors and matrices. */
   range(name: N["fields"]): { start: number; end: number } {
-    const { discretisation, starts } = this.state;
+    const { discretisation } = this.state;
     const index = fieldIndex(discretisation.module, name, "unknown", "unknown");
-    const start = starts.get(index) as number;
+    const start = discretisation.offsets().starts.get(index) as number;
     return { start, end: start + discretisation.space(index).size };
   }
 
@@ -183,7 +182,8 @@ export class Solution<N extends Names = Names> {
 
   private async assembleNow(name: string): Promise<number | Float64Array | SparseMatrix> {
     const { state } = this;
-    const { discretisation, starts } = state;
+    const { discretisation } = state;
+    const { starts } = discretisation.offsets();
     const { exports, errors, outputs, estimators } = discretisation.module;
     const named = (entry: { name: string }): boolean => entry.name === name;
     const exported = exports.find(named);
@@ -209,11 +209,8 @@ export class Solution<N extends Names = Names> {
 /** A solution that can be solved for again, with other params and coefficients. Unknowns are 0 until then. */
 export class Problem<N extends Names = Names> extends Solution<N> {
   private readonly overrides: Map<string, number>;
-  private readonly solver: LinearSolver;
-  private readonly clock = new Stopwatch();
   private readonly coefficients: Map<string, CoefficientValue | undefined>;
-  private readonly compatibility: CompatibilityCheck;
-  private system?: System;
+  private readonly sequence: Sequence;
 
   /** @internal */
   constructor(
@@ -228,12 +225,16 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const solver = options.solver ?? embeddedSolver();
     super(new State(new Discretisation(module, mesh, { quadrature, warn, solver }), parameters));
     this.overrides = overrides;
-    this.solver = solver;
     setCoefficients(this.state, options.coefficients);
     this.coefficients = new Map(Object.entries(options.coefficients ?? {}));
-    this.compatibility = new CompatibilityCheck(solver, (finer) =>
+    const compatibility = new CompatibilityCheck(solver, (finer) =>
       setCoefficients(finer, Object.fromEntries(this.coefficients)),
     );
+    this.sequence = new Sequence(this.state, {
+      solver,
+      clock: new Stopwatch(),
+      inspect: (system) => compatibility.check(system),
+    });
   }
 
   private requireIdle(): void {
@@ -287,23 +288,14 @@ export class Problem<N extends Names = Names> extends Solution<N> {
   async solve(): Promise<{ iterations: number }> {
     if (this.solving) this.requireIdle();
     this.solving = true;
-    return this.inTurn(async () => {
-      if (this.system === undefined) {
-        await applyInitialValues(this.state);
-        this.system = new System(this.state, this.solver, this.clock);
-      }
-      const iterations = await solve(this.system);
-      await this.compatibility.check(this.system);
-      return { iterations };
-    }).finally(() => (this.solving = false));
+    return this.inTurn(async () => ({ iterations: (await this.sequence.solve()).iterations })).finally(
+      () => (this.solving = false),
+    );
   }
 
   /** Frees the factors. The fields can still be read. */
   close(): Promise<void> {
-    return this.inTurn(async () => {
-      await this.system?.dispose();
-      this.system = undefined;
-    });
+    return this.inTurn(() => this.sequence.dispose());
   }
 }
 

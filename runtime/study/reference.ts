@@ -50,7 +50,7 @@ export class Reference {
         prolong(coarse.field(field), carried.field(field), ancestors);
         done.add(field);
       }
-      carried.lag();
+      carried.unknowns().lag();
       return integrate(bindIntegral(carried, kernel));
     };
   }

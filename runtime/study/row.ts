@@ -3,7 +3,7 @@ import type { State } from "../assembly/state.js";
 import type { Column } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { largestDiameter } from "../mesh/geometry.js";
-import { multiplierValues } from "./constraints/multipliers.js";
+import { multiplierValues } from "../systems/constraints/multipliers.js";
 import type { Level } from "./results.js";
 
 export async function columnValue(state: State, { name, value, location }: Column): Promise<number> {
@@ -54,6 +54,6 @@ export async function measure(
       total === undefined ? [] : estimators.map(([name, value]) => [name, finiteOrNull(total / value)]),
     ),
     outputs: Object.fromEntries(outputs),
-    ...(module.residual.constraints.length > 0 && { multipliers: multiplierValues(state) }),
+    ...(module.systems.some(({ constraints }) => constraints.length > 0) && { multipliers: multiplierValues(state) }),
   };
 }

@@ -1,11 +1,14 @@
 // The residual and the Jacobian that a solve works with, for equations without Dirichlet conditions.
-import { Stopwatch } from "../../dist/runtime/study/stopwatch.js";
-import { System } from "../../dist/runtime/study/system.js";
+import { expect } from "vitest";
+import { Stopwatch } from "../../dist/runtime/systems/stopwatch.js";
+import { System } from "../../dist/runtime/systems/system.js";
 
 export function equationsOf({ state }) {
   // A solver that factorises nothing, so that the Jacobian may be singular.
   const idle = { analyse: async () => ({ factorise: async () => {}, solve: async (right) => right }) };
-  const system = new System(state, idle, new Stopwatch());
+  const { systems } = state.discretisation.module;
+  expect(systems).toHaveLength(1);
+  const system = new System(state, systems[0], idle, new Stopwatch());
   return {
     residual: () => system.residual(),
     async jacobian() {

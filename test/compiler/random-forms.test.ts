@@ -161,7 +161,7 @@ describe("random forms agree with the slow evaluator", () => {
     const { residual, jacobian } = equationsOf(problem);
     await check(
       terms,
-      module.residual.rest,
+      module.systems[0].rest,
       [{ test: draw() }, { test: draw(), direction: draw() }],
       async ({ test, direction }) => dot(test, direction ? multiply(await jacobian(), direction) : await residual()),
     );

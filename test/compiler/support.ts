@@ -65,6 +65,6 @@ export function multiply({ size, rowStarts, columns, values }, vector: Float64Ar
 export function setUnknowns({ state }, solution: Float64Array, previous = solution) {
   state.solution.set(solution);
   state.previous.set(previous);
-  state.changed("solution");
-  state.changed("previous");
+  state.unknowns().changed("solution");
+  state.unknowns().changed("previous");
 }

@@ -2,11 +2,21 @@
 import type { Call } from "../../ast.js";
 import type { Expression, Field, Form, Measure } from "../../model.js";
 import type { Span } from "../../source.js";
-import { facetUse, fieldUses, supportOf, isFacetExpression, isFieldUse, isUnknown, testUse } from "../../uses.js";
+import {
+  facetUse,
+  type FieldUse,
+  fieldUses,
+  supportOf,
+  isFacetExpression,
+  isFieldUse,
+  isUnknown,
+  testUse,
+} from "../../uses.js";
 import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
 import { build, fieldExpression, mapUses, mergeUses, quote, use } from "../expression.js";
 import { fail } from "../failure.js";
+import { refuseNonlocal } from "../groups.js";
 import { checkPlace, integrate } from "../integral.js";
 import { optionOf } from "../options.js";
 import { asExpression, asForm, asInteger, asPart, asSpace, type Builtin, type Context, type Value } from "../value.js";
@@ -105,27 +115,16 @@ function normFunction(name: string, derivative?: "grad" | "div" | "curl"): Built
   };
 }
 
-export function forbidNonlocalUnknown(integrand: Expression): void {
-  const hidden = integrand.uses
-    .filter(isFieldUse)
-    .find((entry) => entry.nonlocal && entry.role === "value" && isUnknown(entry.subject));
-  if (hidden === undefined) return;
-  fail(
-    hidden.span,
-    `the unknown '${hidden.subject.name}' stands inside assemble(), a norm or project(), which an equation cannot ` +
-      "differentiate; write lagged(...) around it, or give that quantity an unknown of its own",
-  );
-}
-
 /** The first variation, in the direction of the test functions of `chosen` (by default, of every unknown). */
 export function variation(form: Form, chosen?: readonly Field[]): Form {
   forbidTestInForm(form, "an energy or a constraint");
   return form.flatMap((term) => {
     const { integrand } = term;
-    forbidNonlocalUnknown(integrand);
-    const varied = fieldUses(integrand).filter(
-      ({ subject, role }) => role === "value" && subject.kind === "unknown" && (chosen?.includes(subject) ?? true),
-    );
+    const isVaried = ({ subject, role }: FieldUse): boolean =>
+      role === "value" && subject.kind === "unknown" && (chosen?.includes(subject) ?? true);
+    const hidden = integrand.uses.filter(isFieldUse).find((entry) => entry.nonlocal && isVaried(entry));
+    if (hidden) refuseNonlocal(hidden);
+    const varied = fieldUses(integrand).filter(isVaried);
     if (varied.length === 0) return [];
     const fields = [...new Set(varied.map((entry) => entry.subject))];
     const uses = mergeUses([...integrand.uses, ...varied.map((entry) => ({ ...entry, role: "test" as const }))]);

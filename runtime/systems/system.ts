@@ -1,9 +1,10 @@
-// The discrete equations on one mesh: their residual, their Jacobian with the Dirichlet rows eliminated, and its factors.
+// The equations of one group on one mesh: their residual, their Jacobian with the Dirichlet rows eliminated, and its factors.
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { buildPatches, fieldRanges } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
-import type { State } from "../assembly/state.js";
+import type { State, Unknowns } from "../assembly/state.js";
+import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import {
   type Effort,
@@ -47,6 +48,7 @@ function negate(vector: Float64Array, result: Float64Array): void {
 const mappedZeros = (length: number): Float64Array => newDoubles(length).fill(0);
 
 export class System {
+  readonly unknowns: Unknowns;
   readonly pattern: SparsityPattern;
   readonly fields: readonly FieldRange[];
   /** The Jacobian as last factorised. */
@@ -68,15 +70,20 @@ export class System {
 
   constructor(
     readonly state: State,
+    readonly descriptor: SystemDescriptor,
     private readonly solver: LinearSolver,
     private readonly clock: Stopwatch,
   ) {
-    const { discretisation, starts } = state;
-    const { module, unknowns } = discretisation;
-    const { load, rest, linear, jacobian } = module.residual;
-    const { length } = state.solution;
+    const { discretisation } = state;
+    const { unknowns, load, rest, linear, jacobian } = descriptor;
+    this.unknowns = state.unknowns(unknowns);
+    const {
+      starts,
+      solution: { length },
+    } = this.unknowns;
+    const dirichlet = discretisation.module.dirichlet.filter(({ field }) => starts.has(field));
     this.affine = rest.length === 0;
-    this.conditions = module.dirichlet.map((condition) => new BoundAssignment(state, condition));
+    this.conditions = dirichlet.map((condition) => new BoundAssignment(state, condition));
     this.assemblers = {
       load: new Assembler(state, load, starts),
       rest: new Assembler(state, rest, starts),
@@ -88,7 +95,7 @@ export class System {
       discretisation,
       unknowns,
       bindings,
-      module.dirichlet.map(({ field }) => field),
+      dirichlet.map(({ field }) => field),
     );
     this.patches = buildPatches(discretisation, unknowns, bindings);
     this.fields = fieldRanges(discretisation, unknowns);
@@ -109,7 +116,7 @@ export class System {
     return this.clock.time("assemble", async () => {
       for (const condition of this.conditions) {
         const { field, kernel } = condition.assignment;
-        const start = this.state.starts.get(field) as number;
+        const start = this.unknowns.starts.get(field) as number;
         await this.state.prepare(kernel);
         condition.apply((index, value) => {
           this.fixed[start + index] = 1;
@@ -125,20 +132,20 @@ export class System {
     this.factorised = !(await this.assemblers.linear.update(this.parts.linear)) && factorised;
   }
 
-  /** At the state's solution; zero in the fixed rows. */
+  /** At the current solution; zero in the fixed rows. */
   residual(residual: Float64Array = newDoubles(this.fixed.length)): Promise<Float64Array> {
     return this.clock.time("assemble", async () => {
       const { state, parts, assemblers } = this;
       await assemblers.load.update(parts.load);
       await this.updateLinear();
       residual.set(parts.load);
-      for (const { field, offset } of state.discretisation.module.residual.constraints) {
+      for (const { field, offset } of this.descriptor.constraints) {
         const [value] = await state.formula(offset);
         const { location } = state.discretisation.module.fields[field];
         if (!Number.isFinite(value)) throw new WeakformError(`the value of this constraint is ${value}`, location);
-        residual[state.starts.get(field) as number] += value;
+        residual[this.unknowns.starts.get(field) as number] += value;
       }
-      addProduct(residual, this.pattern, parts.linear, state.solution);
+      addProduct(residual, this.pattern, parts.linear, this.unknowns.solution);
       if (!this.affine) {
         await assemblers.rest.update(parts.rest);
         addMultiple(residual, 1, parts.rest);
@@ -160,12 +167,12 @@ export class System {
     return this.withFixedRows(sums);
   }
 
-  /** For each free row, the sum of the sizes of the terms of the state's residual. */
+  /** For each free row, the sum of the sizes of the terms of the current residual. */
   async sizesOfTerms(): Promise<Float64Array> {
     const { load, linear, rest } = this.parts;
     await this.assemblers.rest.update(rest);
     await this.updateLinear();
-    const sums = this.sizesOfProducts(linear, this.state.solution);
+    const sums = this.sizesOfProducts(linear, this.unknowns.solution);
     for (const part of [load, rest]) for (let row = 0; row < part.length; row++) sums[row] += Math.abs(part[row]);
     return this.withFixedRows(sums);
   }
@@ -183,11 +190,11 @@ export class System {
     return vector;
   }
 
-  /** The Newton step for the state's residual, which also takes the fixed unknowns to their values. */
+  /** The Newton step for the current residual, which also takes the fixed unknowns to their values. */
   async step(residual: Float64Array): Promise<Float64Array> {
     const { pattern, matrix, parts, fixed, prescribed } = this;
     const { jacobian } = this.assemblers;
-    const { solution } = this.state;
+    const { solution } = this.unknowns;
     const right = this.scratch;
     const mismatch = new Float64Array(this.conditions.length > 0 ? residual.length : 0);
     await this.clock.time("assemble", async () => {

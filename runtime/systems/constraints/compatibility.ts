@@ -5,10 +5,9 @@ import { State } from "../../assembly/state.js";
 import { WeakformError } from "../../errors.js";
 import type { LinearSolver } from "../../linalg/solver.js";
 import { refineUniformly } from "../../mesh/refine/uniform.js";
-import { prolong } from "../../space/transfer.js";
-import { solve } from "../solve.js";
+import { Sequence } from "../sequence.js";
 import { Stopwatch } from "../stopwatch.js";
-import { System } from "../system.js";
+import type { System } from "../system.js";
 import { facetingError } from "./faceting.js";
 import { findImbalances, type Imbalance } from "./multipliers.js";
 
@@ -43,23 +42,23 @@ export class CompatibilityCheck {
 
   /** A solve on the side, which says nothing. Undefined if it is too large, or fails. */
   private async refined(coarser: State, field: number): Promise<{ state: State; next?: Imbalance } | undefined> {
-    const { module, mesh, options, unknowns } = coarser.discretisation;
+    const { module, mesh, options } = coarser.discretisation;
     if (coarser.solution.length * 2 ** mesh.dimension > MOST_UNKNOWNS) return undefined;
-    let system: System | undefined;
     try {
-      const finer = refineUniformly(mesh);
-      const state = new State(new Discretisation(module, finer, { ...options, warn: undefined }), coarser.numbers);
+      const state = new State(
+        new Discretisation(module, refineUniformly(mesh), { ...options, warn: undefined }),
+        coarser.numbers,
+      );
       this.prepare?.(state);
-      system = new System(state, this.solver, new Stopwatch());
-      for (const unknown of system.affine ? [] : unknowns)
-        prolong(coarser.field(unknown), state.field(unknown), finer.data.parents as Int32Array);
-      await solve(system);
-      return { state, next: (await findImbalances(system, [field]))[0] };
+      let next: Imbalance | undefined;
+      const inspect = async (system: System): Promise<void> => {
+        if (system.unknowns.starts.has(field)) [next] = await findImbalances(system, [field]);
+      };
+      await new Sequence(state, { solver: this.solver, clock: new Stopwatch(), coarser, once: true, inspect }).solve();
+      return { state, next };
     } catch (error) {
       if (error instanceof WeakformError) return undefined;
       throw error;
-    } finally {
-      await system?.dispose();
     }
   }
 
@@ -83,7 +82,9 @@ export class CompatibilityCheck {
   async check(system: System): Promise<void> {
     const { state } = system;
     const { mesh, module, options, parts } = state.discretisation;
-    const undecided = module.residual.constraints.map(({ field }) => field).filter((field) => !this.decided.has(field));
+    const undecided = system.descriptor.constraints
+      .map(({ field }) => field)
+      .filter((field) => !this.decided.has(field));
     const imbalances = await findImbalances(system, undecided);
     for (const imbalance of imbalances.filter(({ share }) => share > TOLERATED)) {
       // Refinement does not round off a polygon that stands for a curve, unless the mesh knows the curve.

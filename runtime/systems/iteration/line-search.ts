@@ -17,13 +17,13 @@ export interface Move {
 /** A search that fails has the term, if any, that kept its shortest step from being finite. */
 type Search = Move | { readonly fraction?: undefined; readonly fault?: NotFiniteError };
 
-export function moveFromPrevious({ state, fixed, prescribed }: System, step: Float64Array, fraction: number): void {
-  const { solution, previous } = state;
+export function moveFromPrevious({ unknowns, fixed, prescribed }: System, step: Float64Array, fraction: number): void {
+  const { solution, previous } = unknowns;
   solution.set(previous);
   addMultiple(solution, fraction, step);
   // The sum of a value and its own correction may miss by a rounding.
   if (fraction === 1) for (let row = 0; row < fixed.length; row++) if (fixed[row]) solution[row] = prescribed[row];
-  state.changed("solution");
+  unknowns.changed("solution");
 }
 
 /** The next correction by the same Jacobian, unless it overflows. Overwrites `trial`. */
@@ -55,7 +55,7 @@ export async function searchLine(
   const lifts = system.lifts(step);
   let fault: NotFiniteError | undefined;
   // A shorter step would move no field.
-  const [sizes, updates] = [system.state.previous, step].map((vector) => lengths(system.fields, vector));
+  const [sizes, updates] = [system.unknowns.previous, step].map((vector) => lengths(system.fields, vector));
   const ratios = sizes.map((size, field) => (updates[field] > 0 ? size / updates[field] : Infinity));
   const shortest = Math.min(1, Math.max(2 ** -MOST_HALVINGS, 1e-15 * Math.min(...ratios)));
   for (let fraction = 1; fraction >= shortest; fraction /= 2) {

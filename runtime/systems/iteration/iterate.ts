@@ -23,7 +23,7 @@ function atFirstIterate({ message, location }: NotFiniteError, subject = ""): We
   return new WeakformError(`at the first iterate, ${subject}${message}, or start elsewhere with 'initial'`, location);
 }
 
-/** One attempt, from the state's solution. */
+/** One attempt, from the system's solution. */
 class Iteration {
   /** The linear systems solved, and the steps that were then taken. */
   solves = 0;
@@ -69,10 +69,10 @@ class Iteration {
     }
   }
 
-  /** Makes the state's solution the previous iterate too. `known` is a residual of that solution. */
+  /** Makes the system's solution the previous iterate too. `known` is a residual of that solution. */
   private async residual(known?: Float64Array): Promise<Float64Array> {
     try {
-      this.system.state.lag();
+      this.system.unknowns.lag();
       // A lagged term has just changed.
       return (this.settings.quadratic && known) || (await this.system.residual());
     } catch (error) {
@@ -126,7 +126,7 @@ class Iteration {
 }
 
 /**
- * Iterates from the state's solution, with the system's Dirichlet values up to date, and returns the number of linear
+ * Iterates from the system's solution, with the system's Dirichlet values up to date, and returns the number of linear
  * systems solved. `unset` are the fields that are zero for want of a better start: after a failure they start again from
  * their Dirichlet data. If that fails too, the first failure is the one reported.
  */
@@ -135,17 +135,17 @@ export async function iterate(
   settings: IterationSettings,
   unset: readonly FieldRange[] = [],
 ): Promise<number> {
-  const { state } = system;
-  const first = state.solution.slice();
+  const { unknowns } = system;
+  const first = unknowns.solution.slice();
   const attempts: Iteration[] = [];
   let failure: WeakformError | undefined;
   for (const start of ["given", "extension", "bump"] as const) {
     // A bump is a guess, and is kept for iterations that could not take a single step.
     if (start === "bump" && attempts.every(({ steps }) => steps > 0)) break;
     if (start !== "given") {
-      state.solution.set(first);
-      if (!extendDirichletData(system, unset, state.solution, start === "bump")) continue;
-      state.changed("solution");
+      unknowns.solution.set(first);
+      if (!extendDirichletData(system, unset, unknowns.solution, start === "bump")) continue;
+      unknowns.changed("solution");
     }
     const attempt = new Iteration(system, settings);
     attempts.push(attempt);

@@ -1,4 +1,4 @@
-import type { Seconds } from "./results.js";
+import type { Seconds } from "../study/results.js";
 
 /** Adds up wall time by phase. Phases do not nest. */
 export class Stopwatch {

@@ -1,4 +1,4 @@
-import type { Quotation } from "../../contract.js";
+import type { Quotation } from "../contract.js";
 
 /** What putting the exact solution into one statement shows. */
 export interface Finding {

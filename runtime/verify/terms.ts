@@ -1,8 +1,8 @@
 // The size and the rate of each estimator term under uniform refinement. An efficient estimator has no term that
 // decays more slowly than the error.
-import type { FormModule, Quotation } from "../../contract.js";
-import type { Level } from "../results.js";
-import { study, type StudyOptions } from "../study.js";
+import type { FormModule, Quotation } from "../contract.js";
+import type { Level } from "../study/results.js";
+import { study, type StudyOptions } from "../study/study.js";
 
 const LEVELS = 7;
 const UNKNOWNS = { 2: 100_000, 3: 60_000 };

@@ -1,11 +1,11 @@
 // Says where the rows of a residual that do not vanish lie: in the cells, or along which part of the boundary.
-import type { Discretisation } from "../../assembly/discretisation.js";
-import { WeakformError } from "../../errors.js";
-import { describeEntity } from "../../mesh/mapping.js";
-import type { Mesh } from "../../mesh/mesh.js";
-import { cellOf } from "../../mesh/select/parts.js";
-import { oppositeHalf } from "../../mesh/topology.js";
-import type { Space } from "../../space/space.js";
+import type { Discretisation } from "../assembly/discretisation.js";
+import { WeakformError } from "../errors.js";
+import { describeEntity } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { cellOf } from "../mesh/select/parts.js";
+import { oppositeHalf } from "../mesh/topology.js";
+import type { Space } from "../space/space.js";
 
 /** Visits each cell beside each degree of freedom of a space. */
 export function forEachCellOfDof(space: Space, visit: (dof: number, cell: number) => void): void {

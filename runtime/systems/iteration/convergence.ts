@@ -41,13 +41,13 @@ export class ConvergenceTest {
     private readonly system: System,
     private readonly settings: IterationSettings,
   ) {
-    this.first = system.state.solution.slice();
+    this.first = system.unknowns.solution.slice();
     this.firstSizes = lengths(system.fields, this.first);
   }
 
-  /** Takes note of a step from the state's solution, which has this residual. */
+  /** Takes note of a step from the system's solution, which has this residual. */
   propose(step: Float64Array, residual: Float64Array): void {
-    this.current = { step, residual, iterate: this.system.state.solution.slice() };
+    this.current = { step, residual, iterate: this.system.unknowns.solution.slice() };
     this.history.unshift(lengths(this.system.fields, step));
   }
 
@@ -78,24 +78,24 @@ export class ConvergenceTest {
   private isFelt({ start, end }: FieldRange, vector = this.current.step): boolean {
     const { system, current } = this;
     const part = vector.slice().fill(0, 0, start).fill(0, end);
-    const terms = (current.terms ??= system.sizesOfProducts(system.matrix, system.state.solution));
+    const terms = (current.terms ??= system.sizesOfProducts(system.matrix, system.unknowns.solution));
     return system.sizesOfProducts(system.matrix, part).some((change, row) => change > LOST * terms[row]);
   }
 
   /** The monitored field's distance from a vector. */
   private async distance(monitor: Formula, from: Float64Array): Promise<number> {
-    const { state } = this.system;
-    state.previous.set(from);
-    state.changed("previous");
-    const [distance] = await state.formula(monitor);
-    state.lag();
+    const { unknowns } = this.system;
+    unknowns.previous.set(from);
+    unknowns.changed("previous");
+    const [distance] = await this.system.state.formula(monitor);
+    unknowns.lag();
     return distance;
   }
 
   /** Whether each field's update is within the tolerance, and the share of a field that the tolerance amounts to. */
   private async tolerated(sizes: readonly number[]): Promise<{ small: boolean[]; share: number }> {
     const { tolerance, monitor, quadratic } = this.settings;
-    const { state, fields } = this.system;
+    const { unknowns, fields } = this.system;
     const [updates, last] = this.history;
     const share = tolerance ?? DEFAULT_TOLERANCE;
     const small = updates.map((update, field) => {
@@ -107,7 +107,7 @@ export class ConvergenceTest {
     });
     if (monitor === undefined) return { small, share };
     const update = await this.distance(monitor, this.current.iterate);
-    const size = await this.distance(monitor, datum(fields, state.solution, this.first));
+    const size = await this.distance(monitor, datum(fields, unknowns.solution, this.first));
     if (tolerance === undefined) return { small: small.map((own) => own || update <= share * size), share };
     return { small: small.map(() => update <= tolerance), share: tolerance / size };
   }
@@ -130,12 +130,12 @@ export class ConvergenceTest {
     });
   }
 
-  /** Whether the state's solution, reached by the whole of the proposed step, is the answer. It has this residual. */
+  /** Whether the system's solution, reached by the whole of the proposed step, is the answer. It has this residual. */
   async accepts(residual: Float64Array): Promise<boolean> {
-    const { state, fields } = this.system;
+    const { unknowns, fields } = this.system;
     const { quadratic, monitor, tolerance } = this.settings;
     const [updates, last] = this.history;
-    const [sizes, values] = [this.sizes(state.solution), lengths(fields, state.solution)];
+    const [sizes, values] = [this.sizes(unknowns.solution), lengths(fields, unknowns.solution)];
     const { small, share } = await this.tolerated(sizes);
     const vanishing = SHARE_OF_START * ((monitor ? undefined : tolerance) ?? DEFAULT_TOLERANCE);
     let open = [...fields.keys()].filter(
@@ -158,7 +158,7 @@ export class ConvergenceTest {
       open = open.filter((field) => !(small[field] && agrees[field]));
     }
     // A field of which no equation feels anything, like a multiplier that is zero, needs no measure of the noise.
-    const reach = state.solution.map((value, row) => Math.abs(value) + Math.abs(this.current.step[row]));
+    const reach = unknowns.solution.map((value, row) => Math.abs(value) + Math.abs(this.current.step[row]));
     if (open.length < fields.length && !open.some((field) => this.isFelt(fields[field], reach))) return true;
     // The noise is a bound, so a field that has digits above it goes on for as long as it gains more.
     const noise = await this.noise();

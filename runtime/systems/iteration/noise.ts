@@ -15,9 +15,9 @@ function randomSigns(seed: number): () => number {
 
 /** Undefined if the iterate lies on the edge of a term's domain. */
 async function shakenResidual(system: System, sign: () => number): Promise<Float64Array | undefined> {
-  const { state, fixed } = system;
-  for (let row = 0; row < fixed.length; row++) if (!fixed[row]) state.solution[row] *= 1 + ROUNDING * sign();
-  state.changed("solution");
+  const { unknowns, fixed } = system;
+  for (let row = 0; row < fixed.length; row++) if (!fixed[row]) unknowns.solution[row] *= 1 + ROUNDING * sign();
+  unknowns.changed("solution");
   try {
     return await system.residual();
   } catch (error) {
@@ -36,12 +36,12 @@ export async function roundingNoise(
   residual: Float64Array,
   seed: number,
 ): Promise<number[]> {
-  const { state, matrix } = system;
-  const [solution, previous] = [state.solution.slice(), state.previous.slice()];
+  const { unknowns, matrix } = system;
+  const [solution, previous] = [unknowns.solution.slice(), unknowns.previous.slice()];
   const sign = randomSigns(seed);
-  state.solution.set(iterate);
-  state.changed("solution");
-  state.lag();
+  unknowns.solution.set(iterate);
+  unknowns.changed("solution");
+  unknowns.lag();
   const predicted = system.sizesOfProducts(matrix, iterate);
   const errors = await system.sizesOfTerms();
   const shaken = await shakenResidual(system, sign);
@@ -49,9 +49,9 @@ export async function roundingNoise(
     const seen = shaken ? Math.abs(shaken[row] - residual[row]) : 0;
     errors[row] = sign() * (ROUNDING * errors[row] + Math.min(seen, ROUNDING * predicted[row]));
   }
-  state.solution.set(previous);
-  state.lag();
-  state.solution.set(solution);
-  state.changed("solution");
+  unknowns.solution.set(previous);
+  unknowns.lag();
+  unknowns.solution.set(solution);
+  unknowns.changed("solution");
   return lengths(system.fields, await system.substitute(errors)).map((noise) => MARGIN * noise);
 }

@@ -21,7 +21,9 @@ export interface Imbalance {
 
 /** Numbered in the order of the file. */
 export function multiplierValues(state: State): Record<string, number> {
-  const { constraints } = state.discretisation.module.residual;
+  const constraints = state.discretisation.module.systems
+    .flatMap((system) => system.constraints)
+    .sort((a, b) => a.field - b.field);
   return Object.fromEntries(constraints.map(({ field }, index) => [`constraint_${index + 1}`, state.values(field)[0]]));
 }
 
@@ -73,13 +75,13 @@ function throughput({ pattern, parts, fixed, prescribed }: System, weights: Floa
  * force which holds a solution to its constraint, like the pressure that keeps a volume.
  */
 export async function findImbalances(system: System, constraints: readonly number[]): Promise<Imbalance[]> {
-  const { state, matrix } = system;
+  const { unknowns, matrix } = system;
   const imbalances: Imbalance[] = [];
   if (constraints.length === 0) return imbalances;
-  const terms = system.sizesOfProducts(matrix, state.solution);
+  const terms = system.sizesOfProducts(matrix, unknowns.solution);
   for (const field of constraints) {
-    const position = state.starts.get(field) as number;
-    const value = state.solution[position];
+    const position = unknowns.starts.get(field) as number;
+    const value = unknowns.solution[position];
     const column = terms.map((_, row) => entryOf(system, row, position));
     if (Math.abs(value) * weigh(column, column) <= ROUNDING * weigh(column, terms)) continue;
 
@@ -88,8 +90,7 @@ export async function findImbalances(system: System, constraints: readonly numbe
     unit[position] = 1;
     const mode = await system.substitute(unit);
     const force = Math.abs(mode[position]);
-    for (const other of state.discretisation.module.residual.constraints)
-      mode[state.starts.get(other.field) as number] = 0;
+    for (const other of system.descriptor.constraints) mode[unknowns.starts.get(other.field) as number] = 0;
     const hasDiagonal = column.some((entry, row) => entry !== 0 && entryOf(system, row, row) !== 0);
     const gauge = force * weigh(mode, column) <= FREE * stiffness(system, mode);
     if (!gauge && hasDiagonal) continue;

@@ -101,7 +101,7 @@ function generalAdvice(space: Space, multiplier: boolean, kernel?: Kernel, only?
 
 export function explainSingular(system: System, { unknown, kernel }: SingularMatrixError, advice = ""): WeakformError {
   const { fields, state } = system;
-  const { mesh, unknowns } = state.discretisation;
+  const { mesh } = state.discretisation;
   const position =
     unknown === undefined ? (fields.length === 1 ? 0 : -1) : fields.findIndex(({ end }) => unknown < end);
   if (position < 0) {
@@ -110,7 +110,7 @@ export function explainSingular(system: System, { unknown, kernel }: SingularMat
     );
   }
   const range = fields[position];
-  const space = state.discretisation.space(unknowns[position]);
+  const space = state.discretisation.space(system.unknowns.fields[position]);
   const { kind, name, location } = space.descriptor;
   if (kind === "multiplier") {
     return new WeakformError(

@@ -11,12 +11,12 @@ const NOTICEABLE = 1e-4;
 
 /** To be called with the solution in the state. */
 export function warnIfIllConditioned(system: System): void {
-  const { weakMode, pattern, fields, state } = system;
+  const { weakMode, pattern, fields, state, unknowns } = system;
   if (!weakMode) return;
-  const { module, unknowns, options } = state.discretisation;
+  const { module, options } = state.discretisation;
   const position = fields.findIndex(({ end }) => weakMode.unknown < end);
-  const error = roundingError(weakMode, { ...pattern, values: system.linearPart }, state.solution, fields[position]);
-  const { kind, name, location } = module.fields[unknowns[position]];
+  const error = roundingError(weakMode, { ...pattern, values: system.linearPart }, unknowns.solution, fields[position]);
+  const { kind, name, location } = module.fields[unknowns.fields[position]];
   if (!(error > NOTICEABLE) || kind === "multiplier") return;
   // A power of ten, so that the steps of a time loop share one warning.
   const size = `1e${Math.min(0, Math.round(Math.log10(error)))}`;

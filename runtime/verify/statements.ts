@@ -3,17 +3,17 @@
 // A consistent method leaves no residual against any discrete test function, but for rounding and quadrature error.
 // The first is bounded by a kernel of its own. The second is told from a true defect by integrating at several degrees:
 // a true defect does not move.
-import { traitsOf } from "../../element/space-tree.js";
-import { Assembler } from "../../assembly/assembler.js";
-import { BoundAssignment } from "../../assembly/assignment.js";
-import { Discretisation } from "../../assembly/discretisation.js";
-import { State } from "../../assembly/state.js";
-import type { Assignment, Verification } from "../../contract.js";
-import { facetMeasure } from "../../mesh/geometry.js";
-import { describeEntity } from "../../mesh/mapping.js";
-import type { Mesh } from "../../mesh/mesh.js";
-import { refineUniformly } from "../../mesh/refine/uniform.js";
-import { addMultiple } from "../../linalg/vectors.js";
+import { traitsOf } from "../element/space-tree.js";
+import { Assembler } from "../assembly/assembler.js";
+import { BoundAssignment } from "../assembly/assignment.js";
+import { Discretisation } from "../assembly/discretisation.js";
+import { State } from "../assembly/state.js";
+import type { Assignment, Verification } from "../contract.js";
+import { facetMeasure } from "../mesh/geometry.js";
+import { describeEntity } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { refineUniformly } from "../mesh/refine/uniform.js";
+import { addMultiple } from "../linalg/vectors.js";
 import { type Defect, type Finding, judge } from "./findings.js";
 import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
 
@@ -32,6 +32,7 @@ type Equation = Verification["equations"][number];
 class Trial {
   private readonly states: readonly State[];
   private readonly fixed: Uint8Array;
+  private readonly starts: ReadonlyMap<number, number>;
   readonly discretisation: Discretisation;
 
   constructor(first: State, mesh: Mesh) {
@@ -47,6 +48,7 @@ class Trial {
         ),
     );
     this.discretisation = this.finest.discretisation;
+    this.starts = this.discretisation.offsets().starts;
     this.fixed = new Uint8Array(this.finest.solution.length);
   }
 
@@ -65,7 +67,7 @@ class Trial {
   async dirichlet(condition: Assignment, exact: Verification["dirichlet"][number]): Promise<Defect | undefined> {
     const { mesh, module } = this.discretisation;
     const given = await this.valuesOf(condition);
-    for (const index of given.keys()) this.fixed[(this.finest.starts.get(condition.field) as number) + index] = 1;
+    for (const index of given.keys()) this.fixed[(this.starts.get(condition.field) as number) + index] = 1;
     if (exact === undefined) return undefined;
     const wanted = await this.valuesOf({ ...condition, kernel: exact.kernel });
     const [typical] = await this.finest.formula(exact.size);
@@ -104,8 +106,8 @@ class Trial {
   private async vectors({ residual, scale }: Equation): Promise<Float64Array[]> {
     const empty = (): Float64Array => new Float64Array(this.fixed.length);
     const vectors: Float64Array[] = [];
-    for (const state of this.states) vectors.push(await new Assembler(state, residual, state.starts).addTo(empty()));
-    const bound = new Assembler(this.states[0], scale, this.states[0].starts);
+    for (const state of this.states) vectors.push(await new Assembler(state, residual, this.starts).addTo(empty()));
+    const bound = new Assembler(this.states[0], scale, this.starts);
     for (const { input } of bound.bindings)
       for (const table of input.tables) table.set(table.map((entry) => Math.abs(entry) + 1e-3));
     return [...vectors, await bound.addTo(empty())];
@@ -119,7 +121,7 @@ class Trial {
       Math.max(...vectors.slice(0, -2).map((other) => Math.abs(other[row] - value))),
     );
     // Degrees can agree by chance in one row, but not in all its neighbours.
-    for (const [field, start] of this.finest.starts) {
+    for (const [field, start] of this.starts) {
       const byCell = new Float64Array(discretisation.mesh.cellCount);
       forEachCellOfDof(
         discretisation.space(field),
