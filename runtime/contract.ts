@@ -213,6 +213,8 @@ export interface SystemDescriptor {
   readonly jacobian: readonly MatrixKernel[];
   /** Whether the Jacobian depends on the unknowns themselves, rather than on lagged ones alone. */
   readonly nonlinear: boolean;
+  /** Whether `rest` reads the iterate before, also through an integral or a projection. */
+  readonly lagged: boolean;
   readonly constraints: readonly { readonly field: number; readonly offset: Formula }[];
 }
 

@@ -46,11 +46,17 @@ function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
   const unknowns = rest.fields.flatMap(({ kind }, field) =>
     kind === "unknown" || kind === "multiplier" ? [field] : [],
   );
+  // Format 1 does not say which integrals and projections are lagged, so any may be.
+  const lagged = residual.rest.some(
+    ({ accesses, numbers }) =>
+      accesses.some(({ role, field }) => role === "lagged" || rest.fields[field].projection) ||
+      numbers.some((slot) => rest.numbers[slot].kind === "integral"),
+  );
   return {
     ...rest,
     format: 2,
     cell: simplex(dimension).shape,
-    systems: [{ ...residual, unknowns }],
+    systems: [{ ...residual, unknowns, lagged }],
     driver: { kind: "steady" },
     // With one system, any of its fields finds it.
     solver: { ...solver, monitor: solver.monitor && { ...solver.monitor, field: unknowns[0] } },

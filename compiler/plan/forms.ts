@@ -108,6 +108,7 @@ export function planSystem(lowered: Lowered, { form, ...system }: LoweredSystem)
     linear: assemblyPlans(lowered, jacobianOf(lowered, linear)),
     rest: assemblyPlans(lowered, rest),
     jacobian: assemblyPlans(lowered, jacobian),
+    lagged: rest.some((piece) => dependsOn(piece.coefficient, Depends.iterate)),
     nonlinear: jacobian.some((piece) => dependsOn(piece.coefficient, Depends.unknown)),
   };
 }

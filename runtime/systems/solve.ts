@@ -21,13 +21,13 @@ export async function applyInitialValues({ state, unknowns }: System): Promise<v
 
 function iterationSettings({ state: { discretisation, numbers }, descriptor }: System): IterationSettings {
   const { solver } = discretisation.module;
-  const { nonlinear, rest, unknowns } = descriptor;
+  const { nonlinear, lagged, rest, unknowns } = descriptor;
   const setting = (formula: Formula | undefined, name: string, kind: "positive" | "count"): number | undefined =>
     checkedSetting(formula?.compute(numbers)[0], name, kind, solver.location);
   const nonlinearTerms = rest.flatMap(({ hazards }) => hazards.map(({ location }) => location));
   return {
     method: nonlinear ? "Newton" : "Picard",
-    quadratic: nonlinear && rest.every(({ accesses }) => accesses.every(({ role }) => role !== "lagged")),
+    quadratic: nonlinear && !lagged,
     tolerance: setting(solver.tolerance, "tolerance", "positive"),
     maximumIterations: setting(solver.maximumIterations, "max_iterations", "count"),
     monitor: solver.monitor && unknowns.includes(solver.monitor.field) ? solver.monitor.update : undefined,

@@ -157,7 +157,11 @@ describe("random forms agree with the slow evaluator", () => {
       generator.term(["test", "trial"], 1),
       ...mass,
     ];
-    const { module, problem, draw, check } = await prepare(generator, seed, `equation ${printForm(terms)} == 0`);
+    // A term that is 0, and joins all unknowns into one system.
+    const unknowns = generator.fields.filter((field) => field.test);
+    const joint = unknowns.map(({ name }) => `L2(lagged(${name}))`).join(" + ");
+    const statements = `equation ${printForm(terms)} == 0\nequation 0*(${joint})*(${printForm(mass)}) == 0`;
+    const { module, problem, draw, check } = await prepare(generator, seed, statements);
     const { residual, jacobian } = equationsOf(problem);
     await check(
       terms,
