@@ -34,3 +34,10 @@ export function blockLayout(layout: Layout | undefined, shape: readonly number[]
   }
   return { embedding, extraction };
 }
+
+/** Each block and each slot becomes two in a row, so that coefficients are stored as complex numbers are. */
+export function complexLayout({ embedding, extraction }: BlockLayout): BlockLayout {
+  const doubled = (matrix: BlockLayout["embedding"]): number[][] =>
+    matrix.flatMap((row) => [row.flatMap((entry) => [entry, 0]), row.flatMap((entry) => [0, entry])]);
+  return { embedding: doubled(embedding), extraction: doubled(extraction) };
+}

@@ -4,7 +4,7 @@ import { type CellShape, type ReferenceCell, referenceCells } from "./cell.js";
 import { constructElement } from "./construct.js";
 import type { ReferenceElement, Traits } from "./element.js";
 import { families, type Family } from "./families/index.js";
-import { type BlockLayout, blockLayout, type Layout } from "./layout.js";
+import { type BlockLayout, blockLayout, complexLayout, type Layout } from "./layout.js";
 import { memoise } from "./memoise.js";
 
 /** `shape` is that of its values. */
@@ -12,6 +12,8 @@ export type SpaceTree = { readonly shape: readonly number[] } & (
   | { readonly kind: "element"; readonly family: Family; readonly degree: number }
   /** Copies of one space, as the entries or rows of a vector or tensor. */
   | { readonly kind: "blocks"; readonly layout: Layout; readonly of: SpaceTree }
+  /** Always the root. Each block of `of` becomes two in a row: its real and its imaginary part. */
+  | { readonly kind: "complex"; readonly of: SpaceTree }
 );
 
 export interface SpaceTraits extends Traits {
@@ -26,6 +28,10 @@ export function elementSpace(family: Family, degree: number, dimension: number):
 }
 
 export function traitsOf(space: SpaceTree): SpaceTraits {
+  if (space.kind === "complex") {
+    const traits = traitsOf(space.of);
+    return { ...traits, name: `complex(${traits.name})` };
+  }
   if (space.kind === "blocks") {
     const traits = traitsOf(space.of);
     return { ...traits, name: `${space.layout}(${traits.name})` };
@@ -35,10 +41,15 @@ export function traitsOf(space: SpaceTree): SpaceTraits {
   return { ...traits, degree, name: lowestDegree === undefined ? family : `${family}(${degree})` };
 }
 
+/** The space of the real part of its members. */
+export const realSpaceOf = (space: SpaceTree): SpaceTree => (space.kind === "complex" ? space.of : space);
+
 /** The space of one block. */
-export const blockOf = (space: SpaceTree): SpaceTree => (space.kind === "blocks" ? space.of : space);
+export const blockOf = (space: SpaceTree): SpaceTree =>
+  space.kind === "blocks" || space.kind === "complex" ? blockOf(space.of) : space;
 
 export function layoutOf(space: SpaceTree): BlockLayout {
+  if (space.kind === "complex") return complexLayout(layoutOf(space.of));
   const valueSize = blockOf(space).shape.reduce((product, extent) => product * extent, 1);
   return blockLayout(space.kind === "blocks" ? space.layout : undefined, space.shape, valueSize);
 }
@@ -67,6 +78,7 @@ export const referenceElement = (family: Family, degree: number, cell: Reference
 
 /** The element of each of a space's blocks. */
 export function elementOf(space: SpaceTree, cell: ReferenceCell): ReferenceElement {
+  if (space.kind === "complex") return elementOf(space.of, cell);
   return space.kind === "blocks" ? elementOf(space.of, cell) : referenceElement(space.family, space.degree, cell);
 }
 
