@@ -48,7 +48,7 @@ export function derivedData(model: Model): DerivedData {
     if (terminal.kind === "position") return "xyz"[terminal.axis];
     if (terminal.kind !== "number") return "";
     const slot = table.numbers[terminal.slot];
-    symbols[`p_${terminal.slot}`] = slot.kind === "parameter" ? slot.name : `C_${terminal.slot}`;
+    symbols[`p_${terminal.slot}`] = "name" in slot ? slot.name : slot.kind === "level" ? "level" : `C_${terminal.slot}`;
     return `p_${terminal.slot}`;
   };
   const infix = { add: "+", multiply: "*", power: "^", guardedPower: "^", "<": "<", "<=": "<=", and: "and", or: "or" };

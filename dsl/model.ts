@@ -66,6 +66,7 @@ export type Operation =
   | { readonly op: Operator }
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "parameter"; readonly parameter: Parameter }
+  | { readonly op: "level" }
   | { readonly op: "field"; readonly field: Field; readonly role: "value" | "test" | "reference" }
   | { readonly op: "member"; readonly part: Part }
   | { readonly op: "index"; readonly index: number }

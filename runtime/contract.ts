@@ -18,6 +18,8 @@ export interface Formula {
 
 export type NumberSlot =
   | { readonly kind: "parameter"; readonly name: string; readonly initial: Formula; readonly location: Location }
+  /** The number of the study's row, from 0. */
+  | { readonly kind: "level" }
   /** The distance below which two coordinates count as equal. */
   | { readonly kind: "tolerance" }
   /** The sum of the functional kernels' outputs that name this slot. */

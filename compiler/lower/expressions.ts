@@ -200,6 +200,8 @@ export class Lowering {
         return range(size).map((entry) => graph.constant(Number(entry % (expression.shape[0] + 1) === 0)));
       case "parameter":
         return [symbols.parameter(expression.parameter)];
+      case "level":
+        return [symbols.number("level", () => ({ slot: { kind: "level" }, name: "level" }))];
       case "estimator":
         return [symbols.estimator(expression.name)];
       case "x":

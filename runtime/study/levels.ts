@@ -16,7 +16,7 @@ import { firstMesh } from "./first-mesh.js";
 import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
 import { estimatorValue } from "./row.js";
-import { type Overrides, resolveParameters } from "./settings.js";
+import { type Overrides, resolveParameters, slotsIn } from "./settings.js";
 import type { Outcome } from "../systems/sequence.js";
 import { Stopwatch } from "../systems/stopwatch.js";
 import type { System } from "../systems/system.js";
@@ -49,6 +49,26 @@ export class Levels {
     this.compatibility = new CompatibilityCheck(options.solver, options.prepare);
   }
 
+  /** The numbers of a row, or of a mesh that is some refinements finer than that row's. */
+  private parameters(row: number, finer = 0): Float64Array {
+    const { module, overrides, plan } = this.options;
+    const swept = plan.sweep ? [[plan.sweep.parameter, plan.sweep.values[row]] as const] : [];
+    return resolveParameters(module, new Map([...overrides, ...swept]), row + finer);
+  }
+
+  /** Whether each row makes its own mesh, as it does when the file's recipe reads `level`. */
+  private get remeshes(): boolean {
+    const { module, mesh, plan } = this.options;
+    if (plan.sweep) return true;
+    if (mesh !== undefined || plan.estimator !== undefined) return false;
+    const follows = (slot: number): boolean => {
+      const entry = module.numbers[slot];
+      if (entry.kind !== "parameter") return entry.kind === "level";
+      return !this.options.overrides.has(entry.name) && entry.initial.numbers.some(follows);
+    };
+    return slotsIn(module.mesh).some(follows);
+  }
+
   /** Past the limit on cells, the mesh's own refusal is the clearer one. */
   private checkMeshMemory(cells: number): void {
     if (cells <= maximumCells) checkMemory(this.options.availableMemory, BYTES_PER_CELL * cells, "the mesh");
@@ -72,7 +92,7 @@ export class Levels {
   /** A study that is bound to pass the limit on cells is refused before it has spent hours on the way there. */
   private checkLastLevel({ cellCount, dimension }: Mesh): void {
     const { estimator, tolerance, maximumUnknowns, levels } = this.options.plan;
-    if (estimator !== undefined || tolerance !== undefined || maximumUnknowns < Infinity) return;
+    if (estimator !== undefined || tolerance !== undefined || maximumUnknowns < Infinity || this.remeshes) return;
     const last = cellCount * 2 ** (dimension * (levels - 1));
     checkCellCount(last, `level ${levels}`, "use fewer levels, or stop at a number of unknowns");
   }
@@ -96,9 +116,9 @@ export class Levels {
   }
 
   private async *overParameter({ parameter, values }: NonNullable<Plan["sweep"]>): AsyncGenerator<Solved> {
-    const { module, overrides, plan } = this.options;
+    const { plan } = this.options;
     for (const [row, value] of values.entries()) {
-      const parameters = resolveParameters(module, new Map([...overrides, [parameter, value]]));
+      const parameters = this.parameters(row);
       const level = await this.discretise(() => this.first(parameters), parameters);
       if (row > 0 && level.state.solution.length > plan.maximumUnknowns) return;
       this.compatibility.forget();
@@ -107,29 +127,30 @@ export class Levels {
   }
 
   /** How to make the next mesh; undefined when the estimator says that there is no need. */
-  private async refinement({ state, clock }: Solved): Promise<(() => Mesh) | undefined> {
+  private async refinement({ state, clock }: Solved, next: Float64Array): Promise<(() => Mesh) | undefined> {
     const { estimator, tolerance, mark, fraction, refine } = this.options.plan;
     const { mesh } = state.discretisation;
     if (estimator !== undefined || tolerance !== undefined) {
       const value = await clock.time("evaluate", () => estimatorValue(state, estimator ?? 0));
       if (value <= (tolerance ?? 0)) return undefined;
     }
-    if (estimator === undefined) return () => this.refined(mesh);
+    if (estimator === undefined) return () => (this.remeshes ? this.first(next) : this.refined(mesh));
     const { indicators } = await state.estimate(estimator);
     if (mark === "equidistribute") return () => refineToEquidistribute(mesh, indicators, refine);
     return () => refineMarked(mesh, (mark === "bulk" ? markBulk : markMaximum)(indicators, fraction), refine);
   }
 
   private async *byRefinement(): AsyncGenerator<Solved> {
-    const { module, overrides, plan } = this.options;
-    const parameters = resolveParameters(module, overrides);
+    const { plan } = this.options;
+    const parameters = this.parameters(0);
     const first = await this.discretise(() => this.first(parameters), parameters);
     this.checkLastLevel(first.state.discretisation.mesh);
     let solved = await this.solve(first);
     yield solved;
     for (let count = 1; count < plan.levels; count++) {
-      const build = await this.refinement(solved);
-      const level = build && (await this.discretise(build, parameters));
+      const next = this.parameters(count);
+      const build = await this.refinement(solved, next);
+      const level = build && (await this.discretise(build, next));
       if (level === undefined || level.state.solution.length > plan.maximumUnknowns) return;
       solved = await this.solve(level, plan.estimator === undefined ? undefined : solved.state);
       yield solved;
@@ -137,13 +158,19 @@ export class Levels {
   }
 
   /** Solves on the mesh of `from`, refined uniformly. Returns the meshes that it passed through. */
-  private async reference(from: State, refinements: number): Promise<{ reference: Reference; meshes: Mesh[] }> {
+  private async reference(
+    from: State,
+    row: number,
+    refinements: number,
+  ): Promise<{ reference: Reference; meshes: Mesh[] }> {
     const { mesh } = from.discretisation;
     const cells = mesh.cellCount * 2 ** (mesh.dimension * refinements);
     checkCellCount(cells, "the mesh of reference()", "use fewer levels, or a smaller reference= in the study");
     const meshes = [this.refined(mesh)];
     while (meshes.length < refinements) meshes.push(this.refined(meshes[meshes.length - 1]));
-    const { state } = await this.solve(await this.discretise(() => meshes[refinements - 1], from.numbers));
+    const { state } = await this.solve(
+      await this.discretise(() => meshes[refinements - 1], this.parameters(row, refinements)),
+    );
     return { reference: new Reference(state), meshes };
   }
 
@@ -157,11 +184,11 @@ export class Levels {
     const depth =
       plan.reference ?? (largest * 4 ** module.dimension <= LARGEST_DEEP_REFERENCE[module.dimension] ? 2 : 1);
     const finest = Math.min(...meshes.map(largestDiameter));
-    const shared = plan.sweep ? undefined : await this.reference(all[all.length - 1].state, depth);
+    const shared = this.remeshes ? undefined : await this.reference(all[all.length - 1].state, all.length - 1, depth);
     for (const [row, level] of all.entries()) {
       // The meshes of a study over a param are not nested, and the param may change the problem itself.
       const catchUp = Math.max(0, Math.round(Math.log2(largestDiameter(meshes[row]) / finest)));
-      const { reference, meshes: finer } = shared ?? (await this.reference(level.state, catchUp + depth));
+      const { reference, meshes: finer } = shared ?? (await this.reference(level.state, row, catchUp + depth));
       reference.serve(level.state, [...meshes.slice(row, shared ? undefined : row + 1), ...finer]);
       yield level;
     }

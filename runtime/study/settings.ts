@@ -43,8 +43,8 @@ export function parameterEntries(module: FormModule, numbers: Float64Array): [st
 }
 
 /** The module's numbers with the params filled in. A default may use other params, and follows their overrides. */
-export function resolveParameters(module: FormModule, overrides: Overrides): Float64Array {
-  const numbers = new Float64Array(module.numbers.length);
+export function resolveParameters(module: FormModule, overrides: Overrides, level = 0): Float64Array {
+  const numbers = Float64Array.from(module.numbers, ({ kind }) => (kind === "level" ? level : 0));
   const names = parameterEntries(module, numbers).map(([name]) => name);
   for (const name of overrides.keys()) if (!names.includes(name)) throw unknownName("param", name, names);
   module.numbers.forEach((slot, index) => {
@@ -55,4 +55,10 @@ export function resolveParameters(module: FormModule, overrides: Overrides): Flo
     numbers[index] = value;
   });
   return numbers;
+}
+
+/** The slots that the formulas and kernels in a piece of a module read. */
+export function slotsIn(piece: unknown): number[] {
+  if (typeof piece !== "object" || piece === null) return [];
+  return "numbers" in piece ? [...(piece.numbers as number[])] : Object.values(piece).flatMap(slotsIn);
 }

@@ -50,5 +50,6 @@ export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make
 /** Built-in values that a file may shadow. */
 export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ["Real", (span) => ({ kind: "space", space: realSpace, span })],
+  ["level", (span) => wrap(leaf({ op: "level" }, [], use("parameter", span)))],
   ["π", (span) => wrap(constant(Math.PI, span))],
 ]);

@@ -15,7 +15,7 @@ function randomSources({ discretisation, numbers }: Sources): Sources {
   let seed = 1;
   const random = (): number => (seed = (seed * 48271) % 2147483647) / 2 ** 30 - 1;
   const isKnown = (slot: number): boolean =>
-    ["parameter", "tolerance"].includes(discretisation.module.numbers[slot].kind);
+    ["parameter", "level", "tolerance"].includes(discretisation.module.numbers[slot].kind);
   return {
     discretisation,
     numbers: numbers.map((value, slot) => (isKnown(slot) ? value : 1)),
