@@ -4,7 +4,16 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 
 const shared = ["--enable", "threads", "--sharedMemory"];
-const variants = { plain: [], shared };
+const precision = (single) => ["--use", `SINGLE=${single}`];
+const VARIANTS = {
+  direct: { plain: [], shared },
+  iterative: {
+    plain: precision(0),
+    shared: [...precision(0), ...shared],
+    plainSingle: precision(1),
+    sharedSingle: [...precision(1), ...shared],
+  },
+};
 
 async function compile(folder, options) {
   const { default: asc } = await import("assemblyscript/asc");
@@ -18,7 +27,7 @@ async function compile(folder, options) {
   return Buffer.from(binary).toString("base64");
 }
 
-async function embed(folder, target) {
+async function embed(folder, target, variants) {
   const hash = createHash("sha256").update(readFileSync(new URL(import.meta.url)));
   for (const file of readdirSync(folder).sort()) hash.update(readFileSync(`${folder}/${file}`));
   let text = `// Written by scripts/build-wasm.js from sources ${hash.digest("hex").slice(0, 16)}.\n`;
@@ -31,6 +40,6 @@ async function embed(folder, target) {
   renameSync(temporary, target);
 }
 
-for (const room of readdirSync("runtime/linalg").map((name) => `runtime/linalg/${name}`)) {
-  if (existsSync(`${room}/wasm/index.ts`)) await embed(`${room}/wasm`, `${room}/binaries.generated.ts`);
+for (const [room, variants] of Object.entries(VARIANTS)) {
+  await embed(`runtime/linalg/${room}/wasm`, `runtime/linalg/${room}/binaries.generated.ts`, variants);
 }

@@ -14,7 +14,7 @@ export interface LiveSources extends Sources {
 
 export class Assembler<K extends VectorKernel = VectorKernel> {
   readonly bindings: readonly IntegralBinding<K>[];
-  private readonly data: readonly KernelData[];
+  readonly data: readonly KernelData[];
   private signature?: string;
 
   /** `starts` places each field in the vector; matrix kernels get their placements from `buildPattern`. */

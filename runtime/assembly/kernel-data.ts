@@ -41,6 +41,13 @@ export class KernelData {
     this.ranges = binding.ranges();
   }
 
+  /** Of one run over all ranges, very roughly in nanoseconds. A rule of its own makes an entity tabulate its bases. */
+  get work(): number {
+    const { count, input } = this.binding;
+    const ownPoints = [...this.rules.values()].reduce((sum, { weights }) => sum + weights.length, 0);
+    return 20 * count * input.pointCount + 800 * ownPoints;
+  }
+
   /** `signature` is that of what the data read. */
   renew(signature: string): void {
     const { binding, data } = this;

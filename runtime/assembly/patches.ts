@@ -8,6 +8,7 @@ import { AffineMap } from "../mesh/mapping.js";
 import { entitiesOf } from "../space/space.js";
 import type { Binding } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
+import { describeSpace } from "./field-space.js";
 
 /** A patch for each cell or facet, with the unknowns of one row of nodes from each member. */
 interface Family {
@@ -109,7 +110,8 @@ export function buildPatches(
 
 export function fieldRanges(discretisation: Discretisation, fields: readonly number[]): FieldRange[] {
   return [...discretisation.offsets(fields).starts].map(([field, start]) => {
-    const { descriptor, size, blocks } = discretisation.space(field);
-    return { name: descriptor.name, start, end: start + size, blockSize: blocks };
+    const space = discretisation.space(field);
+    const { descriptor, size, blocks } = space;
+    return { name: descriptor.name, start, end: start + size, blockSize: blocks, space: describeSpace(space) };
   });
 }

@@ -34,6 +34,8 @@ export interface Inverse {
   readonly exact: boolean;
   /** Set by an iterative method that has ruled out a null space. That saves the solve which would look for one. */
   readonly regular?: boolean;
+  /** Set by one that has found the matrix nearly singular, but can solve for any load. It is examined like factors. */
+  readonly nearlySingular?: boolean;
   /** Overwrites b with the solution of A x = b, for the matrix as given, before scaling. */
   solve(vector: Float64Array, request?: SolveRequest): Promise<Outcome>;
 }
@@ -41,6 +43,8 @@ export interface Inverse {
 export interface SolveRequest {
   /** The factor by which an iteration is to reduce the error. Without it, the aim is a direct solver's accuracy. */
   readonly tolerance?: number;
+  /** Set for the caller's load, as against those by which the check examines the matrix and refines. */
+  readonly fresh?: boolean;
   /** Only asked of an exact inverse, like `second`. */
   readonly transposed?: boolean;
   /** Another right-hand side, to be overwritten likewise. */

@@ -2,6 +2,8 @@ import { WeakformError } from "../errors.js";
 import type { Backend } from "./backend.js";
 import { plain } from "./direct/binaries.generated.js";
 import { MultifrontalBackend, type Platform } from "./direct/multifrontal.js";
+import { IterativeBackend } from "./iterative/backend.js";
+import type { IterativePlatform } from "./iterative/memory/arenas.js";
 import { checkedSolver } from "./policy.js";
 import type { LinearSolver } from "./solver.js";
 import { decodeBinary, Workspace } from "./direct/workspace.js";
@@ -18,13 +20,24 @@ export interface EmbeddedSolverOptions {
 let module: WebAssembly.Module | undefined;
 
 /** The back ends in the order in which they are offered a system. */
-export function solverOn(platform: Platform, method: Choice = "embedded"): LinearSolver {
+export function solverOn(
+  platform: Platform,
+  iterativePlatform: IterativePlatform,
+  method: Choice = "embedded",
+): LinearSolver {
   const direct = new MultifrontalBackend(platform);
-  const backends: Record<Choice, Backend[]> = { embedded: [direct], direct: [direct], iterative: [direct] };
+  const backends: Record<Choice, Backend[]> = {
+    embedded: [new IterativeBackend(iterativePlatform, false), direct],
+    direct: [direct],
+    iterative: [new IterativeBackend(iterativePlatform, true)],
+  };
   if (!Object.hasOwn(backends, method)) {
     throw new WeakformError(`the solver's method must be "embedded", "direct" or "iterative", not ${String(method)}`);
   }
-  return { ...checkedSolver(backends[method]), auxiliary: checkedSolver(backends[method]) };
+  const [main, auxiliary] = [method, method === "direct" ? method : ("embedded" as const)].map((choice) =>
+    checkedSolver(backends[choice]),
+  );
+  return { ...main, auxiliary, close: () => main.close().then(auxiliary.close) };
 }
 
 /** The embedded solver on the calling thread. It runs in a browser too. */
@@ -34,5 +47,5 @@ export function embeddedSolver({ method, memoryLimit = Infinity }: EmbeddedSolve
     shared: false,
     availableMemory: () => memoryLimit,
   };
-  return solverOn(platform, method);
+  return solverOn(platform, { availableMemory: () => memoryLimit }, method);
 }

@@ -1,4 +1,5 @@
 import { WeakformError } from "../errors.js";
+import type { FieldSpace } from "./field-space.js";
 import type { SparsityPattern } from "./sparse.js";
 
 /**
@@ -18,6 +19,16 @@ export interface FieldRange {
   readonly start: number;
   readonly end: number;
   readonly blockSize: number;
+  /** Without it, multigrid is not tried. */
+  readonly space?: FieldSpace;
+}
+
+/** What each cell's integrals have added to the last matrix, by assembling it again. */
+export interface CellMatrices {
+  /** Roughly, in nanoseconds. */
+  readonly work: number;
+  /** Of one field's own block, as `[cell][row][column]`. */
+  of(field: FieldRange): Float64Array;
 }
 
 export interface SystemStructure {
@@ -26,6 +37,9 @@ export interface SystemStructure {
   /** In order, covering all unknowns. */
   readonly fields: readonly FieldRange[];
   readonly patches: Patches;
+  readonly cellMatrices?: CellMatrices;
+  /** How many matrices and loads are likely to come. By default, one of each. */
+  readonly workload?: { readonly matrices: number; readonly solves: number };
   /** Called now and then during long steps, with the fraction done. */
   readonly progress?: (fraction: number) => void;
 }

@@ -8,3 +8,6 @@ export interface SparsityPattern {
 export interface SparseMatrix extends SparsityPattern {
   readonly values: Float64Array;
 }
+
+/** Of any shape, with the columns in any order. */
+export type SparseRows = Omit<SparseMatrix, "size">;

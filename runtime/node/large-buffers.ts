@@ -20,7 +20,7 @@ export function adviseLargeBuffer(buffer: ArrayBufferLike, length?: number): voi
   if (uncollected >= BYTES_PER_COLLECTION) setImmediate(collectGarbage);
 }
 
-function collectGarbage(): void {
+export function collectGarbage(): void {
   uncollected = 0;
   collect ??= globalThis.gc;
   if (!collect) {

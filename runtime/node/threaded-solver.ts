@@ -7,6 +7,7 @@ import type { LinearSolver } from "../linalg/solver.js";
 import { Workspace } from "../linalg/direct/workspace.js";
 import { addressesLeft } from "./address-space.js";
 import { availableMemory } from "./available-memory.js";
+import { iterativePlatform } from "./iterative-platform.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { Team } from "./threads.js";
 
@@ -54,5 +55,5 @@ export function threadedSolver({ threads = availableParallelism(), method }: Thr
     },
     close: () => team.close(),
   };
-  return solverOn(platform, method);
+  return solverOn(platform, iterativePlatform(threads, platform.availableMemory), method);
 }

@@ -1,5 +1,6 @@
 // Shares the update of one large front, in shared WebAssembly memory, among the threads.
 import type { Kernels, PanelUpdate } from "../linalg/direct/workspace.js";
+import { awaitChange } from "./workers/board.js";
 
 /** Slots of the board. UNCLAIMED is negative once no more updates will come. */
 const UNCLAIMED = 0;
@@ -7,8 +8,6 @@ const FINISHED = 1;
 const CHUNKS = 2;
 const UPDATE = 3;
 const BOARD_LENGTH = UPDATE + 8;
-/** Waking a thread takes longer than the pause between two panels, so a thread polls for a while before it sleeps. */
-const POLLS = 200_000;
 const MIN_COLUMNS = 256;
 
 export const createBoard = (): Int32Array => new Int32Array(new SharedArrayBuffer(4 * BOARD_LENGTH));
@@ -61,9 +60,4 @@ function takeChunks(board: Int32Array, kernels: Kernels): void {
     kernels.updateFront(...update, edge(chunks - left), edge(chunks - left + 1));
     if (Atomics.add(board, FINISHED, 1) === chunks - 1) Atomics.notify(board, FINISHED);
   }
-}
-
-function awaitChange(board: Int32Array, slot: number, value: number): void {
-  for (let poll = 0; poll < POLLS; poll++) if (Atomics.load(board, slot) !== value) return;
-  Atomics.wait(board, slot, value);
 }

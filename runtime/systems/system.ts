@@ -1,6 +1,7 @@
 // The equations of one group on one mesh: their residual, their Jacobian with the Dirichlet rows eliminated, and its factors.
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
+import { cellMatrices } from "../assembly/cell-matrices.js";
 import { buildPatches, fieldRanges } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
@@ -20,6 +21,9 @@ import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { eliminate, findIdleRow } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
+
+/** Of a nonlinear iteration. */
+const USUAL_STEPS = 5;
 
 function isZero(vector: Float64Array): boolean {
   for (let index = 0; index < vector.length; index++) if (vector[index] !== 0) return false;
@@ -222,7 +226,16 @@ export class System {
       const { pattern, fields, patches } = this;
       const report = this.state.discretisation.options.progress;
       const progress = report && ((fraction: number): void => report("solving", fraction));
-      this.factorisation ??= await this.solver.analyse({ pattern, fields, patches: patches as Patches, progress });
+      this.factorisation ??= await this.solver.analyse({
+        pattern,
+        fields,
+        patches: patches as Patches,
+        cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
+        workload: this.affine
+          ? undefined
+          : { matrices: this.assemblers.jacobian.bindings.length > 0 ? USUAL_STEPS : 1, solves: USUAL_STEPS },
+        progress,
+      });
       this.patches = undefined;
       await this.factorisation.factorise(this.matrix);
       this.factorised = true;

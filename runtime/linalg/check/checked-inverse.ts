@@ -5,7 +5,7 @@ import type { Effort, FieldRange } from "../solver.js";
 import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
 import { emptyResidual, type Residual } from "./residual.js";
 import type { ScaledMatrix } from "./scaling.js";
-import { diagnoseByProbe, diagnoseByRecovery, type Diagnosis, probeLoad } from "./singularity.js";
+import { constantNullVector, diagnoseByProbe, diagnoseByRecovery, type Diagnosis, probeLoad } from "./singularity.js";
 
 export class CheckedInverse {
   readonly method: Effort["method"];
@@ -49,6 +49,14 @@ export class CheckedInverse {
     return vector;
   }
 
+  private async diagnoseIteration(): Promise<Diagnosis> {
+    const { regular, nearlySingular } = this.inverse;
+    if (regular) return { verdict: "regular" };
+    if (!nearlySingular || constantNullVector(this)) return diagnoseByRecovery(this);
+    const response = await this.solve(probeLoad(this, newDoubles(this.matrix.size)), { tolerance: 1e-6 });
+    return this.stalled ? { verdict: "unclear" } : diagnoseByProbe(this, response);
+  }
+
   async solveChecked(rightHandSide: Float64Array): Promise<Float64Array | undefined> {
     const { size, isolated, columns, values } = this.matrix;
     const copy = (): Float64Array => {
@@ -56,10 +64,10 @@ export class CheckedInverse {
       vector.set(rightHandSide);
       return this.withoutIsolated(vector);
     };
-    if (!this.exact) this.diagnosis ??= this.inverse.regular ? { verdict: "regular" } : await diagnoseByRecovery(this);
+    if (!this.exact) this.diagnosis ??= await this.diagnoseIteration();
     if (this.diagnosis && this.diagnosis.verdict !== "regular") return undefined;
     const probe = this.diagnosis ? undefined : probeLoad(this, this.residual.vector);
-    const x = await this.solve(copy(), { second: probe });
+    const x = await this.solve(copy(), { second: probe, fresh: true });
     const { verdict, weakest, diagonalErrors } = (this.diagnosis ??= await diagnoseByProbe(this, probe!));
     if (verdict !== "regular") return undefined;
 

@@ -10,7 +10,7 @@ import { computePreciseResidual, computeResidual } from "./residual.js";
 import { likelyRounding } from "./sensitivity.js";
 
 /** A null space magnifies the probe by 1e12 or more, a Laplacian on a million unknowns by about 1e3. */
-const SUSPICIOUS_GROWTH = 1e7;
+export const SUSPICIOUS_GROWTH = 1e7;
 /** A mode this weak can hide a null vector from inverse iteration. Then the probe must be solved for precisely. */
 const MASKING_GROWTH = 1e11;
 /** What the rounding of assembly can leave of y.Az, relative to |y|.|A||z|. */

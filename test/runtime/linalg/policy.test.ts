@@ -3,7 +3,7 @@ import { plain } from "../../../runtime/linalg/direct/binaries.generated.js";
 import { MultifrontalBackend } from "../../../runtime/linalg/direct/multifrontal.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
 import { embeddedSolver } from "../../../runtime/linalg/embedded.js";
-import { conjugateGradients } from "../../../runtime/linalg/iterative/krylov.js";
+import { arraySpace, conjugateGradients } from "../../../runtime/linalg/iterative/krylov.js";
 import { checkedSolver } from "../../../runtime/linalg/policy.js";
 import { SingularMatrixError } from "../../../runtime/linalg/solver.js";
 import { rectangle } from "../../../runtime/mesh/generate/generators.js";
@@ -34,7 +34,7 @@ const iteration = ({ limit = 2000, lie = false, accuracy = 1e-12, takes = "all" 
               let first = 0;
               const proceed = (norm, count) => norm > Math.max(tolerance, accuracy) * (first ||= norm) && count < limit;
               const { iterations } = conjugateGradients(
-                { operator, preconditioner },
+                { operator, preconditioner, space: arraySpace(vector.length) },
                 vector.slice(),
                 vector.fill(0),
                 proceed,

@@ -1,0 +1,140 @@
+// Describes a space to the solver's preconditioners.
+import type { ReferenceElement } from "../element/element.js";
+import { coordinateElement } from "../element/space-tree.js";
+import { newDoubles, newInts } from "../linalg/allocation.js";
+import type { FieldSpace } from "../linalg/field-space.js";
+import type { SparseRows } from "../linalg/sparse.js";
+import { cellDeterminant } from "../mesh/geometry.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { entitiesOf, type Space } from "../space/space.js";
+
+const ROUNDING = 1e-12;
+const SAMPLED_CELLS = 1500;
+/** For each vertex of a large mesh of simplices, by its dimension, the entities of each dimension. */
+const ENTITIES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
+
+function kindOf({ element: { global, mapping, continuity }, facets }: Space): FieldSpace["kind"] {
+  if (global) return "global";
+  if (mapping !== "identity") return continuity === "normal" ? "flux" : "other";
+  return facets ? "trace" : continuity === "none" ? "discontinuous" : "continuous";
+}
+
+/** The element's interpolant of each vertex function, as `[basis][vertex]`. */
+function interpolants(element: ReferenceElement): number[][] {
+  const hats = coordinateElement(element.cell);
+  const { points, matrix } = element.interpolation(hats.polynomialDegree);
+  const values = hats.tabulate(points);
+  const pointCount = values.length / hats.size;
+  return Array.from({ length: element.size }, (_, basis) =>
+    Array.from({ length: hats.size }, (_, vertex) =>
+      matrix
+        .subarray(basis * pointCount, (basis + 1) * pointCount)
+        .reduce((sum, weight, point) => sum + weight * values[point * hats.size + vertex], 0),
+    ),
+  );
+}
+
+/** The outflow of each basis function times each vertex function, by the divergence theorem. */
+function outflows(element: ReferenceElement): number[][] {
+  const hats = coordinateElement(element.cell);
+  const { dimension, size } = element;
+  const { points, weights } = element.cell.quadrature(element.polynomialDegree + hats.polynomialDegree);
+  const table = Array.from({ length: size }, () => new Array<number>(hats.size).fill(0));
+  const [flux, hat] = [element.tabulate(points), hats.tabulate(points)];
+  for (let axis = 0; axis < dimension; axis++) {
+    const derivative = Array.from({ length: dimension }, (_, along) => Number(along === axis));
+    const [fluxSlope, hatSlope] = [element.tabulate(points, derivative), hats.tabulate(points, derivative)];
+    weights.forEach((weight, point) =>
+      table.forEach((row, basis) => {
+        const own = (point * size + basis) * dimension + axis;
+        for (let vertex = 0, at = point * hats.size; vertex < hats.size; vertex++, at++) {
+          row[vertex] += weight * (fluxSlope[own] * hat[at] + flux[own] * hatSlope[at]);
+        }
+      }),
+    );
+  }
+  return table;
+}
+
+function firstPlaces({ nodes, nodeCount }: Space): Int32Array {
+  const places = newInts(nodeCount);
+  for (let place = nodes.length - 1; place >= 0; place--) if (nodes[place] >= 0) places[nodes[place]] = place;
+  return places;
+}
+
+function fromVertices(space: Space, signed: boolean): SparseRows {
+  const { element, mesh, blocks, nodeCount } = space;
+  const { size } = element;
+  const table = signed ? outflows(element) : interpolants(element);
+  const corners = table[0].length;
+  const used = table.map((row) => [...row.keys()].filter((vertex) => Math.abs(row[vertex]) > ROUNDING));
+  const [vertices, entities] = space.facets ? [mesh.facets.vertices, entitiesOf(space)] : [mesh.cells, undefined];
+  const places = firstPlaces(space);
+  const bound = space.size * Math.max(...used.map(({ length }) => length));
+  const [rowStarts, columns, values] = [newInts(space.size + 1), newInts(bound), newDoubles(bound)];
+  for (let node = 0, at = 0; node < nodeCount; node++) {
+    const row = (places[node] / size) | 0;
+    const basis = places[node] - row * size;
+    const first = (entities ? entities[row] : row) * corners;
+    const sign = signed && cellDeterminant(mesh, row) < 0 ? -1 : 1;
+    const own = used[basis];
+    for (let block = 0; block < blocks; block++) {
+      for (let k = 0; k < own.length; k++) {
+        columns[at] = vertices[first + own[k]] * blocks + block;
+        values[at++] = sign * table[basis][own[k]];
+      }
+      rowStarts[node * blocks + block + 1] = at;
+    }
+  }
+  return { rowStarts, columns, values };
+}
+
+/** How many cells a line along the axis would cross if all were like those in the middle, from a sample of them. */
+function countLayers({ cells, cellCount, coordinates, dimension }: Mesh, axis: number): number {
+  const corners = cells.length / cellCount;
+  const sample = Array.from({ length: SAMPLED_CELLS }, (_, k) => {
+    const cell = Math.floor(cellCount * ((k * 0.6180339887498949) % 1));
+    let [low, high] = [Infinity, -Infinity];
+    for (let corner = cell * corners; corner < (cell + 1) * corners; corner++) {
+      low = Math.min(low, coordinates[cells[corner] * dimension + axis]);
+      high = Math.max(high, coordinates[cells[corner] * dimension + axis]);
+    }
+    return { middle: (low + high) / 2, extent: high - low };
+  }).sort((first, second) => first.middle - second.middle);
+  // A cut takes the best place near the middle. On a graded mesh that is not the middle itself.
+  const layers = [0.25, 0.4, 0.55].map((from) => {
+    const band = sample.slice(from * SAMPLED_CELLS, (from + 0.2) * SAMPLED_CELLS);
+    const extent = band.reduce((sum, { extent }) => sum + extent, 0) / band.length;
+    return (5 * (band.at(-1)!.middle - band[0].middle)) / extent;
+  });
+  return Math.max(1, ...layers);
+}
+
+/** Of the unknowns in a layer of cells, the share on one of its sides. Without any, the layer itself separates. */
+function sideShare({ element, mesh }: Space): number {
+  const count = (dimension: number): number =>
+    ENTITIES[dimension].reduce((sum, entities, own) => sum + entities * (element.dofsPerEntity[own] ?? 0), 0);
+  if (element.dimension < mesh.dimension) return 1 / (2 * mesh.dimension - 1);
+  return count(mesh.dimension - 1) / count(mesh.dimension);
+}
+
+export function describeSpace(space: Space): FieldSpace {
+  const { mesh, element, nodes, blocks, descriptor } = space;
+  const { dimension, coordinates } = mesh;
+  const kind = kindOf(space);
+  const onVertices = nodes === mesh.cells;
+  const holdsVertexFunctions = !["global", "other"].includes(kind) && !onVertices && !space.coarse;
+  return {
+    kind,
+    dimension,
+    coordinates,
+    alongAxes: blocks === dimension && descriptor.space.shape.length === (kind === "flux" ? 2 : 1),
+    onVertices,
+    everywhere: !space.region && !space.facets,
+    nodes,
+    nodesPerCell: element.size,
+    fromVertices: holdsVertexFunctions ? () => fromVertices(space, kind === "flux") : undefined,
+    sections: () =>
+      Array.from({ length: dimension }, (_, axis) => ({ share: sideShare(space), layers: countLayers(mesh, axis) })),
+  };
+}

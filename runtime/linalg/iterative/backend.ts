@@ -1,0 +1,87 @@
+// The iterative back end. Unless it is forced, it keeps a system only while it expects to be quicker than factors.
+import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
+import type { ScaledMatrix } from "../check/scaling.js";
+import { type SystemStructure, TooLargeError, UnsolvedError } from "../solver.js";
+import { Budget } from "./budget.js";
+import { IterativeInverse } from "./inverse.js";
+import type { Arena } from "./memory/arena.js";
+import { createArena, type IterativePlatform, THREADED_ENTRIES } from "./memory/arenas.js";
+import { chooseMethod } from "./methods/choice.js";
+import { incompleteFactors } from "./methods/incomplete.js";
+import type { Method } from "./methods/method.js";
+import { UnsuitableError } from "./preconditioned.js";
+
+const REMEDY = "use the direct solver";
+/** Of the incomplete factors that a forced iteration tries in turn. */
+const DROPS = [1e-4, 1e-8];
+/** Below this size nothing is worth a look at the mesh. */
+const SMALLEST_SIZE = 2000;
+
+export class IterativeBackend implements Backend {
+  readonly remedy = REMEDY;
+
+  constructor(
+    private readonly platform: IterativePlatform,
+    private readonly forced: boolean,
+  ) {}
+
+  async analyse(structure: SystemStructure): Promise<Analysis | undefined> {
+    const { platform, forced } = this;
+    const { size, rowStarts } = structure.pattern;
+    if (!forced && size < SMALLEST_SIZE) return undefined;
+    const best = chooseMethod(structure);
+    const methods = [
+      ...(best ? [best] : []),
+      ...(forced ? DROPS.map((drop) => incompleteFactors(structure, drop)) : []),
+    ];
+    if (methods.length === 0) return undefined;
+    const budget = new Budget(structure, forced, () => platform.availableMemory());
+    if (!budget.admits(methods[0].work, false)) return undefined;
+    const threaded = rowStarts[size] >= THREADED_ENTRIES;
+    if (threaded) platform.prepare?.();
+    return new IterativeAnalysis(() => createArena(platform, threaded, methods[0].bytes), methods, budget, forced);
+  }
+
+  async close(): Promise<void> {
+    await this.platform.close?.();
+  }
+}
+
+class IterativeAnalysis implements Analysis {
+  private arena?: Arena;
+
+  constructor(
+    private readonly createArena: () => Arena,
+    /** One that has failed is not tried again. */
+    private readonly methods: Method[],
+    private readonly budget: Budget,
+    private readonly forced: boolean,
+  ) {}
+
+  async invert(matrix: ScaledMatrix, { failures }: Attempt): Promise<Inverse | undefined> {
+    const { methods, budget } = this;
+    if (failures > 0 && methods.length === 1) return undefined;
+    if (failures > 0) methods.shift();
+    if (!budget.admits(methods[0].work, matrix.symmetric)) return undefined;
+    if (failures === 0 && !budget.allows("matrices", this.arena?.work ?? 0)) return undefined;
+    for (; ; methods.shift()) {
+      try {
+        const arena = (this.arena ??= this.createArena());
+        const { work } = arena;
+        arena.clear();
+        const prepared = methods[0].prepare(arena, matrix);
+        return new IterativeInverse(arena, prepared, budget, work);
+      } catch (error) {
+        if (!(error instanceof UnsuitableError || error instanceof TooLargeError)) throw error;
+        if (!this.forced) return undefined;
+        if (error instanceof TooLargeError) throw error;
+        if (methods.length === 1) throw new UnsolvedError(`${error.message}; ${REMEDY}`);
+      }
+    }
+  }
+
+  async dispose(): Promise<void> {
+    this.arena?.dispose();
+    this.arena = undefined;
+  }
+}

@@ -1,0 +1,198 @@
+// Mixed methods whose only continuous field is a flux. Each cell gets its own copy of the flux, and a multiplier on the
+// facets joins the copies again. The cells are then eliminated one by one, which is exact, and leaves a system like a
+// Laplacian's for the multiplier: the trace of the potential (Arnold and Brezzi; Dobrev and others, algebraically).
+import type { Arena } from "../memory/arena.js";
+import type { Address } from "../memory/kernels.js";
+import {
+  addRows,
+  allocateRows,
+  applyRows,
+  buildRows,
+  extractRows,
+  freeRows,
+  holdRows,
+  multiplyRows,
+  type Rows,
+  viewRows,
+} from "../memory/rows.js";
+import { buildMultigrid, type Plan } from "../multigrid/hierarchy.js";
+import { type Preconditioned, UnsuitableError } from "../preconditioned.js";
+import { withBorder } from "./border.js";
+import { type PlacedField, planFor } from "./layout.js";
+
+/** In this order. Multipliers on facets and global unknowns are kept in the reduced system. */
+export interface MixedFields {
+  readonly flux: PlacedField;
+  readonly onFacets: readonly PlacedField[];
+  readonly global: readonly PlacedField[];
+  readonly discontinuous: readonly PlacedField[];
+}
+
+/** The elimination loses the digits by which a cell's scaled pivot is small. */
+const SMALLEST_PIVOT = 1e-11;
+
+const unknownsOfCell = ({ field }: PlacedField): number => field.space.nodesPerCell * field.blockSize;
+
+function listUnknowns(table: Int32Array, size: number, offset: number, { start, field }: PlacedField): void {
+  const { blockSize } = field;
+  const { nodes, nodesPerCell } = field.space;
+  for (let first = offset, at = 0; at < nodes.length; first += size) {
+    for (let node = 0, place = first; node < nodesPerCell; node++, at++) {
+      for (let block = 0; block < blockSize; block++) table[place++] = start + nodes[at] * blockSize + block;
+    }
+  }
+}
+
+/** The record of ../wasm/cells.ts. */
+function describeCells(
+  arena: Arena,
+  local: readonly PlacedField[],
+  unknowns: number,
+  keptEnd: number,
+): { cells: Address; count: number; size: number } {
+  const [flux] = local;
+  const count = flux.field.space.nodes.length / flux.field.space.nodesPerCell;
+  const size = local.reduce((sum, field) => sum + unknownsOfCell(field), 0);
+  const [table, firsts, seconds] = [count * size, unknowns, unknowns].map((length) => arena.allocate(4 * length));
+  let offset = 0;
+  for (const field of local) {
+    listUnknowns(arena.ints(table, count * size), size, offset, field);
+    offset += unknownsOfCell(field);
+  }
+  for (const copies of [firsts, seconds]) arena.ints(copies, unknowns).fill(-1);
+  const cells = arena.record(table, firsts, seconds, size, unknownsOfCell(flux), flux.end, keptEnd);
+  if (!arena.kernels.findCopies(cells, count)) throw new UnsuitableError("more than two cells share a flux");
+  return { cells, count, size };
+}
+
+/**
+ * Gives the kept unknowns their part in the functions of the vertices. Each takes the value that satisfies its own row
+ * if its neighbours have that value too, which is right for constants whatever the multiplier's sign and units.
+ */
+function extendPlan(arena: Arena, plan: Plan, reduced: Rows, blockSize: number): Plan {
+  const given = plan.prolongation!;
+  const [own, kept] = [
+    { start: 0, end: given.count },
+    { start: given.count, end: reduced.count },
+  ];
+  if (kept.start === kept.end) return plan;
+  const couplings = extractRows(arena, reduced, kept, own);
+  const extension = multiplyRows(arena, [couplings, given], 64);
+  const [matrix, added, known] = [reduced, extension, given].map((rows) => viewRows(arena, rows));
+  const rowStarts = new Int32Array(reduced.count + 1);
+  const [columns, values] = [
+    new Int32Array(given.entries + extension.entries),
+    new Float64Array(given.entries + extension.entries),
+  ];
+  rowStarts.set(known.rowStarts);
+  columns.set(known.columns);
+  columns.set(added.columns, given.entries);
+  values.set(known.values);
+  for (let row = kept.start; row < kept.end; row++) {
+    let sum = 0;
+    for (let entry = matrix.rowStarts[row]; entry < matrix.rowStarts[row + 1]; entry++) {
+      const column = matrix.columns[entry];
+      if (column >= kept.start && (column - row) % blockSize === 0) sum += matrix.values[entry];
+    }
+    const [first, end] = added.rowStarts.subarray(row - kept.start);
+    for (let entry = first; entry < end; entry++)
+      values[given.entries + entry] = sum > 0 ? -added.values[entry] / sum : 0;
+    rowStarts[row + 1] = given.entries + end;
+  }
+  freeRows(arena, couplings, extension, given);
+  return { ...plan, prolongation: holdRows(arena, { rowStarts, columns, values }, given.width) };
+}
+
+/** Frees the matrix. `assembled` is what each cell gave to the flux's own block. */
+export function hybridise(
+  arena: Arena,
+  matrix: Rows,
+  symmetric: boolean,
+  fields: MixedFields,
+  assembled: Float64Array,
+): Preconditioned {
+  const { flux, onFacets, global, discontinuous } = fields;
+  const kept = { start: flux.end, end: [flux, ...onFacets, ...global].at(-1)!.end };
+  const { cells, count, size } = describeCells(arena, [flux, ...discontinuous], matrix.count, kept.end);
+  const copies = count * size;
+
+  const inverses = allocateRows(arena, copies, copies, copies * size);
+  const work = copies * size * (8 + size);
+  const bounds = arena.divide(count, work);
+  const [shares, ...scratch] = [
+    arena.hold(assembled),
+    ...bounds.slice(1).map(() => arena.allocate(8 * size * (size + 3))),
+  ];
+  const pivots = arena.runParts("invertCells", bounds, work, (part) => [
+    scratch[part],
+    cells,
+    matrix.address,
+    shares,
+    flux.factor,
+    inverses.address,
+  ]);
+  if (!(Math.min(...pivots) > SMALLEST_PIVOT)) throw new UnsuitableError("the cells cannot be eliminated one by one");
+  arena.free(shares, ...scratch);
+
+  const shape = { entries: 2 * kept.end, work: 10 * copies };
+  const constraints = buildRows(
+    arena,
+    { ...shape, count: kept.end, width: copies },
+    "constrainCopies",
+    cells,
+    matrix.address,
+  );
+  const loads = buildRows(arena, { ...shape, count: copies, width: kept.end }, "loadCopies", cells, matrix.address);
+  const own = extractRows(arena, matrix, kept, kept);
+  const direct = placeLast(arena, own, kept.end);
+  freeRows(arena, matrix, own);
+  const rowLength = 2 * unknownsOfCell(flux) + 2 * global.length;
+  let reduced = multiplyRows(arena, [constraints, inverses, loads], rowLength);
+  if (direct) {
+    const product = reduced;
+    reduced = addRows(arena, product, -1, direct);
+    freeRows(arena, product, direct);
+  }
+
+  const globalCount = global.reduce((sum, { start, end }) => sum + end - start, 0);
+  const system = withBorder(arena, reduced, globalCount, (rows) =>
+    buildMultigrid(
+      arena,
+      { symmetric, rows },
+      extendPlan(arena, planFor(arena, flux.field), rows, flux.field.blockSize),
+    ),
+  );
+  const [load, solution] = [arena.allocate(8 * copies), arena.allocate(8 * copies)];
+  const [keptSpace, offset] = [arena.vectors(kept.end - kept.start), 8 * kept.start];
+  return {
+    ...system,
+    reduction: {
+      reduce(whole, target) {
+        arena.run("toCopies", copies, 2 * copies, cells, whole, load);
+        applyRows(arena, inverses, load, solution);
+        applyRows(arena, constraints, solution, target);
+        keptSpace.combine(target + offset, 1, -1, whole + offset);
+      },
+      expand(multipliers, whole) {
+        applyRows(arena, loads, multipliers, load, -1, load);
+        applyRows(arena, inverses, load, solution);
+        arena.run("fromCopies", matrix.count, 5 * matrix.count, cells, inverses.address, solution, whole);
+        keptSpace.combine(whole + offset, 0, 1, multipliers + offset);
+      },
+    },
+  };
+}
+
+/** A square block as the last rows and columns of a larger matrix. Undefined if it is zero. */
+function placeLast(arena: Arena, block: Rows, size: number): Rows | undefined {
+  if (block.entries === 0) return undefined;
+  const { rowStarts, columns, values } = viewRows(arena, block);
+  const first = size - block.count;
+  const starts = new Int32Array(size + 1);
+  starts.set(rowStarts, first);
+  return holdRows(
+    arena,
+    { rowStarts: starts, columns: columns.map((column) => first + column), values: values.slice() },
+    size,
+  );
+}

@@ -1,0 +1,8 @@
+// What the WebAssembly module exports; ../memory/kernels.ts declares the same functions for TypeScript.
+export * from "./aggregation";
+export * from "./cells";
+export * from "./dense";
+export * from "./incomplete";
+export * from "./products";
+export * from "./triangle";
+export * from "./vectors";

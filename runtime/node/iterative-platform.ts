@@ -1,0 +1,34 @@
+// What Node adds to the iterative solver: threads, and kernels that are optimised before their first call.
+import { setFlagsFromString } from "node:v8";
+import type { IterativePlatform } from "../linalg/iterative/memory/arenas.js";
+import { createJobs } from "./workers/kernel-jobs.js";
+import { WorkerPool } from "./workers/pool.js";
+
+/** More threads only wait for the memory, and weaken the smoother. */
+const MOST_THREADS = 8;
+
+/** V8 optimises a function only for its next call, and most kernels of the setup are called once, for long. */
+function compileOptimised(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  const flags = ["liftoff", "wasm-lazy-compilation", "wasm-loop-unrolling"];
+  for (const flag of flags) setFlagsFromString(`--no-${flag}`);
+  try {
+    return new WebAssembly.Module(binary);
+  } finally {
+    for (const flag of flags) setFlagsFromString(`--${flag}`);
+  }
+}
+
+export function iterativePlatform(threads: number, availableMemory: () => number): IterativePlatform {
+  const pool = new WorkerPool(Math.min(threads, MOST_THREADS));
+  return {
+    availableMemory,
+    threads: pool.threads,
+    compile: compileOptimised,
+    prepare: () => pool.start(),
+    hire(module, memory) {
+      const script = new URL("./workers/kernel-jobs.js", import.meta.url);
+      return pool.open(script, { module, memory }, createJobs({ module, memory }));
+    },
+    close: () => pool.close(),
+  };
+}

@@ -1,0 +1,103 @@
+import { describe, expect, test } from "vitest";
+import { threadedSolver } from "../../../../dist/cli/index.js";
+import { expectRelative, root, runForm } from "../../../support/forms.js";
+import * as problems from "./problems.js";
+
+const { cube, curlCurl, diffusion, elasticity, floating, mixed, poisson, solve, square, stokes, transport } = problems;
+const closed = "dirichlet dot(u, n) = 0 on boundary()";
+
+function expectSame(actual, expected) {
+  expect(Object.keys(expected).length).toBeGreaterThan(0);
+  for (const name of Object.keys(expected)) expectRelative(actual[name], expected[name], 1e-8, name);
+}
+
+describe("an iteration gives the direct solver's figures, in a number of steps that refinement hardly raises", () => {
+  test.each([
+    ["P1", square + poisson, { m: 30 }, 20],
+    ["P2 in 3D", cube + poisson, { m: 5, k: 2 }, 20],
+    ["P3", square + poisson, { m: 6, k: 3 }, 30],
+    ["a stiff inclusion", square + diffusion, { m: 32, c: 1e4 }, 25],
+    ["a soft inclusion", cube + diffusion, { m: 8, c: 1e-8 }, 25],
+    ["a mean value", `${square}${floating}\nconstraint u*dx == 0`, { m: 30 }, 25],
+    ["convection", square + transport("40*grad(u)[0]"), { m: 30 }, 25],
+    ["interior penalties", square + problems.interiorPenalty, { m: 15 }, 25],
+    ["elasticity", square + elasticity(0.3), { m: 24 }, 35],
+    ["elasticity in 3D", cube + elasticity(0.3), { m: 4, k: 2 }, 35],
+    ["RT0 in 3D", cube + mixed("RT(0)"), { m: 4 }, 40],
+    ["RT1", square + mixed("RT(1)"), { m: 16, k: 2 }, 30],
+    ["RT0 with a barrier", square + mixed("RT(0)"), { m: 16, c: 1e6 }, 50],
+    ["BDM1 with a mean value", square + mixed("BDM(1)", `${closed}\nconstraint p*dx == 0`), { m: 16 }, 40],
+    ["Stokes flow", square + stokes(), { m: 12 }, 90],
+  ])("%s", async (_, source, set, most) => {
+    const coarse = await solve("iterative", source, set);
+    expectSame(coarse.figures, (await solve("direct", source, set)).figures);
+    const fine = await solve("iterative", source, { ...set, m: 2 * set.m });
+    expect(fine.method).toBe("iterative");
+    expect(fine.iterations).toBeGreaterThan(5);
+    expect(fine.iterations).toBeLessThanOrEqual(Math.min(most, 1.4 * coarse.iterations));
+  });
+
+  test("Darcy flow with a multiplier on a coarser boundary", async () => {
+    const run = (method) =>
+      runForm("darcy-porosity/cube.form", { set: { m: 4 }, levels: 2, solver: threadedSolver({ threads: 1, method }) });
+    const [iterated, factorised] = [await run("iterative"), await run("direct")];
+    expectSame(
+      { ...iterated[1].errors, ...iterated[1].estimators },
+      { ...factorised[1].errors, ...factorised[1].estimators },
+    );
+    expect(iterated[1].linear.iterations).toBeLessThan(45);
+  });
+
+  test("a mesh from Gmsh, refined where an estimator says", async () => {
+    const source = `mesh file("${root}test/samples/channel-4.1.msh")${poisson}\nstudy levels=6, adapt=eta`;
+    const iterated = await solve("iterative", source, { k: 2 });
+    expectSame(iterated.figures, (await solve("direct", source, { k: 2 })).figures);
+    expect(iterated.iterations).toBeLessThan(30);
+  });
+});
+
+describe("a forced iteration is right on hard problems", () => {
+  test.each([
+    ["a floating inclusion at a contrast of 1e8", square + diffusion, { m: 40, c: 1e8 }],
+    ["Poisson's ratio 0.4999", square + elasticity(0.4999), { m: 12, k: 2 }],
+    ["strong convection", square + transport("1e4*grad(u)[0]"), { m: 30 }],
+    ["Helmholtz", square + transport("-900*u"), { m: 30 }],
+    ["curl-curl", cube + curlCurl, { m: 5 }],
+  ])("%s", async (_, source, set) => {
+    const iterated = await solve("iterative", source, set);
+    expect(iterated.method).toBe("iterative");
+    expectSame(iterated.figures, (await solve("direct", source, set)).figures);
+  });
+});
+
+describe("a singular system is named although its load is consistent", () => {
+  test.each([
+    ["a constant", square + floating, "u"],
+    ["a slide along a wall", square + elasticity(0.3, "dirichlet u[1] = 0 on boundary(x[1] == 0)"), "u"],
+    ["the pressure of a closed flow", square + stokes(""), "p"],
+    ["the potential of a closed mixed problem", square + mixed("RT(0)", closed), "p"],
+  ])("%s", async (_, source, field) => {
+    await expect(solve("iterative", source, { m: 24 })).rejects.toThrow(new RegExp(`singular.*'${field}'`));
+  });
+});
+
+describe("the default", () => {
+  test.each([
+    ["factorises a small system", cube + poisson, { m: 8 }, "direct"],
+    ["iterates on a larger one in 3D", cube + poisson, { m: 14, k: 2 }, "iterative"],
+    ["factorises curl-curl", cube + curlCurl, { m: 10 }, "direct"],
+    ["falls back on Helmholtz", cube + transport("-2500*u"), { m: 13, k: 2 }, "direct"],
+  ])("%s", async (_, source, set, method) => {
+    expect((await solve("embedded", source, set)).method).toBe(method);
+  });
+});
+
+test.each([
+  ["P2", cube + poisson, { m: 14, k: 2 }],
+  ["RT0", cube + mixed("RT(0)"), { m: 16 }],
+  ["convection", square + transport("40*grad(u)[0]"), { m: 280 }],
+])("threads change nothing beyond the tolerance: %s", async (_, source, set) => {
+  const [one, three] = [await solve("iterative", source, set), await solve("iterative", source, set, { threads: 3 })];
+  expectSame(three.figures, one.figures);
+  expect(three.iterations).toBeLessThanOrEqual(1.3 * one.iterations);
+});
