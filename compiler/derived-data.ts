@@ -1,6 +1,8 @@
 // The exact solutions and derived data of a model as plain formulas, for people to read.
+import { Failure } from "../dsl/check/failure.js";
 import type { Expression, Model } from "../dsl/model.js";
 import { isFacetExpression } from "../dsl/uses.js";
+import { type ComplexPart, partsOf } from "./complex/parts.js";
 import { Symbols } from "./lower/symbols.js";
 import { quoting } from "./lower/model.js";
 import { GraphTooLarge } from "./graph/graph.js";
@@ -8,7 +10,12 @@ import { Depends, dependsOn, type Node, pass } from "./graph/node.js";
 
 export interface DerivedData {
   /** Components in the syntax of mathjs; one that is too long, or is no formula in x, is empty. */
-  readonly data: readonly { name: string; shape: readonly number[]; components: readonly string[] }[];
+  readonly data: readonly {
+    name: string;
+    part?: ComplexPart;
+    shape: readonly number[];
+    components: readonly string[];
+  }[];
   /** The name behind each of the symbols p_0, p_1, ... */
   readonly symbols: Readonly<Record<string, string>>;
 }
@@ -61,14 +68,20 @@ export function derivedData(model: Model): DerivedData {
   });
   const describe = (name: string, value: Expression): DerivedData["data"] => {
     try {
-      const components = table.lower(value, { place: isFacetExpression(value) ? "facets" : "cells" }).map(text);
+      const place = isFacetExpression(value) ? "facets" : "cells";
+      const parts = partsOf(value).map((part) => ({
+        name,
+        part,
+        shape: value.shape,
+        components: table.lower(value, { place, part }).map(text),
+      }));
       return value.uses.some(
         (use) => typeof use.subject === "string" && ["n", "hT", "hE", "region"].includes(use.subject) && !use.nonlocal,
       )
         ? []
-        : [{ name, shape: value.shape, components }];
+        : parts;
     } catch (error) {
-      if (error instanceof GraphTooLarge) return [];
+      if (error instanceof GraphTooLarge || error instanceof Failure) return [];
       throw error;
     }
   };

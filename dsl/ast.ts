@@ -27,7 +27,7 @@ export type BinaryOperator = "+" | "-" | "*" | "/" | "^" | "and" | "or" | Compar
 export type Syntax =
   | Name
   | Call
-  | { readonly kind: "number"; readonly value: number; readonly span: Span }
+  | { readonly kind: "number"; readonly value: number; readonly imaginary?: boolean; readonly span: Span }
   | { readonly kind: "string"; readonly value: string; readonly span: Span }
   | { readonly kind: "list"; readonly items: readonly Syntax[]; readonly span: Span }
   | { readonly kind: "index"; readonly target: Syntax; readonly indices: readonly Syntax[]; readonly span: Span }

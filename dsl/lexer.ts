@@ -56,7 +56,7 @@ const words = new Map(
 
 export const Numeral = createToken({
   name: "Numeral",
-  pattern: new RegExp(`(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][+${dashes}]?\\d+)?`),
+  pattern: new RegExp(`(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][+${dashes}]?\\d+)?(?:j(?!\\w))?`),
 });
 export const Quoted = createToken({
   name: "Quoted",
@@ -124,7 +124,7 @@ export function tokenize(source: Source): Token[] {
 }
 
 function plainSpelling({ tokenType, image }: IToken): string {
-  if (tokenType === Numeral) return image.replace(/[^\d.eE+]/, "-");
+  if (tokenType === Numeral) return image.replace(/[^\d.eEj+]/, "-");
   if (tokenType === Quoted) return image.normalize("NFC").replaceAll("\u00a0", " ");
   // Text copied from a PDF has ligatures, as in "coefficient".
   if (tokenType === Identifier) return image.replace(/[ﬀ-ﬆ]/g, (pair) => pair.normalize("NFKC")).normalize("NFC");

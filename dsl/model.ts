@@ -53,13 +53,14 @@ export interface Use {
 // prettier-ignore
 export type ScalarFunction =
   | "sqrt" | "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2"
-  | "sinh" | "cosh" | "tanh" | "abs" | "sign" | "min" | "max";
+  | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh" | "abs" | "sign" | "min" | "max";
 
 // prettier-ignore
 export type Operator =
   | "zero" | "identity" | "list" | "add" | "subtract" | "negate" | "scale" | "divide" | "power"
   | "dot" | "inner" | "outer" | "cross" | "transpose" | "det" | "inv" | "norm"
   | "and" | "or" | "not" | "conditional" | "plus" | "minus" | "lagged"
+  | "imaginaryUnit" | "conj" | "real" | "imag" | "arg"
   | "x" | "n" | "hT" | "hE";
 
 export type Operation =
@@ -82,6 +83,8 @@ export type Expression = Operation & {
   readonly shape: Shape;
   /** A condition rather than a number. */
   readonly logical: boolean;
+  /** It may have an imaginary part. A test function has none. */
+  readonly complex: boolean;
   readonly uses: readonly Use[];
   readonly depth: number;
   readonly span: Span;

@@ -28,10 +28,13 @@ function namesOf(module: FormModule): { name: string; type: string }[] {
   const exports = (wanted: string): string[] =>
     module.exports.filter(({ kind }) => kind === wanted).map(({ name }) => name);
   const estimators = module.estimators.map(({ name }) => name);
+  const parts = module.fields
+    .filter(({ kind, space }) => space.kind === "complex" && (kind === "unknown" || kind === "coefficient"))
+    .flatMap(({ name }) => [`${name}.real`, `${name}.imag`]);
   const names = {
     parameters: module.numbers.flatMap((slot) => (slot.kind === "parameter" ? [slot.name] : [])),
     coefficients: fields("coefficient"),
-    fields: fields("unknown", "coefficient"),
+    fields: [...fields("unknown", "coefficient"), ...parts],
     fieldOutputs: module.fieldOutputs.map(({ name }) => name),
     parts: module.partNames.map(([name]) => name),
     numbers: [...exports("number"), ...[...module.errors, ...module.outputs].map(({ name }) => name), ...estimators],

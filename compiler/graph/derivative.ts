@@ -30,6 +30,12 @@ function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
       return graph.apply("sinh", argument);
     case "tanh":
       return graph.subtract(graph.one, graph.multiply(node, node));
+    case "asinh":
+      return graph.power(graph.add(square, graph.one), graph.constant(-0.5));
+    case "acosh":
+      return graph.power(graph.subtract(square, graph.one), graph.constant(-0.5));
+    case "atanh":
+      return graph.reciprocal(graph.subtract(graph.one, square));
     case "abs":
       return node.operands[1] ?? graph.apply("sign", argument);
     default:

@@ -2,6 +2,7 @@
 import type { Assignment as ModelAssignment, Expression, Named } from "../../dsl/model.js";
 import { isFacetExpression, livesOnFacets } from "../../dsl/uses.js";
 import type { Assignment, Domain, FieldOutput } from "../../runtime/contract.js";
+import { type ComplexPart, nameOfPart } from "../complex/parts.js";
 import { Depends, dependsOn } from "../graph/node.js";
 import { atPoints, type Planned } from "../lowered.js";
 import type { Setting } from "./setting.js";
@@ -21,7 +22,7 @@ export function lowerAssignment(
   const setting: Setting = onFacets
     ? { place: "facets", ties: { kind: "within", support: side ? [side] : [], always: false } }
     : { place: "cells", ties: continuity === "value" ? undefined : { kind: "cell" } };
-  const values = symbols.bases.extract(index, symbols.lower(value, setting));
+  const values = symbols.bases.extract(index, symbols.complex.slots(field.space, value, setting));
   // Only the layouts whose blocks are their entries, or rows, can be set in part.
   const count = values.length / component.reduce((product, _, depth) => product * field.space.shape[depth], 1);
   const first = component.reduce((position, entry, depth) => position * field.space.shape[depth] + entry, 0) * count;
@@ -38,10 +39,17 @@ export function lowerAssignment(
   return { field: index, blocks, part: part && symbols.part(part), kernel, readsNormal, source };
 }
 
-export function lowerFieldOutput(symbols: Symbols, { name, value, span }: Named<Expression>): Planned<FieldOutput> {
+export function lowerFieldOutput(
+  symbols: Symbols,
+  { name, value, span }: Named<Expression>,
+  part?: ComplexPart,
+): Planned<FieldOutput> {
   const onFacets = isFacetExpression(value);
   const isInterior = value.uses.some((use) => use.subject === "jump" && !use.nonlocal);
-  const nodes = symbols.lower(value, onFacets ? { place: "facets" } : { place: "cells", ties: { kind: "cell" } });
+  const nodes = symbols.lower(
+    value,
+    onFacets ? { place: "facets", part } : { place: "cells", ties: { kind: "cell" }, part },
+  );
   const domain = symbols.domain({ type: !onFacets ? "dx" : isInterior ? "dS" : "ds", span }, value);
   const degrees = nodes.map((node) =>
     dependsOn(node, Depends.data) ? Math.max(node.fieldDegree, symbols.order(onFacets), 2) : node.degree,
@@ -50,7 +58,7 @@ export function lowerFieldOutput(symbols: Symbols, { name, value, span }: Named<
     (use) => !use.nonlocal && (use.twoValued || use.subject === "n" || use.subject === "hE"),
   );
   return {
-    name,
+    name: nameOfPart(name, part),
     shape: value.shape,
     degree: Math.min(Math.max(...degrees), HIGHEST_DRAWN_DEGREE),
     continuous: !jumps && !onFacets && value.uses.every((use) => use.subject !== "x" || use.nonlocal),

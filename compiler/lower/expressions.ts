@@ -2,6 +2,7 @@
 import type { Expression, Field, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
 import { isUnknown } from "../../dsl/uses.js";
+import { isComplexEntry, slotsOfPart } from "../complex/parts.js";
 import type { Instance } from "../fields/basis.js";
 import { derivative } from "../graph/derivative.js";
 import { alternate, determinant, inverse, product, range, rowsOf, transpose } from "../graph/matrix.js";
@@ -35,11 +36,14 @@ export class Lowering {
   lower(expression: Expression, setting: Setting): readonly Node[] {
     const { place, restriction, swapped, lagged, group, exact, ties } = setting;
     const within = ties?.kind === "within" && `${ties.always} ${this.symbols.partList(ties.support)}`;
-    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${group} ${exact} ${ties?.kind} ${within}`;
+    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${group} ${exact} ${ties?.kind} ${within} ${setting.part}`;
     let known = this.memo.get(key);
     if (known === undefined) this.memo.set(key, (known = new Map()));
     let components = known.get(expression);
-    if (components === undefined) known.set(expression, (components = this.lowerScoped(expression, setting)));
+    if (components === undefined) {
+      components = this.symbols.complex.lower(expression, setting) ?? this.lowerScoped(expression, setting);
+      known.set(expression, components);
+    }
     return components;
   }
 
@@ -68,8 +72,9 @@ export class Lowering {
           !this.isReplaced(operand, setting) &&
           !(operand.role === "test" && this.isOutside(operand.field, setting))
         ) {
-          const direct = this.symbols.bases.exteriorDerivative(expression.op, this.instance(operand, setting));
-          if (direct) return direct;
+          const instance = this.instance(operand, setting);
+          const direct = this.symbols.bases.exteriorDerivative(expression.op, instance);
+          if (direct) return slotsOfPart(this.symbols.fields[instance.field], direct, setting.part);
         }
     }
     const operands: (readonly Node[])[] = [];
@@ -101,24 +106,33 @@ export class Lowering {
   private lowerField(expression: FieldExpression, setting: Setting): readonly Node[] {
     const { graph, bases } = this.symbols;
     const instance = this.instance(expression, setting);
-    if (expression.role === "test" && instance.role === "solved") return bases.value(instance).map(() => graph.zero);
+    const wanted = (slots: readonly Node[]): readonly Node[] =>
+      slotsOfPart(bases.fields[instance.field], slots, setting.part);
+    if (expression.role === "test" && instance.role === "solved")
+      return wanted(bases.value(instance)).map(() => graph.zero);
     if (!this.isReplaced(expression, setting)) {
-      return setting.place === "global" ? this.symbols.real(instance) : bases.value(instance);
+      return wanted(setting.place === "global" ? this.symbols.real(instance) : bases.value(instance));
     }
     const solution = this.symbols.exactSolution(expression.field);
-    const discrete = bases.value(instance);
+    const discrete = wanted(bases.value(instance));
     const exact = solution ? this.lower(solution, setting) : discrete.map(() => graph.zero);
     return setting.exact === "shifted" && !setting.lagged
       ? exact.map((entry, position) => graph.add(entry, discrete[position]))
       : exact;
   }
 
-  private vary(fields: readonly Field[], energy: Expression, setting: Setting): Node {
-    const { graph, bases } = this.symbols;
+  private vary(fields: readonly Field[], energy: Expression, outer: Setting): Node {
+    const { graph, bases, complex } = this.symbols;
+    const { of, along } = complex.variation(energy, fields, outer);
+    const setting = { ...outer, part: of };
     const varied = fields.map((field) => this.symbols.field(field, setting));
     const variation = derivative(graph, Depends.unknown, (terminal) => {
       const basis = basisOf(terminal);
-      return basis && varied.includes(basis.field) ? bases.inRole(basis, "test") : graph.zero;
+      if (!basis || !varied.includes(basis.field)) return graph.zero;
+      const offset = isComplexEntry(bases.fields[basis.field]) ? basis.block % 2 : 0;
+      return offset === Number(along === "imag")
+        ? bases.inRole({ ...basis, block: basis.block - offset }, "test")
+        : graph.zero;
     });
     if (!setting.exact) return variation(this.lower(energy, setting)[0]);
     // With u = exact + w, the variation at the exact solution is the one at w = 0.
@@ -171,6 +185,8 @@ export class Lowering {
         return this.risky("logarithm", expression, graph.apply(name, ...operands));
       case "asin":
       case "acos":
+      case "acosh":
+      case "atanh":
         return this.risky(name, expression, graph.apply(name, ...operands));
       case "abs":
       case "sign":

@@ -1,9 +1,11 @@
 // Lowers the terms of forms, and collects the integrals that give numbers.
-import type { Form, Term } from "../../dsl/model.js";
-import { type FieldUse, fieldUses, supportOf } from "../../dsl/uses.js";
+import type { Expression, Form, Term } from "../../dsl/model.js";
+import type { Span } from "../../dsl/source.js";
+import { type FieldUse, fieldUses, supportOf, testUse } from "../../dsl/uses.js";
 import type { Estimator, FunctionalOutput, SideCheck } from "../../runtime/contract.js";
+import { IMAGINARY_ROW_SIGN, partsOf } from "../complex/parts.js";
 import { identifier } from "../emit/output.js";
-import { Depends, dependsOn, type Node, type Traits } from "../graph/node.js";
+import { Depends, dependsOn, isZero, type Node, type Traits } from "../graph/node.js";
 import { domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
 import { inherited, type Setting } from "./setting.js";
 import { sideChecks } from "./sides.js";
@@ -36,14 +38,20 @@ export class Integrals {
 
   constructor(private readonly symbols: Symbols) {}
 
+  /** `sign` is that of the rows which hold the imaginary part of a term with a test function. */
   private lower(
     summands: readonly Summand[],
     outer: Partial<Setting> = {},
     change = ([node]: readonly Node[]): Node => node,
+    sign: 1 | -1 = 1,
   ): Integrand[] {
     const { symbols } = this;
+    const nodeOf = (integrand: Expression, setting: Setting, span: Span): Node =>
+      integrand.complex && testUse(integrand)
+        ? symbols.complex.tested(integrand, setting, sign, span)
+        : change(symbols.lower(integrand, setting));
     return summands.map(({ term, integrand, span, text }) => ({
-      node: change(symbols.lower(integrand, { ...settingOf(term), ...inherited(outer) })),
+      node: nodeOf(integrand, { ...settingOf(term), ...inherited(outer) }, span),
       domain: symbols.domain(term.measure, term.integrand),
       origin: symbols.origin(integrand, span, text),
       degree: term.measure.degree,
@@ -52,7 +60,9 @@ export class Integrals {
   }
 
   private check(summands: readonly Summand[]): void {
-    if (this.purpose !== "verification") this.sideChecks.push(...sideChecks(this.symbols, summands, settingOf));
+    if (this.purpose === "verification") return;
+    for (const part of partsOf(...summands.map(({ integrand }) => integrand)))
+      this.sideChecks.push(...sideChecks(this.symbols, summands, (term) => ({ ...settingOf(term), part })));
   }
 
   /** A form with a test function. */
@@ -72,6 +82,8 @@ export class Integrals {
       return this.lower(
         summands.filter(({ integrand }) => fieldUses(integrand).some(isOwn)),
         { group },
+        undefined,
+        IMAGINARY_ROW_SIGN,
       );
     });
   }
@@ -95,6 +107,7 @@ export class Integrals {
     const { symbols } = this;
     const summands = wholeTerms(form);
     const terms = this.lower(summands, setting, change);
+    if (setting.part === "imag" && terms.every(({ node }) => isZero(node))) return symbols.graph.zero;
     const key = JSON.stringify(terms.map(({ node, domain, degree }) => [node.id, domainKey(domain), degree]));
     return symbols.number(key, () => {
       this.check(summands);

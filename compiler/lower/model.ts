@@ -1,8 +1,9 @@
 // The first pass: from a checked model to scalar expressions, with its parts, fields and numbers numbered.
-import type { Expression, Form, Model, Named } from "../../dsl/model.js";
+import type { Equation, Expression, Form, Model, Named } from "../../dsl/model.js";
 import { positionOf, textOf } from "../../dsl/source.js";
 import { fieldUses, isUnknown, varyingUse } from "../../dsl/uses.js";
 import type { Column, MeshRecipe } from "../../runtime/contract.js";
+import { IMAGINARY_ROW_SIGN, nameOfPart, partsOf } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type Lowered, type LoweredExport, type Planned } from "../lowered.js";
 import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
 import { Symbols } from "./symbols.js";
@@ -41,22 +42,36 @@ function describeMesh(
   };
 }
 
-/** A tensor of numbers has a column for each entry. */
+/** A tensor of numbers has a column for each entry, and a complex number for each part. */
 function columnsOf(symbols: Symbols, { name, value, span }: Named<Expression>): Planned<Column>[] {
-  return symbols.lower(value, { place: "global" }).map((node, entry) => {
+  const parts = partsOf(value).map((part) => ({ part, nodes: symbols.lower(value, { place: "global", part }) }));
+  return parts[0].nodes.flatMap((_, entry) => {
     let rest = entry;
     const indices = value.shape.toReversed().map((extent) => [rest % extent, (rest = Math.floor(rest / extent))][0]);
     const suffix = indices.length > 0 ? `[${indices.reverse().join(",")}]` : "";
-    return { name: name + suffix, value: formulaOf([node]), location: symbols.locate(span) };
+    return parts.map(({ part, nodes }) => ({
+      name: nameOfPart(name + suffix, part),
+      value: formulaOf([nodes[entry]]),
+      location: symbols.locate(span),
+    }));
   });
 }
 
-function lowerExport(symbols: Symbols, name: string, form: Form): LoweredExport {
+function lowerExport(symbols: Symbols, name: string, form: Form): LoweredExport[] {
   const uses = form.flatMap((term) => fieldUses(term.integrand));
   if (!uses.some((use) => use.role === "test"))
-    return { name, value: formulaOf([symbols.integral(form, { place: "global" })]) };
+    return partsOf(...form.map(({ integrand }) => integrand)).map((part) => ({
+      name: nameOfPart(name, part),
+      value: formulaOf([symbols.integral(form, { place: "global", part })]),
+    }));
   const readsUnknowns = uses.some((use) => use.role === "value" && isUnknown(use.subject));
-  return { name, form: symbols.integrals.form(form), readsUnknowns };
+  return [{ name, form: symbols.integrals.form(form), readsUnknowns }];
+}
+
+/** A number for each row of the multiplier. */
+function lowerOffset(symbols: Symbols, { multiplier, offset }: NonNullable<Equation["constraint"]>): FormulaPlan {
+  const [real, ...imag] = symbols.complex.slots(multiplier.space, offset, { place: "global" });
+  return formulaOf([real, ...imag.map((node) => symbols.graph.scale(IMAGINARY_ROW_SIGN, node))]);
 }
 
 function lowerSystems(symbols: Symbols): Lowered["systems"] {
@@ -66,7 +81,7 @@ function lowerSystems(symbols: Symbols): Lowered["systems"] {
     form,
     constraints: equations.flatMap(({ constraint }) =>
       constraint && groups[group].includes(constraint.multiplier)
-        ? [{ field: symbols.field(constraint.multiplier), offset: symbols.formula(constraint.offset) }]
+        ? [{ field: symbols.field(constraint.multiplier), offset: lowerOffset(symbols, constraint) }]
         : [],
     ),
   }));
@@ -109,9 +124,11 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     };
   });
   const fieldOutputs = during("fields", () =>
-    model.outputs.filter(isField).map((output) => lowerFieldOutput(symbols, output)),
+    model.outputs
+      .filter(isField)
+      .flatMap((output) => partsOf(output.value).map((part) => lowerFieldOutput(symbols, output, part))),
   );
-  const exports = model.exports.map(({ name, value }) =>
+  const exports = model.exports.flatMap(({ name, value }) =>
     during(`export ${name}`, () => lowerExport(symbols, name, value)),
   );
   const verification = options.verification ? during("verification", () => lowerVerification(symbols)) : undefined;

@@ -1,4 +1,5 @@
 import type { Part } from "../../dsl/model.js";
+import type { ComplexPart } from "../complex/parts.js";
 
 /** How an expression is read. */
 export interface Setting {
@@ -13,6 +14,8 @@ export interface Setting {
   /** Unknowns stand for their exact solutions, or for those plus themselves. */
   readonly exact?: "replaced" | "shifted";
   readonly ties?: Ties;
+  /** The part that is wanted. With none, a complex value is a fault. */
+  readonly part?: ComplexPart;
 }
 
 /** What a comparison of positions gives at a point where its two sides are equal. By default, what is written. */
@@ -25,4 +28,9 @@ export type Ties =
   | { readonly kind: "within"; readonly support: readonly Part[]; readonly always: boolean };
 
 /** What carries over into an integral or a projection that stands inside an expression. */
-export const inherited = ({ lagged, group, exact }: Partial<Setting>): Partial<Setting> => ({ lagged, group, exact });
+export const inherited = ({ lagged, group, exact, part }: Partial<Setting>): Partial<Setting> => ({
+  lagged,
+  group,
+  exact,
+  part,
+});

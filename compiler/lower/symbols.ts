@@ -6,6 +6,7 @@ import { isFieldUse, isUnknown, livesOnFacets, supportOf } from "../../dsl/uses.
 import type { Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, layoutOf, traitsOf } from "../../runtime/element/space-tree.js";
+import { ComplexLowering } from "../complex/lowering.js";
 import { identifier } from "../emit/output.js";
 import { type Algebra, Bases, type FieldEntry, type Instance } from "../fields/basis.js";
 import { Geometry } from "../fields/geometry.js";
@@ -27,6 +28,7 @@ export class Symbols implements Algebra {
   readonly numbers: Planned<NumberSlot>[] = [];
   readonly projections = new Map<number, ReturnType<typeof lowerProjection>>();
   readonly lowering = new Lowering(this);
+  readonly complex = new ComplexLowering(this);
   readonly integrals = new Integrals(this);
   readonly tolerance: Node;
   private readonly partIndices = new Map<Part | string, number>();
@@ -151,7 +153,7 @@ export class Symbols implements Algebra {
         this.addField(field, field, { depends: isUnknown(field) ? Depends.unknown : 0, stage: 0 })
       );
     }
-    const nodes = this.lower(field.projected, {
+    const nodes = this.complex.slots(field.space, field.projected, {
       ...(field.onFacets ? { place: "facets" } : { place: "cells", ties: { kind: "interior" } }),
       ...inherited(setting ?? {}),
     });

@@ -1,7 +1,9 @@
 // The file's statements with the exact solution in place of the unknowns, for `weakform verify`.
+import { norm } from "../../dsl/check/algebra.js";
 import type { Equation, Field, Form } from "../../dsl/model.js";
 import { isFieldUse } from "../../dsl/uses.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
+import { partsOf } from "../complex/parts.js";
 import type { Node } from "../graph/node.js";
 import { roundingBound } from "../graph/rounding.js";
 import { formulaOf, type LoweredVerification } from "../lowered.js";
@@ -43,15 +45,22 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
     equations: model.equations.filter((equation) => !equation.constraint).map(describeEquation),
     constraints: model.equations.flatMap(({ constraint, span }) => {
       if (constraint === undefined) return [];
-      const [offset] = symbols.lower(constraint.offset, { place: "global" });
-      const integral = (change?: (components: readonly Node[]) => Node): Node =>
-        symbols.integrals.number(unfixed(constraint.form), { place: "global", exact: "replaced" }, change);
+      const parts = partsOf(...constraint.form.map(({ integrand }) => integrand)).map((part) => {
+        const [offset] = symbols.lower(constraint.offset, { place: "global", part });
+        const integral = (change?: (components: readonly Node[]) => Node): Node =>
+          symbols.integrals.number(unfixed(constraint.form), { place: "global", exact: "replaced", part }, change);
+        return {
+          defect: graph.add(integral(), offset),
+          scale: graph.add(
+            integral(([node]) => absolute(node)),
+            absolute(offset),
+          ),
+        };
+      });
+      const defects = parts.map(({ defect }) => defect);
       const value = formulaOf([
-        graph.add(integral(), offset),
-        graph.add(
-          integral(([node]) => absolute(node)),
-          absolute(offset),
-        ),
+        defects.length === 1 ? defects[0] : graph.root(graph.dot(defects, defects)),
+        graph.sum(parts.map(({ scale }) => scale)),
       ]);
       return [{ source: symbols.quote(span), missing: missing(constraint.form), value }];
     }),
@@ -60,7 +69,8 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
       const value = model.exact.get(field);
       if (value === undefined) return undefined;
       const [part] = field.support;
-      const form = [{ integrand: value, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
+      const integrand = value.complex ? norm(value, span) : value;
+      const form = [{ integrand, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
       const integral = (change: (components: readonly Node[]) => Node): Node =>
         symbols.integrals.number(form, { place: "global" }, change);
       const mean = graph.divide(

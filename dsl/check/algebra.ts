@@ -3,7 +3,7 @@ import type { Trace } from "../../runtime/element/element.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Comparison } from "../ast.js";
 import type { Expression, ScalarFunction } from "../model.js";
-import type { Span } from "../source.js";
+import { type Span, textOf } from "../source.js";
 import { isFieldUse } from "../uses.js";
 import {
   bothShapes,
@@ -99,6 +99,7 @@ export function applyFunction(name: ScalarFunction, operands: readonly Expressio
     requireShape(operand, [], `the argument of ${name}`);
     forbidTest(operand, name);
   }
+  if (name === "abs" && operands[0].complex) return build({ op: "norm" }, operands, [], span);
   return fold(operands, span, Math[name]) ?? build({ op: "function", name }, operands, [], span);
 }
 
@@ -154,11 +155,14 @@ export function dot(first: Expression, second: Expression, span: Span): Expressi
   return keepTrace(keepTrace(product, "normal", isNormal), "tangential", isTangent);
 }
 
+/** Conjugates its second argument. */
 export function inner(left: Expression, right: Expression, span: Span): Expression {
   const pair = fitBoth(left, right, span, "inner");
-  if (pair[0].shape.length < 2) return dot(pair[0], pair[1], span);
+  if (pair[0].shape.length < 2 && !right.complex) return dot(pair[0], pair[1], span);
   requireOneTest(left, right, span);
-  return build({ op: "inner" }, pair, [], span);
+  const product = build({ op: "inner" }, pair, [], span);
+  const isSquare = left.complex && right.complex && textOf(left.span) === textOf(right.span);
+  return isSquare ? { ...product, complex: false } : product;
 }
 
 export function outer(left: Expression, right: Expression, span: Span): Expression {

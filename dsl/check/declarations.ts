@@ -4,11 +4,12 @@ import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
 import type { Expression, Field, Parameter } from "../model.js";
 import type { Span } from "../source.js";
 import { isFacetExpression, varyingUse } from "../uses.js";
+import { fromParts, takePart } from "./builtins/complex.js";
 import { forbidTestInForm } from "./builtins/forms.js";
 import { reservedValues } from "./builtins/index.js";
 import { checkFacetSpace } from "./builtins/spaces.js";
 import { forbidReference, requireTests } from "./equations.js";
-import { fieldExpression, forbidTest, leaf, quote, requireShape, use } from "./expression.js";
+import { fieldExpression, forbidTest, leaf, quote, requireReal, requireShape, use } from "./expression.js";
 import { fail } from "./failure.js";
 import { checkPlace } from "./integral.js";
 import { placeOf, type Scope } from "./scope.js";
@@ -50,6 +51,7 @@ function checkColumn(value: Value, kind: "error" | "output"): Expression {
   if (kind === "error" && (expression.shape.length > 0 || varyingUse(expression))) {
     fail(span, `an error is one number, but ${quote(span)} is not; take a norm, as in L2(...)`);
   }
+  if (kind === "error") requireReal(expression, "an error");
   const reference = expression.uses.find(
     (entry) => entry.role === "reference" && (!entry.nonlocal || varyingUse(expression)),
   );
@@ -139,6 +141,11 @@ export class Declarations {
     return false;
   }
 
+  private parameter(parameter: Parameter): Expression {
+    this.parameters.push(parameter);
+    return leaf({ op: "parameter", parameter }, [], use("parameter", parameter.span));
+  }
+
   private define({ kind, name: { name, span }, value: written }: NamedStatement): Value {
     const settable = kind === "const" || kind === "param";
     const value = this.scope.context.evaluate((settable ? this.overrides.get(name) : undefined) ?? written);
@@ -146,9 +153,12 @@ export class Declarations {
       case "const":
         return checkConstant(value);
       case "param": {
-        const parameter = { name, value: requireShape(asSetting(value, "a param"), [], "a param"), span };
-        this.parameters.push(parameter);
-        return wrap(leaf({ op: "parameter", parameter }, [], use("parameter", span)));
+        const number = requireShape(asSetting(value, "a param"), [], "a param");
+        if (!number.complex) return wrap(this.parameter({ name, value: number, span }));
+        const [real, imag] = (["real", "imag"] as const).map((part) =>
+          this.parameter({ name: `${name}.${part}`, value: takePart(part, number, number.span), span }),
+        );
+        return wrap(fromParts(real, imag, span));
       }
       case "error":
       case "output":

@@ -1,10 +1,11 @@
 // The statements that make up the discrete problem: equations, constraints and Dirichlet conditions.
-import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
+import { blockOf, realSpaceOf, traitsOf } from "../../runtime/element/space-tree.js";
 import type { Statement } from "../ast.js";
 import type { Assignment, Equation, Expression, Field, Form } from "../model.js";
 import type { Span } from "../source.js";
 import { solutionUse, testUse, varyingUse } from "../uses.js";
 import { cross, isNormal, isTangent, list, multiply, negate, outer, subtract } from "./algebra.js";
+import { complexSpace } from "./builtins/complex.js";
 import { variation } from "./builtins/forms.js";
 import { normal, tangent } from "./builtins/index.js";
 import { realSpace } from "./builtins/spaces.js";
@@ -71,7 +72,7 @@ export function checkConstraint({ left, right, span }: Sides, name: string, cont
   const multiplier: Field = {
     kind: "multiplier",
     name,
-    space: realSpace,
+    space: form.some(({ integrand }) => integrand.complex) ? complexSpace(realSpace) : realSpace,
     support: [],
     onFacets: false,
     coarsened: false,
@@ -143,7 +144,7 @@ function padToField({ field, component }: Target, value: Expression): Expression
 }
 
 function checkTrace({ field, component }: Target, span: Span): void {
-  const { space } = field;
+  const space = realSpaceOf(field.space);
   const { trace, name } = traitsOf(blockOf(space));
   if (trace === "none") {
     fail(span, `'${field.name}' is in ${name}, which has no trace to set; impose the condition weakly, with a ds term`);

@@ -1,5 +1,6 @@
 // Builds expressions and carries their uses upwards.
 import { traitsOf } from "../../runtime/element/space-tree.js";
+import { isComplexField, resultOfComplex } from "../complex.js";
 import type { Expression, Field, Operation, Role, Shape, Use } from "../model.js";
 import { type Span, textOf } from "../source.js";
 import { testUse } from "../uses.js";
@@ -18,12 +19,34 @@ export function mergeUses(uses: readonly Use[]): Use[] {
   return uses.filter((use, index) => uses.findIndex((other) => same(use, other)) === index);
 }
 
+export function requireReal(expression: Expression, place: string): Expression {
+  if (!expression.complex) return expression;
+  const { span } = expression;
+  return fail(span, `${place} must be real, but ${quote(span)} is complex; take its real(), imag() or abs()`);
+}
+
+function isComplex(operation: Operation, operands: readonly Expression[]): boolean {
+  if (operation.op === "field") return operation.role !== "test" && isComplexField(operation.field);
+  if (operation.op === "variation" && operation.fields.some(isComplexField)) return true;
+  const operand = operands.find(({ complex }) => complex);
+  if (operand === undefined) return operation.op === "imaginaryUnit";
+  const result = resultOfComplex(operation);
+  if (result === undefined) {
+    const name = operation.op === "function" ? operation.name : operation.op;
+    requireReal(
+      operand,
+      operation.op === "compare" ? `each side of '${operation.comparison}'` : `the argument of ${name}`,
+    );
+  }
+  return result === "complex";
+}
+
 export function build(operation: Operation, operands: readonly Expression[], shape: Shape, span: Span): Expression {
   const uses = operands.length === 1 ? operands[0].uses : mergeUses(operands.flatMap((operand) => operand.uses));
   const depth = operands.reduce((deepest, operand) => Math.max(deepest, operand.depth + 1), 0);
   if (depth > MAXIMUM_DEPTH)
     fail(span, `definitions and functions expand past the limit of a depth of ${MAXIMUM_DEPTH}`);
-  return { ...operation, operands, shape, logical: false, uses, depth, span };
+  return { ...operation, operands, shape, logical: false, complex: isComplex(operation, operands), uses, depth, span };
 }
 
 export function mapUses(expression: Expression, change: (use: Use) => Use): Expression {

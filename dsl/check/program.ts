@@ -1,6 +1,7 @@
 // Checks a whole program and gathers its model.
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
+import { isComplexField } from "../complex.js";
 import type { Host } from "../load.js";
 import type { Equation, Expression, Field, Model, Named } from "../model.js";
 import { type Diagnostic, type Span, textOf } from "../source.js";
@@ -9,7 +10,7 @@ import { applyFunction, multiply, sum } from "./algebra.js";
 import { Declarations, type NamedStatement } from "./declarations.js";
 import { Domain } from "./dimension.js";
 import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSolution } from "./equations.js";
-import { requireShape, valueOf } from "./expression.js";
+import { requireReal, requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
 import { findGroups } from "./groups.js";
 import { checkPlace } from "./integral.js";
@@ -181,6 +182,8 @@ class Program {
           );
         }
         forbidSolution(expression, "an exact solution");
+        if (!isComplexField(this.unknownNamed(name)))
+          requireReal(expression, `the exact value of the real unknown '${name.name}'`);
         if (!onFacets) checkPlace(expression, { type: "dx", span: name.span }, `the exact '${name.name}'`);
         return expression;
       });

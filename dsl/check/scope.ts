@@ -3,6 +3,7 @@ import type { Call, Name, Statement, Syntax } from "../ast.js";
 import type { Expression, Field, Part } from "../model.js";
 import { type Diagnostic, positionOf, type Span } from "../source.js";
 import { index, list } from "./algebra.js";
+import { imaginary } from "./builtins/complex.js";
 import { measureFunction } from "./builtins/forms.js";
 import { builtinFunctions, defaultValues, reservedValues } from "./builtins/index.js";
 import { spaceBuiltins } from "./builtins/spaces.js";
@@ -148,7 +149,7 @@ export class Scope {
     const { span } = syntax;
     switch (syntax.kind) {
       case "number":
-        return wrap(constant(syntax.value, span));
+        return wrap((syntax.imaginary ? imaginary : constant)(syntax.value, span));
       case "string":
         return { kind: "string", text: syntax.value, span };
       case "name":

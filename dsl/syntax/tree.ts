@@ -98,12 +98,12 @@ export function widened(node: Syntax, span: Span): Syntax {
 }
 
 export function numberOf({ image, span }: Token): Syntax {
-  const value = Number(image);
+  const value = Number.parseFloat(image);
   if (value === Infinity) throw new Fault(`${quote(image)} is too large; numbers end near 1.8e308`, span);
   if (value === 0 && /^[0.]*[1-9]/.test(image)) {
     throw new Fault(`${quote(image)} is too small to tell from 0; numbers end near 5e-324`, span);
   }
-  return { kind: "number", value, span };
+  return { kind: "number", value, ...(image.endsWith("j") && { imaginary: true }), span };
 }
 
 export function callOf(callee: Call["callee"], items: readonly (Syntax | Option)[], span: Span): Call {

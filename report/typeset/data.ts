@@ -20,6 +20,8 @@ export interface Data {
    */
   readonly data: readonly {
     readonly name: string;
+    /** Complex data come as two entries. */
+    readonly part?: "real" | "imag";
     readonly components: readonly string[];
     readonly shape: readonly number[];
   }[];
@@ -43,14 +45,14 @@ export function typesetData({ data, symbols }: Data): Markup[] {
   const nodes = new Map([...texts].map((text) => [text, read(text)]));
   for (const [text, node] of nodes) if (node) nodes.set(text, simplify(node));
 
-  return data.flatMap(({ name, components, shape }) =>
+  return data.flatMap(({ name, part, components, shape }) =>
     components.map((component, position) => {
       const indices = shape.map((extent, axis) => {
         const stride = shape.slice(axis + 1).reduce((size, next) => size * next, 1);
         return String(Math.floor(position / stride) % extent);
       });
       const plain = /^exact[ (](.*?)\)?$/.exec(name)?.[1] ?? name;
-      const left = texName(plain, ...indices);
+      const left = (part ? `\\operatorname{${part === "real" ? "Re" : "Im"}} ` : "") + texName(plain, ...indices);
       const source = `${name} = ${component}`;
       const shown = nodes.get(component);
       if (shown === null) return markup`<code>${source}</code>`;

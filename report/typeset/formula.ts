@@ -23,7 +23,7 @@ const partMakers = new Set(["region", "boundary", "interface", "rim"]);
 const elementary = new Set("exp log ln sin cos tan sinh cosh tanh".split(" "));
 const operators = new Set("div curl rot tr dev sym skew det".split(" "));
 // prettier-ignore
-const renamed = new Map([["asin", "arcsin"], ["acos", "arccos"], ["atan", "arctan"]]);
+const renamed = new Map([["asin", "arcsin"], ["acos", "arccos"], ["atan", "arctan"], ["real", "Re"], ["imag", "Im"]]);
 // prettier-ignore
 const norms = new Map([["L2", "L^2"], ["H1", "H^1"], ["Hdiv", "H(\\mathrm{div})"], ["Hcurl", "H(\\mathrm{curl})"]]);
 
@@ -37,7 +37,10 @@ export class Typesetter {
       case "name":
         return atom(this.emphasised(syntax, this.notation.symbols.get(syntax.name) ?? texName(syntax.name)));
       case "number":
-        return number(syntax.value);
+        if (!syntax.imaginary) return number(syntax.value);
+        return syntax.value === 1
+          ? atom("\\mathrm{i}")
+          : { tex: `${number(syntax.value).tex}\\,\\mathrm{i}`, binding: Binding.Product };
       case "string":
         return atom(`\\text{“${texText(syntax.value)}”}`);
       case "list":
@@ -214,6 +217,9 @@ export class Typesetter {
       return { tex: `\\begin{cases}${cases}\\end{cases}`, binding: Binding.Sum };
     }
     if (operands.length !== 2) return undefined;
+    const bessel = /^bessel_([jyik])$/.exec(name)?.[1].toUpperCase();
+    if (bessel)
+      return atom(`${bessel}_{${unbroken(this.formula(first).tex)}}${fenced("(", this.formula(second).tex, ")").tex}`);
     const inner = name === "inner" && this.notation.rankOf(first) < 2 ? "\\cdot" : ":";
     const sign = new Map(Object.entries({ dot: "\\cdot", inner, cross: "\\times", outer: "\\otimes" })).get(name);
     if (sign) {
@@ -239,6 +245,10 @@ function unary(name: string, operand: () => Formula): Formula | undefined {
       return { tex: `{\\nabla}${atLeast(Binding.Atom, operand())}`, binding: Binding.Applied };
     case "sqrt":
       return { tex: `\\sqrt{${unbroken(operand().tex)}}`, binding: Binding.Power };
+    case "conj":
+      return atom(`\\overline{${unbroken(operand().tex)}}`);
+    case "floor":
+      return fenced("\\lfloor", operand().tex, "\\rfloor");
     case "abs":
     case "norm":
       return fenced("\\lvert", operand().tex, "\\rvert");

@@ -4,7 +4,9 @@ import type { Statement, Syntax } from "../../dsl/ast.js";
 export type RankOf = (syntax: Syntax) => number;
 
 const words = (list: string): Set<string> => new Set(list.split(" "));
-const keepingRank = words("exact lagged reference plus minus avg project transpose dev sym inv abs");
+const keepingRank = words(
+  "exact lagged reference plus minus avg project transpose dev sym inv abs complex conj real imag",
+);
 const vectorSpaces = words("RT BDM Nedelec vector");
 const tensorMakers = words("tensor symmetric skew traceless outer");
 const builtIn = new Map(Object.entries({ x: 1, n: 1, tangent: 1, I: 2, Real: 0, pi: 0, hT: 0, hE: 0, dim: 0 }));

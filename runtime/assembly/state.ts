@@ -4,6 +4,7 @@ import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { describeEntity } from "../mesh/mapping.js";
+import { coefficientCount } from "../space/complex.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";
 import { bindIntegral } from "./binding.js";
@@ -88,6 +89,12 @@ export class State implements LiveSources {
       this.current.clear();
     };
     return { fields, solution, previous, starts, changed, lag: () => (previous.set(solution), changed("previous")) };
+  }
+
+  /** A complex coefficient counts once. */
+  get unknownCount(): number {
+    const { discretisation } = this;
+    return discretisation.unknowns.reduce((count, field) => count + coefficientCount(discretisation.space(field)), 0);
   }
 
   requireCoefficient(field: number): void {

@@ -1,9 +1,11 @@
 // Fields as programs see them, and the ways of giving a coefficient its value.
 import { momentDegree } from "../assembly/assignment.js";
+import type { Discretisation } from "../assembly/discretisation.js";
 import { firstNotFinite } from "../assembly/not-finite.js";
 import type { State } from "../assembly/state.js";
 import { WeakformError } from "../errors.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { interleave, isComplex, realFields, spaceOfPart } from "../space/complex.js";
 import { type DiscreteField, toBlocks, toComponents } from "../space/evaluate.js";
 import type { Space } from "../space/space.js";
 import {
@@ -37,7 +39,8 @@ export class Field {
   /** [] for a scalar, [n] for a vector, [n, n] for a tensor. */
   readonly shape: readonly number[];
   readonly mesh: Mesh;
-  /** Its degrees of freedom. */
+  readonly complex: boolean;
+  /** Its degrees of freedom; of a complex field, the real and the imaginary part of each. */
   readonly values: Float64Array;
 
   /** @internal */
@@ -47,18 +50,23 @@ export class Field {
   ) {
     const { descriptor, mesh } = discrete.space;
     [this.name, this.shape, this.mesh, this.values] = [descriptor.name, descriptor.space.shape, mesh, discrete.values];
+    this.complex = isComplex(discrete.space);
   }
 
-  /** The components at each point, one point after another; a tensor row by row. */
+  /** The components at each point, one point after another; a tensor row by row, and a complex number as a pair. */
   evaluate(points: Points): Float64Array {
-    return toComponents(this.discrete.space, evaluateAt(this.discrete, flattenPoints(points, this.mesh.dimension)));
+    const flat = flattenPoints(points, this.mesh.dimension);
+    return interleave(realFields(this.discrete).map((part) => toComponents(part.space, evaluateAt(part, flat))));
   }
 }
 
 export type Components = number | readonly number[] | readonly (readonly number[])[];
 
 /** A field, a function of the position, a constant, or the degrees of freedom themselves. */
-export type CoefficientValue = Field | ((x: readonly number[]) => Components) | Components | Float64Array;
+type WholeValue = Field | ((x: readonly number[]) => Components) | Components | Float64Array;
+
+/** A complex coefficient may be given its two parts. */
+export type CoefficientValue = WholeValue | { readonly real: WholeValue; readonly imag: WholeValue };
 
 function functionSampler(space: Space, valueAt: (x: readonly number[]) => Components): Sampler {
   const { dimension } = space.mesh;
@@ -118,9 +126,25 @@ function isSameSpace(first: Space, second: Space): boolean {
   );
 }
 
-export function assignCoefficient(state: State, index: number, value: CoefficientValue): void {
-  const { discretisation } = state;
-  const space = discretisation.space(index);
+/** Undefined for a real value, and for degrees of freedom. */
+function twoParts(value: CoefficientValue): readonly WholeValue[] | undefined {
+  if (value instanceof Field)
+    return value.complex ? realFields(value.discrete).map((part) => new Field(part)) : undefined;
+  return typeof value === "object" && value !== null && "imag" in value ? [value.real, value.imag] : undefined;
+}
+
+function degreesOfFreedom(discretisation: Discretisation, space: Space, given: CoefficientValue): Float64Array {
+  const parts = twoParts(given);
+  const value = given as WholeValue;
+  if (isComplex(space) && !(value instanceof Float64Array)) {
+    return interleave(
+      (parts ?? [value, 0]).map((part, imaginary) =>
+        degreesOfFreedom(discretisation, spaceOfPart(space, imaginary ? "imag" : "real"), part),
+      ),
+    );
+  }
+  if (parts)
+    throw new WeakformError(`the coefficient '${space.descriptor.name}' is real, but is given a complex value`);
   const direct = value instanceof Field && isSameSpace(space, value.discrete.space) ? value.values : value;
   const values = direct instanceof Float64Array ? direct : new Float64Array(space.size);
   if (!(direct instanceof Float64Array)) {
@@ -138,6 +162,12 @@ export function assignCoefficient(state: State, index: number, value: Coefficien
   if (values.length !== space.size || firstNotFinite(values) >= 0) {
     throw new WeakformError(`the coefficient '${space.descriptor.name}' needs ${space.size} finite degrees of freedom`);
   }
+  return values;
+}
+
+export function assignCoefficient(state: State, index: number, value: CoefficientValue): void {
+  const { discretisation } = state;
+  const values = degreesOfFreedom(discretisation, discretisation.space(index), value);
   state.values(index).set(values);
   state.changed(index);
 }

@@ -120,7 +120,7 @@ export class Levels {
     for (const [row, value] of values.entries()) {
       const parameters = this.parameters(row);
       const level = await this.discretise(() => this.first(parameters), parameters);
-      if (row > 0 && level.state.solution.length > plan.maximumUnknowns) return;
+      if (row > 0 && level.state.unknownCount > plan.maximumUnknowns) return;
       this.compatibility.forget();
       yield { ...(await this.solve(level)), settings: Object.fromEntries([[parameter, value]]) };
     }
@@ -151,7 +151,7 @@ export class Levels {
       const next = this.parameters(count);
       const build = await this.refinement(solved, next);
       const level = build && (await this.discretise(build, next));
-      if (level === undefined || level.state.solution.length > plan.maximumUnknowns) return;
+      if (level === undefined || level.state.unknownCount > plan.maximumUnknowns) return;
       solved = await this.solve(level, plan.estimator === undefined ? undefined : solved.state);
       yield solved;
     }

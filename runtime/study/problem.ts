@@ -12,6 +12,7 @@ import type { SparseMatrix } from "../linalg/sparse.js";
 import { indicesWhere } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { realFields } from "../space/complex.js";
 import { describePoint } from "../space/transfer.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
@@ -66,8 +67,10 @@ export function setCoefficients(state: State, values: Readonly<Partial<Record<st
 /** The fields of a module on one mesh, and all that can be computed from them. */
 export class Solution<N extends Names = Names> {
   readonly mesh: Mesh;
-  /** The length of an exported vector, and the order of an exported matrix. */
+  /** The number of coefficients. A complex one counts once. */
   readonly unknowns: number;
+  /** The length of an exported vector, and the order of an exported matrix. A complex coefficient has two rows. */
+  readonly rows: number;
   /** @internal */
   readonly state: State;
   /** @internal The calls that have not finished. */
@@ -80,7 +83,8 @@ export class Solution<N extends Names = Names> {
   constructor(state: State) {
     this.state = state;
     this.mesh = state.discretisation.mesh;
-    this.unknowns = state.solution.length;
+    this.unknowns = state.unknownCount;
+    this.rows = state.solution.length;
   }
 
   /** @internal Calls share the state and wait in mid-work, so they run one after another, in the order of calling. */
@@ -104,6 +108,9 @@ export class Solution<N extends Names = Names> {
 
   private copyOf(name: string): Field {
     const { module } = this.state.discretisation;
+    const [, whole, part] = /^(.*)\.(real|imag)$/.exec(name) ?? [];
+    if (module.fields.some((field) => field.name === whole && field.space.kind === "complex"))
+      return new Field(realFields(this.copyOf(whole).discrete)[Number(part === "imag")]);
     const index = fieldIndex(module, name, "field", "unknown", "coefficient");
     if (module.fields[index].kind === "coefficient") this.state.requireCoefficient(index);
     const { space, values } = this.state.field(index);
@@ -189,7 +196,7 @@ export class Solution<N extends Names = Names> {
     const exported = exports.find(named);
     if (exported?.kind === "number") return (await state.formula(exported.value))[0];
     if (exported?.kind === "vector")
-      return new Assembler(state, exported.kernels, starts).addTo(new Float64Array(this.unknowns));
+      return new Assembler(state, exported.kernels, starts).addTo(new Float64Array(this.rows));
     if (exported?.kind === "matrix") {
       const assembler = new Assembler(state, exported.kernels, starts);
       const pattern = buildPattern(discretisation, discretisation.unknowns, assembler.bindings);

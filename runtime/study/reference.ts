@@ -1,6 +1,6 @@
 // Errors against a solution on a finer mesh. The coarse solution is carried to that mesh, where both are polynomials on
 // each cell, so the integrals are exact.
-import { elementSpace, traitsOf } from "../element/space-tree.js";
+import { elementSpace, type SpaceTree, traitsOf } from "../element/space-tree.js";
 import { bindIntegral } from "../assembly/binding.js";
 import { Discretisation } from "../assembly/discretisation.js";
 import { type Integrals, integrate } from "../assembly/functionals.js";
@@ -23,8 +23,11 @@ export function ancestorsOf(chain: readonly Mesh[]): Int32Array {
 /** Coarsened partitions are not nested, so such a field is carried facet by facet. */
 function broken(field: FieldDescriptor): FieldDescriptor {
   if (!field.coarsened || field.kind === "reference") return field;
-  const of = elementSpace("DG", traitsOf(field.space).degree, 0);
-  return { ...field, coarsened: false, space: field.space.kind === "blocks" ? { ...field.space, of } : of };
+  const rebuilt = (space: SpaceTree): SpaceTree =>
+    space.kind === "blocks" || space.kind === "complex"
+      ? { ...space, of: rebuilt(space.of) }
+      : elementSpace("DG", traitsOf(space).degree, 0);
+  return { ...field, coarsened: false, space: rebuilt(field.space) };
 }
 
 export class Reference {

@@ -39,7 +39,7 @@ export async function measure(
   for (const [index, { name }] of module.estimators.entries())
     estimators.push([name, await estimatorValue(state, index)]);
 
-  const size = { cells: mesh.cellCount, unknowns: state.solution.length, h: largestDiameter(mesh) };
+  const size = { cells: mesh.cellCount, unknowns: state.unknownCount, h: largestDiameter(mesh) };
   const scaleOf = ({ unknowns, h }: typeof size): number => (adaptive ? unknowns ** (-1 / mesh.dimension) : h);
   const refinement = before ? Math.log(scaleOf(before) / scaleOf(size)) : 0;
   const rateOf = (name: string, error: number): number | null =>

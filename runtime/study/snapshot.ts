@@ -6,12 +6,12 @@ import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { AffineMap } from "../mesh/mapping.js";
 import { notFinite, withBorderLimits } from "../space/border-limits.js";
-import { evaluateOnEntities, toComponents } from "../space/evaluate.js";
+import { realFields } from "../space/complex.js";
+import { type DiscreteField, evaluateOnEntities, toComponents } from "../space/evaluate.js";
 import { entitiesOf } from "../space/space.js";
 import type { EstimatorTerm, SampledField, Snapshot } from "./results.js";
 
-function sampledField(state: State, index: number): SampledField {
-  const field = state.field(index);
+function sampledField(field: DiscreteField): SampledField {
   const { descriptor, element, facets } = field.space;
   return {
     name: descriptor.name,
@@ -79,7 +79,9 @@ export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
 
 export async function takeSnapshot(state: State): Promise<Snapshot> {
   const { module, mesh, parts } = state.discretisation;
-  const fields = module.fields.flatMap(({ kind }, index) => (kind === "unknown" ? [sampledField(state, index)] : []));
+  const fields = module.fields.flatMap(({ kind }, index) =>
+    kind === "unknown" ? realFields(state.field(index)).map(sampledField) : [],
+  );
   for (const output of module.fieldOutputs) fields.push(await watchedOutput(state, output));
   const indicators = [];
   for (const [index, { name }] of module.estimators.entries()) {

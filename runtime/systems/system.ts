@@ -144,10 +144,11 @@ export class System {
       await this.updateLinear();
       residual.set(parts.load);
       for (const { field, offset } of this.descriptor.constraints) {
-        const [value] = await state.formula(offset);
         const { location } = state.discretisation.module.fields[field];
-        if (!Number.isFinite(value)) throw new WeakformError(`the value of this constraint is ${value}`, location);
-        residual[this.unknowns.starts.get(field) as number] += value;
+        for (const [row, value] of (await state.formula(offset)).entries()) {
+          if (!Number.isFinite(value)) throw new WeakformError(`the value of this constraint is ${value}`, location);
+          residual[(this.unknowns.starts.get(field) as number) + row] += value;
+        }
       }
       addProduct(residual, this.pattern, parts.linear, this.unknowns.solution);
       if (!this.affine) {

@@ -22,6 +22,7 @@ import { optionOf } from "../options.js";
 import { asExpression, asForm, asInteger, asPart, asSpace, type Builtin, type Context, type Value } from "../value.js";
 import { mismatch, wrap } from "../value.js";
 import { differentiate } from "./calculus.js";
+import { spaceToHold } from "./complex.js";
 import { checkFacetSpace } from "./spaces.js";
 import { tensorFunction } from "./tensors.js";
 
@@ -141,7 +142,7 @@ export function asUnknown(value: Value): Field {
 
 function project(call: Call, context: Context): Value {
   const [operand, target] = context.evaluateAll(call.operands);
-  const space = asSpace(target);
+  const space = spaceToHold(asExpression(operand), asSpace(target));
   const projected = expressions.requireShape(
     asExpression(operand),
     space.shape,

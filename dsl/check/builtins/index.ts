@@ -6,13 +6,21 @@ import { build, constant, leaf, truth, use } from "../expression.js";
 import { fail } from "../failure.js";
 import { type Builtin, type Context, type Value, wrap } from "../value.js";
 import { calculusBuiltins } from "./calculus.js";
+import { complexBuiltins } from "./complex.js";
 import { formBuiltins } from "./forms.js";
 import { meshBuiltins } from "./meshes.js";
 import { realSpace, spaceBuiltins } from "./spaces.js";
 import { tensorBuiltins } from "./tensors.js";
 
 export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
-  Object.entries({ ...tensorBuiltins, ...calculusBuiltins, ...formBuiltins, ...spaceBuiltins, ...meshBuiltins }),
+  Object.entries({
+    ...tensorBuiltins,
+    ...complexBuiltins,
+    ...calculusBuiltins,
+    ...formBuiltins,
+    ...spaceBuiltins,
+    ...meshBuiltins,
+  }),
 );
 
 export const normal = (span: Span, dimension: number): Expression => leaf({ op: "n" }, [dimension], use("n", span));

@@ -6,6 +6,7 @@ import type { Span } from "../../source.js";
 import { asInteger, asSpace, type Builtin, type Context, type Value } from "../value.js";
 import { valueOf } from "../expression.js";
 import { fail } from "../failure.js";
+import { complexSpace, complexSpaceFunction } from "./complex.js";
 import { tensorBuiltins } from "./tensors.js";
 
 const MAXIMUM_DEGREE = { 2: 10, 3: 7 };
@@ -29,6 +30,10 @@ function family(name: Family, lowest: number): Builtin {
 
 function arrange(layout: Layout, value: Value, span: Span, context: Context): Value {
   const of = asSpace(value);
+  if (of.kind === "complex") {
+    const real = arrange(layout, { kind: "space", space: of.of, span: value.span }, span, context);
+    return { kind: "space", space: complexSpace(asSpace(real)), span };
+  }
   if (of.kind === "blocks") fail(value.span, `${layout} takes a basic space such as P(1), not a ${of.layout} one`);
   if (of.shape.length > 0 && layout !== "tensor") {
     const { name } = traitsOf(of);
@@ -68,4 +73,5 @@ export const spaceBuiltins: Record<string, Builtin> = {
   symmetric: variant("symmetric"),
   skew: variant("skew"),
   traceless: variant("traceless"),
+  complex: complexSpaceFunction,
 };

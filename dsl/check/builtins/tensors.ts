@@ -85,12 +85,15 @@ const conditional: Builtin = {
 // prettier-ignore
 const scalarNames: readonly ScalarFunction[] = [
   "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "abs", "sign",
-  "min", "max",
+  "min", "max", "asinh", "acosh", "atanh",
 ];
 
 export const tensorBuiltins: Record<string, Builtin> = {
   ...Object.fromEntries(scalarNames.map((name) => [name, scalarFunction(name)])),
   ln: scalarFunction("log"),
+  coth: tensorFunction("coth(a)", (operands, span) =>
+    algebra.divide(constant(1, span), algebra.applyFunction("tanh", operands, span), span),
+  ),
   conditional,
   dot: tensorFunction("dot(a, b)", ([a, b], span) => algebra.dot(a, b, span)),
   inner: tensorFunction("inner(a, b)", ([a, b], span) => algebra.inner(a, b, span)),

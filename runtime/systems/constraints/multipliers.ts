@@ -10,6 +10,7 @@ const FREE = 1e-14;
 export interface Imbalance {
   /** The multiplier's field. */
   readonly field: number;
+  /** Of a complex multiplier, its modulus. */
   readonly value: number;
   /** Whether the equations leave free what the constraint fixes. If not, it overrules one like `div(u) = 0`. */
   readonly gauge: boolean;
@@ -24,7 +25,13 @@ export function multiplierValues(state: State): Record<string, number> {
   const constraints = state.discretisation.module.systems
     .flatMap((system) => system.constraints)
     .sort((a, b) => a.field - b.field);
-  return Object.fromEntries(constraints.map(({ field }, index) => [`constraint_${index + 1}`, state.values(field)[0]]));
+  return Object.fromEntries(
+    constraints.flatMap(({ field }, index) => {
+      const values = state.values(field);
+      const suffixes = values.length === 1 ? [""] : [".real", ".imag"];
+      return suffixes.map((suffix, part) => [`constraint_${index + 1}${suffix}`, values[part]]);
+    }),
+  );
 }
 
 function entryOf({ pattern: { rowStarts, columns }, matrix }: System, row: number, column: number): number {
@@ -79,18 +86,27 @@ export async function findImbalances(system: System, constraints: readonly numbe
   const imbalances: Imbalance[] = [];
   if (constraints.length === 0) return imbalances;
   const terms = system.sizesOfProducts(matrix, unknowns.solution);
+  const rowsOf = (field: number): [start: number, end: number] => {
+    const start = unknowns.starts.get(field) as number;
+    return [start, start + system.state.values(field).length];
+  };
   for (const field of constraints) {
-    const position = unknowns.starts.get(field) as number;
-    const value = unknowns.solution[position];
-    const column = terms.map((_, row) => entryOf(system, row, position));
+    const [start, end] = rowsOf(field);
+    const parts = unknowns.solution.subarray(start, end);
+    const value = parts.length === 1 ? parts[0] : Math.hypot(...parts);
+    if (value === 0) continue;
+    const phase = parts.map((part) => part / value);
+    const column = terms.map((_, row) =>
+      phase.reduce((sum, weight, part) => sum + weight * entryOf(system, row, start + part), 0),
+    );
     if (Math.abs(value) * weigh(column, column) <= ROUNDING * weigh(column, terms)) continue;
 
     // How the solution answers a change of the constraint's value. For a gauge that takes no force: it is the free mode.
     const unit = new Float64Array(terms.length);
-    unit[position] = 1;
+    unit.set(phase, start);
     const mode = await system.substitute(unit);
-    const force = Math.abs(mode[position]);
-    for (const other of system.descriptor.constraints) mode[unknowns.starts.get(other.field) as number] = 0;
+    const force = Math.hypot(...mode.subarray(start, end));
+    for (const other of system.descriptor.constraints) mode.fill(0, ...rowsOf(other.field));
     const hasDiagonal = column.some((entry, row) => entry !== 0 && entryOf(system, row, row) !== 0);
     const gauge = force * weigh(mode, column) <= FREE * stiffness(system, mode);
     if (!gauge && hasDiagonal) continue;

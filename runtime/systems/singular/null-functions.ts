@@ -2,6 +2,7 @@
 import { addMultiple, divide, dot, maxNorm } from "../../linalg/vectors.js";
 import { cellMeasure, facetMeasure } from "../../mesh/geometry.js";
 import { AffineMap } from "../../mesh/mapping.js";
+import { realFields } from "../../space/complex.js";
 import { evaluateOnEntities, toComponents } from "../../space/evaluate.js";
 import { entitiesOf, type Space } from "../../space/space.js";
 
@@ -27,7 +28,11 @@ function misfit(values: Float64Array, modes: Float64Array[]): number {
   return maxNorm(rest) / maxNorm(values);
 }
 
-export function inspectNullFunction(space: Space, coefficients: Float64Array): NullFunction {
+/** Of a complex function, the larger part is looked at. */
+export function inspectNullFunction(whole: Space, vector: Float64Array): NullFunction {
+  const [{ space, values: coefficients }] = realFields({ space: whole, values: vector }).sort(
+    (a, b) => maxNorm(b.values) - maxNorm(a.values),
+  );
   const { mesh, element, facets, descriptor } = space;
   const { dimension } = mesh;
   const entities = entitiesOf(space);
