@@ -1,4 +1,5 @@
 // What the passes hand on. Lowering gives scalar integrands; planning turns them into the plans of kernels.
+import type { Measure } from "../dsl/model.js";
 import type { Span } from "../dsl/source.js";
 import type * as Contract from "../runtime/contract.js";
 import type { Domain, FunctionalOutput, Quadrature, Quotation } from "../runtime/contract.js";
@@ -19,8 +20,8 @@ export interface Integrand {
   readonly node: Node;
   readonly domain: Domain;
   readonly origin: Origin;
-  /** The quadrature degree that the file gives. */
-  readonly degree?: number;
+  /** The quadrature degree or rule that the file gives. */
+  readonly degree?: Measure["degree"];
   /** The highest k among the spaces that it can hold. */
   readonly order: number;
 }

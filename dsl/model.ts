@@ -11,7 +11,7 @@ export type PartDefinition =
   | { readonly op: "all" }
   | { readonly op: "condition"; readonly condition: Expression }
   | { readonly op: "group"; readonly group: string | number }
-  | { readonly op: "boundary" | "rim"; readonly of: Part }
+  | { readonly op: "boundary" | "rim" | "facets"; readonly of: Part }
   | { readonly op: "interface" | "union" | "difference"; readonly left: Part; readonly right: Part };
 
 export type Part = PartDefinition & { readonly kind: "cells" | "facets" | "rim"; readonly span: Span };
@@ -90,11 +90,15 @@ export type Expression = Operation & {
   readonly span: Span;
 };
 
+export type MeasureType = "dx" | "ds" | "dS" | "dK";
+
 export interface Measure {
-  readonly type: "dx" | "ds" | "dS";
+  readonly type: MeasureType;
   readonly part?: Part;
   readonly side?: Part;
-  readonly degree?: number;
+  readonly degree?: number | "vertices";
+  /** The file names it, whereas a norm or a projection implies one that covers all of where its operand lives. */
+  readonly written?: boolean;
   readonly span: Span;
 }
 

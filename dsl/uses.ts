@@ -63,3 +63,14 @@ export function isFacetExpression(expression: Expression): boolean {
 export function supportOf(expression: Expression): Part[] {
   return [...new Set(residentFields(expression).flatMap((field) => field.support))];
 }
+
+/** Whether it is `facets(...)`, or made from that by adding and taking away. Parts share operands, so each is visited once. */
+export function isSkeleton(whole: Part): boolean {
+  const parts = new Set([whole]);
+  for (const part of parts) {
+    if (part.op === "facets") return true;
+    if (part.op === "union" || part.op === "difference") parts.add(part.left);
+    if (part.op === "union") parts.add(part.right);
+  }
+  return false;
+}

@@ -35,7 +35,7 @@ export type PartDescriptor = {
   /** The kernel says whether the condition holds, and then whether it does so by each alternative of an `or`. */
   | { readonly op: "condition"; readonly kernel: PointKernel; readonly alternatives: readonly Quotation[] }
   | { readonly op: "group"; readonly group: string | number }
-  | { readonly op: "boundary" | "rim"; readonly of: number }
+  | { readonly op: "boundary" | "rim" | "facets"; readonly of: number }
   | { readonly op: "interface" | "union" | "difference"; readonly left: number; readonly right: number }
 );
 
@@ -53,9 +53,12 @@ export interface FieldDescriptor {
   readonly projection?: { readonly mass: readonly MatrixKernel[]; readonly load: readonly VectorKernel[] };
 }
 
-/** The cells, outer facets or interior facets where all of `parts` meet. A facet part keeps its own facets. */
+/**
+ * The cells, outer facets or interior facets where all of `parts` meet. A facet part keeps its own facets. "dK" is each
+ * facet of each cell, seen from that cell.
+ */
 export interface Domain {
-  readonly type: "dx" | "ds" | "dS";
+  readonly type: "dx" | "ds" | "dS" | "dK";
   readonly parts: readonly number[];
   readonly side?: number;
   /** The integrand depends on which side is plus, so several facet parts must agree on that. */
@@ -94,6 +97,8 @@ export interface Tensor {
 export interface Quadrature {
   readonly kind: "fixed" | "data" | "nonlinear";
   readonly degree: number;
+  /** The points are the vertices. */
+  readonly atVertices?: boolean;
 }
 
 /**

@@ -210,7 +210,10 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
   const isCoarsened = (node: Node | undefined): boolean =>
     emitter.bases.fields[(basisOf(node as Node) as Basis).field].descriptor.coarsened;
   const isFixed = (piece: Piece): boolean =>
-    !dependsOn(piece.coefficient, Depends.point) && !isCoarsened(piece.test) && !isCoarsened(piece.trial);
+    !dependsOn(piece.coefficient, Depends.point) &&
+    !piece.rule.atVertices &&
+    !isCoarsened(piece.test) &&
+    !isCoarsened(piece.trial);
   const blocks = groupBy(plan.pieces, ({ test, trial }) => `${blockKey(test)}, ${blockKey(trial)}`).flatMap((group) =>
     planBlock(assembly, group, isFixed),
   );

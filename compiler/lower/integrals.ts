@@ -20,8 +20,9 @@ export function derivedTraits(nodes: readonly Node[]): Pick<Traits, "depends" | 
 }
 
 /** On `ds`, data that jump are read from the side where the fields live. On `dS` the facet operators give the side. */
-function settingOf({ measure: { type, part, side }, integrand }: Term): Setting {
-  if (type === "dx") return { place: "cells", ties: { kind: "interior" } };
+function settingOf({ measure: { type, part, side, degree }, integrand }: Term): Setting {
+  if (type === "dx") return { place: "cells", ties: { kind: degree === "vertices" ? "cell" : "interior" } };
+  if (type === "dK") return { place: "facets", ties: { kind: "within", support: [], always: true } };
   if (type === "dS" && !side) return { place: "facets" };
   const parts = supportOf(integrand);
   const support = side ? [side] : parts.filter(({ kind }) => kind === "cells");

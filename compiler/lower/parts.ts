@@ -1,5 +1,6 @@
 // Regions and sets of facets, as the runtime is told of them.
-import type { Expression, Part } from "../../dsl/model.js";
+import type { Expression, Measure, Part } from "../../dsl/model.js";
+import { isSkeleton, supportOf } from "../../dsl/uses.js";
 import type { Domain, PartDescriptor } from "../../runtime/contract.js";
 import { Depends, dependsOn, isZero } from "../graph/node.js";
 import { atPoints, type Planned } from "../lowered.js";
@@ -18,6 +19,17 @@ function alternativesOf(condition: Expression): Expression[] {
     if (op === "or") alternatives.push(...operands.filter((operand) => operand.op !== "or"));
   }
   return alternatives.slice(0, MOST_ALTERNATIVES);
+}
+
+/** Where the integrand's fields live. On `facets(...)`, ds is still the outer facets, and dS and dK are a region's own. */
+export function impliedParts({ type, written, span }: Measure, integrand: Expression): Part[] {
+  const support = supportOf(integrand);
+  if (type === "dx") return support.filter(({ kind }) => kind === "cells");
+  if (!written) return support;
+  const parts = support.flatMap((part) => (part.op !== "facets" ? [part] : part.of.op === "all" ? [] : [part.of]));
+  const ofFacets = parts.filter(({ kind }) => kind === "facets");
+  const outer = type === "ds" && ofFacets.length > 0 && ofFacets.every(isSkeleton);
+  return outer ? [...parts, { kind: "facets", op: "all", span }] : parts;
 }
 
 /** Parts with the same key are the same. */

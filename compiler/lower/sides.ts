@@ -13,12 +13,12 @@ import type { Symbols } from "./symbols.js";
 /** The two ways of reading a term, if the choice is open. */
 function alternatives(symbols: Symbols, term: Term, setting: Setting, choice: SideCheck["choice"]): Setting[] {
   const { type, parts, side } = symbols.domain(term.measure, term.integrand);
-  const named = parts.some((part) => symbols.parts[part].kind === "facets");
+  const named = parts.some((part) => symbols.parts[part].kind === "facets" && symbols.parts[part].op !== "facets");
   if (choice === "plus")
     return type === "dS" && !named && side === undefined ? [setting, { ...setting, swapped: true }] : [];
   const open =
     type === "dS" ||
-    parts.some((part) => ["interface", "group", "union", "difference"].includes(symbols.parts[part].op));
+    parts.some((part) => ["interface", "facets", "group", "union", "difference"].includes(symbols.parts[part].op));
   const settled = setting.ties?.kind === "within" && setting.ties.support.length > 0;
   const readsPosition = term.integrand.uses.some((use) => use.subject === "x" && !use.restricted && !use.nonlocal);
   if (!open || settled || !readsPosition) return [];
@@ -31,7 +31,7 @@ export function sideChecks(
   settingOf: (term: Term) => Setting,
 ): Planned<SideCheck>[] {
   const { graph, bases } = symbols;
-  const onFacets = summands.filter(({ term }) => term.measure.type !== "dx");
+  const onFacets = summands.filter(({ term }) => term.measure.type === "ds" || term.measure.type === "dS");
   // A test function has no values, so it borrows those of the iterate before.
   const withValues = graph.substitution(Depends.test, (node) => {
     const basis = basisOf(node);

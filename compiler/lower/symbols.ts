@@ -2,7 +2,7 @@
 // model is lowered.
 import type { Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
-import { isFieldUse, isUnknown, livesOnFacets, supportOf } from "../../dsl/uses.js";
+import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
 import type { Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, layoutOf, traitsOf } from "../../runtime/element/space-tree.js";
@@ -15,7 +15,7 @@ import { Depends, type Node, type Side, type Traits } from "../graph/node.js";
 import { formulaOf, type FormulaPlan, type Lowered, type Origin, type Planned } from "../lowered.js";
 import { Lowering } from "./expressions.js";
 import { derivedTraits, Integrals } from "./integrals.js";
-import { describePart } from "./parts.js";
+import { describePart, impliedParts } from "./parts.js";
 import { lowerProjection } from "./projections.js";
 import { inherited, type Setting } from "./setting.js";
 
@@ -101,13 +101,16 @@ export class Symbols implements Algebra {
   }
 
   /** Without a part of its own, a measure covers where the integrand's fields live. */
-  domain({ type, part, side, span }: Measure, integrand: Expression): Domain {
-    const support = supportOf(integrand).filter((part) => type !== "dx" || part.kind === "cells");
+  domain(measure: Measure, integrand: Expression): Domain {
+    const { type, part, side, span } = measure;
+    const support = impliedParts(measure, integrand);
     const narrowed =
       type === "ds" && side && support.every((part) => part.kind === "cells") ? [...support, side] : support;
     const parts = this.partList(part ? [part] : narrowed);
     const directed = integrand.uses.some((use) => !use.nonlocal && (use.subject === "n" || use.subject === "jump"));
-    const oriented = (directed && parts.filter((index) => this.parts[index].kind === "facets").length > 1) || undefined;
+    const oriented =
+      (directed && type !== "dK" && parts.filter((index) => this.parts[index].kind === "facets").length > 1) ||
+      undefined;
     return { type, parts, side: side && this.part(side), oriented, source: this.quote(span) };
   }
 

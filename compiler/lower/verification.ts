@@ -38,7 +38,7 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
     assumed: fieldsIn(residual, ["value", "lagged"])
       .filter((field) => field.kind === "unknown" && !model.exact.has(field))
       .map((field) => field.name),
-    hasJumps: residual.some(({ measure }) => measure.type === "dS"),
+    hasJumps: residual.some(({ measure }) => measure.type === "dS" || measure.type === "dK"),
     form: missing(residual).length > 0 ? [] : symbols.integrals.form(unfixed(residual), "replaced"),
   });
   return {

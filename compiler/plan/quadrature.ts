@@ -14,6 +14,7 @@ export function chooseRule(
   factors: readonly Node[],
   { degree: written, order }: Pick<Integrand, "degree" | "order">,
 ): Rule {
+  if (written === "vertices") return { kind: "fixed", degree: 1, atVertices: true, group: written };
   const total = (trait: "degree" | "fieldDegree"): number => factors.reduce((sum, factor) => sum + factor[trait], 0);
   const has = (mask: number): boolean => factors.some((factor) => dependsOn(factor, mask));
   const polynomial = !has(Depends.nonPolynomial);
@@ -27,6 +28,7 @@ export function chooseRule(
 }
 
 export function commonQuadrature(rules: readonly Rule[]): Quadrature {
+  if (rules[0]?.atVertices) return { kind: "fixed", degree: 1, atVertices: true };
   const kind = rules.some((rule) => rule.kind === "data") ? "data" : (rules[0]?.kind ?? "fixed");
   return { kind, degree: rules.reduce((highest, rule) => Math.max(highest, rule.degree), 0) };
 }

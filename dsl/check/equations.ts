@@ -3,7 +3,7 @@ import { blockOf, realSpaceOf, traitsOf } from "../../runtime/element/space-tree
 import type { Statement } from "../ast.js";
 import type { Assignment, Equation, Expression, Field, Form } from "../model.js";
 import type { Span } from "../source.js";
-import { solutionUse, testUse, varyingUse } from "../uses.js";
+import { livesOnFacets, solutionUse, testUse, varyingUse } from "../uses.js";
 import { cross, isNormal, isTangent, list, multiply, negate, outer, subtract } from "./algebra.js";
 import { complexSpace } from "./builtins/complex.js";
 import { variation } from "./builtins/forms.js";
@@ -146,12 +146,13 @@ function padToField({ field, component }: Target, value: Expression): Expression
 function checkTrace({ field, component }: Target, span: Span): void {
   const space = realSpaceOf(field.space);
   const { trace, name } = traitsOf(blockOf(space));
-  if (trace === "none") {
+  if (trace === "none" && (!livesOnFacets(field) || field.coarsened)) {
     fail(span, `'${field.name}' is in ${name}, which has no trace to set; impose the condition weakly, with a ds term`);
   }
   const separate = space.kind === "blocks" && (space.layout === "vector" || space.layout === "tensor");
   if (component.length > (separate ? space.shape.length - space.of.shape.length : 0)) {
-    const remedy = trace === "value" ? "set the whole field" : `set the whole vector or its ${trace} part`;
+    const remedy =
+      trace === "value" || trace === "none" ? "set the whole field" : `set the whole vector or its ${trace} part`;
     fail(span, `this component of '${field.name}' cannot be set alone; ${remedy}`);
   }
 }

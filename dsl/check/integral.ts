@@ -1,7 +1,7 @@
 // Which integrands may stand under which measures.
 import type { Expression, Measure, Part, Term, Use } from "../model.js";
 import { positionOf, type Span } from "../source.js";
-import { facetUse, isFieldUse, residentFields } from "../uses.js";
+import { facetUse, isFieldUse, isSkeleton, residentFields } from "../uses.js";
 import { describeShape, positionRemedy, quote } from "./expression.js";
 import { fail } from "./failure.js";
 
@@ -38,9 +38,13 @@ export function checkPlace(integrand: Expression, measure: Measure, place = "a c
       (where) => `${quote(onFacets.span)} ${verb} only on facets, not in ${place}${where}${remedy}`,
     );
   }
-  const facetSupport = residentFields(integrand).flatMap((field) => (field.onFacets ? field.support : []));
-  const parts = measure.part ? [measure.part] : facetSupport;
   const jump = local.find((use) => use.subject === "jump");
+  if (measure.type === "dK") {
+    if (jump === undefined) return;
+    failAt(jump, measure, (where) => `${quote(jump.span)} needs two cells, but dK${where} sees each alone; use dS`);
+  }
+  const facetSupport = residentFields(integrand).flatMap((field) => (field.onFacets ? field.support : []));
+  const parts = measure.part ? [measure.part] : facetSupport.filter((part) => !measure.written || !isSkeleton(part));
   if (jump && measure.type === "ds" && (parts.length === 0 || parts.some(isOuter))) {
     failAt(jump, measure, (where) => `${quote(jump.span)} needs two cells, but the boundary${where} has one; use dS`);
   }

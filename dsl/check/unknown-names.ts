@@ -110,7 +110,7 @@ const missingValues: Table = [
     "FacetArea facet_area MinFacetEdgeLength",
     "of a facet's sizes there is only the diameter hE, which in 2D is its length",
   ],
-  ["dP dK", "the measures are dx, ds and dS"],
+  ["dP", "the measures are dx, ds, dS and dK"],
 ];
 
 /** Elements that the language lacks. */

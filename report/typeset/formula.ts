@@ -19,7 +19,7 @@ export interface Notation {
 
 // prettier-ignore
 const relations = { "<": "<", "<=": "\\le", ">": ">", ">=": "\\ge", "==": "=", "!=": "\\ne" };
-const partMakers = new Set(["region", "boundary", "interface", "rim"]);
+const partMakers = new Set(["region", "boundary", "interface", "rim", "facets", "point"]);
 const elementary = new Set("exp log ln sin cos tan sinh cosh tanh".split(" "));
 const operators = new Set("div curl rot tr dev sym skew det".split(" "));
 // prettier-ignore
@@ -191,6 +191,7 @@ export class Typesetter {
       const norm = fenced("\\lVert", this.formula(first).tex, "\\rVert");
       return atom(`${norm.tex}_{${norms.get(name)}${unbroken(where)}}`);
     }
+    if (name === "facets") return atom(`\\mathcal{E}_h${first ? `(${unbroken(this.formula(first).tex)})` : ""}`);
     if (operands.length === 0 && (name === "region" || name === "boundary")) {
       return atom(name === "region" ? "\\Omega" : "{\\partial}\\Omega");
     }

@@ -63,7 +63,7 @@ export function typesetterFor(
     const reached = new Set([term]);
     for (const syntax of support.size > 0 ? reached : []) {
       const part = syntax.kind === "name" && support.get(syntax.name);
-      if (part) found.set(textOf(part.span), part);
+      if (part && !isAllFacets(part)) found.set(textOf(part.span), part);
       if (syntax.kind === "name" && names.includes(syntax.name)) return undefined;
       for (const next of usedBy(syntax)) if (next) reached.add(next);
     }
@@ -95,6 +95,11 @@ export function typesetterFor(
     return part?.kind === "binary" ? isRegion(part.left) : part?.kind === "call" && part.callee.name === "region";
   }
 
+  function isAllFacets(part: Syntax | undefined): boolean {
+    if (part?.kind === "name") return isAllFacets(definitions.get(part.name));
+    return part?.kind === "call" && part.callee.name === "facets" && part.operands.length === 0;
+  }
+
   function texOf(part: Syntax, alone: boolean): string {
     const { tex, binding } = typesetter.formula(part);
     return (alone || binding === Binding.Atom ? tex : `(${tex})`).replaceAll(lineBreak, "");
@@ -111,6 +116,11 @@ export function typesetterFor(
   const measure: Notation["measure"] = (syntax, term) => {
     const call = syntax.kind === "call" ? syntax : undefined;
     const name = call?.callee.name ?? (syntax.kind === "name" ? syntax.name : "");
+    if (name === "dK" && !definitions.has(name) && !functions.has(name)) {
+      const [region] = call?.operands ?? [];
+      const within = region ? `,\\,T \\subset ${texOf(region, false)}` : "";
+      return { domain: (local ? "{\\partial}T" : "{\\partial}\\mathcal{T}_h") + within, differential: "\\text{d}s" };
+    }
     if (name !== "dx" && name !== "ds" && name !== "dS") {
       const alias = syntax.kind === "name" ? definitions.get(name) : undefined;
       return alias && measure(alias, term);

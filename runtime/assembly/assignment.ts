@@ -6,6 +6,7 @@ import { indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
 import { ridgeKey } from "../mesh/select/parts.js";
 import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
+import { projectionScheme } from "../space/local-projection.js";
 import { entitiesOf, type Space } from "../space/space.js";
 import { Binding, evaluatePoints, type Sources } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
@@ -94,7 +95,7 @@ function plan(discretisation: Discretisation, { field, part, source }: Assignmen
   const set = facetSet(mesh, halves);
   const degree = momentDegree(discretisation, space, mesh.cell.facet, halves.length);
   const scheme = space.facets
-    ? ownScheme(space, set.entities, degree)
+    ? (part !== undefined && space.element.trace === "none" ? projectionScheme : ownScheme)(space, set.entities, degree)
     : traceScheme(
         space,
         halves.map((half) => halfWithin(mesh, half, space.region)),

@@ -1,6 +1,6 @@
 // Gives a kernel its input: tables, sides and field values on one set of cells or facets.
 import type { IntegralKernel, Kernel, KernelInput, PointKernel, Table, Tensor, VectorKernel } from "../contract.js";
-import { embedPoints, type ReferenceCell } from "../element/cell.js";
+import { embedPoints, type ReferenceCell, vertexRule } from "../element/cell.js";
 import { coordinateElement } from "../element/space-tree.js";
 import { concatenate, integrateProducts, tabulateOperator } from "../element/tables.js";
 import { WeakformError } from "../errors.js";
@@ -195,7 +195,7 @@ export function bindIntegral<K extends IntegralKernel>(
   const set = discretisation.domain(kernel.domain);
   const cell = cellOf(discretisation, kernel);
   const degree = given ?? quadratureDegree(kernel.quadrature, cell, set.entities.length, quadrature);
-  const { points, weights } = cell.quadrature(degree);
+  const { points, weights } = kernel.quadrature.atVertices ? vertexRule(cell) : cell.quadrature(degree);
   const binding = new Binding(sources, kernel, set, points, weights);
   return (given ?? quadrature) === undefined ? Object.assign(binding, { degree }) : binding;
 }

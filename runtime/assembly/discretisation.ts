@@ -86,7 +86,8 @@ export class Discretisation {
     return set;
   }
 
-  side(domain: Domain, set: EntitySet, side: Side): SideIndices {
+  side(domain: Domain, set: EntitySet, written: Side): SideIndices {
+    const side: Side = domain.type === "dK" && written.kind === "within" ? { kind: "plus" } : written;
     const key = JSON.stringify(side.kind === "within" ? [side.support, domain.side, !side.twoValued] : side);
     let indices = set.sides.get(key);
     if (indices === undefined) {

@@ -101,8 +101,24 @@ function facetsOf(parts: Parts, domain: Domain, region: Uint8Array | undefined):
   return interior;
 }
 
+/** Cell by cell, the half-facets of the regions' cells that lie in all the facet parts. */
+function cellBoundaries(parts: Parts, domain: Domain): Int32Array {
+  const { mesh } = parts;
+  const { ofCells } = mesh.facets;
+  const region = parts.commonCells(domain.parts);
+  const masks = domain.parts
+    .filter((part) => parts.descriptors[part].kind === "facets")
+    .map((part) => parts.facetMask(parts.halves(part)));
+  const halves = indicesWhere(
+    ofCells.length,
+    (half) => region?.[cellOf(mesh, half)] !== 0 && masks.every((mask) => mask[ofCells[half]]),
+  );
+  return halves.length === 0 && domain.parts.length > 1 ? refuseDisjoint(parts, domain) : halves;
+}
+
 export function resolveDomain(parts: Parts, domain: Domain): EntitySet {
   const { mesh } = parts;
+  if (domain.type === "dK") return facetSet(mesh, cellBoundaries(parts, domain));
   const onParts = domain.parts.some((part) => parts.descriptors[part].kind === "facets");
   const region = onParts ? undefined : parts.commonCells(domain.parts);
   if (region && domain.parts.length > 1 && !region.includes(1)) refuseDisjoint(parts, domain);

@@ -21,6 +21,8 @@ function creditRule({ sources, kernel, set }: Binding, support: readonly number[
   const { halves, entities } = set;
   if (halves === undefined) return (indicators, position, value) => ((indicators[entities[position]] += value), value);
   const { type, side } = kernel.domain;
+  if (type === "dK")
+    return (indicators, position, value) => ((indicators[cellOf(mesh, halves[position])] += value), value);
   const preferred = side === undefined ? parts.commonCells(support) : parts.cells(side);
   const { facets } = mesh;
   return (indicators, position, value) => {

@@ -24,6 +24,41 @@ function facetCentroids({ mesh }: Discretisation, facets: Int32Array): Float64Ar
   return centroids;
 }
 
+/** The fields on facets that hybridise a method, and so belong with the cells around them. */
+function hybridFields(
+  discretisation: Discretisation,
+  fields: readonly number[],
+  bindings: readonly Binding[],
+): number[] {
+  const { parts } = discretisation.module;
+  const onCellBoundaries = bindings.flatMap(({ kernel }) => (kernel.domain.type === "dK" ? kernel.accesses : []));
+  return fields.filter((field) => {
+    const { facets, descriptor } = discretisation.space(field);
+    const everywhere = descriptor.support.some((part) => parts[part].op === "facets");
+    return facets && (everywhere || onCellBoundaries.some((access) => access.field === field));
+  });
+}
+
+/** One member for each facet of the reference cell. */
+function aroundCells(discretisation: Discretisation, field: number): Family["members"] {
+  const { mesh } = discretisation;
+  const { facetCount } = mesh.cell;
+  const { ofCells } = mesh.facets;
+  const rows = discretisation.space(field).facets?.rows as Int32Array;
+  return Array.from({ length: facetCount }, (_, local) => ({
+    field,
+    rows: newInts(mesh.cellCount).map((_, cell) => rows[ofCells[cell * facetCount + local]]),
+  }));
+}
+
+function joinsTwoCells({ kernel: { blocks, accesses, sides }, input }: Binding<MatrixKernel>): boolean {
+  return blocks.some(([test, , trial]) => {
+    const [one, other] = [accesses[test].side, accesses[trial].side];
+    const areCells = [one, other].every((side) => !["global", "facet"].includes(sides[side].kind));
+    return areCells && input.cells[one] !== input.cells[other];
+  });
+}
+
 function familiesOf(
   discretisation: Discretisation,
   fields: readonly number[],
@@ -32,8 +67,14 @@ function familiesOf(
   const { mesh } = discretisation;
   const rows = allIndices(mesh.cellCount);
   const onCells = fields.filter((field) => !discretisation.space(field).facets);
-  const families: Family[] = [{ centroids: cellCentroids(mesh), members: onCells.map((field) => ({ field, rows })) }];
-  for (const field of fields.filter((field) => !onCells.includes(field))) {
+  const hybrid = hybridFields(discretisation, fields, bindings);
+  const apart = fields.filter((field) => !onCells.includes(field) && !hybrid.includes(field));
+  const inCell = [
+    ...onCells.map((field) => ({ field, rows })),
+    ...hybrid.flatMap((field) => aroundCells(discretisation, field)),
+  ];
+  const families: Family[] = [{ centroids: cellCentroids(mesh), members: inCell }];
+  for (const field of apart) {
     const facets = entitiesOf(discretisation.space(field));
     families.push({
       centroids: facetCentroids(discretisation, facets),
@@ -41,17 +82,16 @@ function familiesOf(
     });
   }
   for (const set of new Set(bindings.map((binding) => binding.set))) {
+    const own = bindings.filter((binding) => binding.set === set);
     const members: { field: number; rows: Int32Array }[] = [];
-    const sides = new Set<Int32Array>();
-    for (const { kernel, input } of bindings.filter((binding) => binding.set === set)) {
+    for (const { kernel, input } of own) {
       for (const { field, side } of kernel.accesses.filter((access) => access.role === "argument")) {
         const rows = input.cells[side];
         if (!members.some((member) => member.field === field && member.rows === rows)) members.push({ field, rows });
-        if (kernel.sides[side].kind !== "global") sides.add(rows);
       }
     }
     // What a facet couples within one cell is in that cell's patch already.
-    if (set.halves && (sides.size > 1 || members.some(({ field }) => !onCells.includes(field)))) {
+    if (set.halves && (own.some(joinsTwoCells) || members.some(({ field }) => apart.includes(field)))) {
       families.push({ centroids: facetCentroids(discretisation, set.entities), members });
     }
   }
@@ -87,6 +127,7 @@ export function buildPatches(
       let end = starts[count];
       for (let member = 0; member < family.members.length; member++) {
         const { rows, nodes, blocks, width, first } = family.members[member];
+        if (rows[entity] < 0) continue;
         for (let at = rows[entity] * width, last = at + width; at < last; at++) {
           const unknown = first + nodes[at] * blocks;
           if (nodes[at] < 0 || lastPatch[unknown] === count) continue;

@@ -127,3 +127,11 @@ export function embedPoints(cell: ReferenceCell, vertices: readonly number[], po
 export function insetVertices({ vertices, centroid }: ReferenceCell, fraction: number): number[] {
   return vertices.flatMap((vertex) => vertex.map((value, axis) => value + fraction * (centroid[axis] - value)));
 }
+
+/** The trapezoidal rule. */
+export function vertexRule({ vertices, measure }: ReferenceCell): QuadratureRule {
+  return {
+    points: Float64Array.from(vertices.flat()),
+    weights: Float64Array.from(vertices, () => measure / vertices.length),
+  };
+}

@@ -73,3 +73,7 @@ test.each([1, 2])("the minimal surface of degree %i has the optimal rate, in a f
   expectRates(levels, { e_u: k });
   expect(Math.max(...levels.map(({ iterations }) => iterations))).toBeLessThan(9);
 });
+
+test.each([1, 2])("HDG of degree %i has the optimal rates, and gains an order by post-processing", async (k) => {
+  expectRates(await runForm("hybrid/hdg.form", { set: { k }, levels: 3 }), { e_q: k + 1, e_u: k + 1, e_star: k + 2 });
+});

@@ -18,7 +18,7 @@ import { build, fieldExpression, mapUses, mergeUses, quote, use } from "../expre
 import { fail } from "../failure.js";
 import { refuseNonlocal } from "../groups.js";
 import { checkPlace, integrate } from "../integral.js";
-import { optionOf } from "../options.js";
+import { optionOf, optionWord } from "../options.js";
 import { asExpression, asForm, asInteger, asPart, asSpace, type Builtin, type Context, type Value } from "../value.js";
 import { mismatch, wrap } from "../value.js";
 import { differentiate } from "./calculus.js";
@@ -31,19 +31,22 @@ const MAXIMUM_QUADRATURE_DEGREE = 60;
 /** `dx(PART, degree=N)`: a measure, narrowed. */
 export function measureFunction(measures: readonly Measure[]): Builtin {
   const { type } = measures[0];
+  const ofCells = type === "dx" || type === "dK";
   return {
     usage: `${type}(PART, degree=N)`,
     arity: [0, 1],
-    options: type === "dx" ? ["degree"] : ["degree", "side"],
+    options: ofCells ? ["degree", "rule"] : ["degree", "rule", "side"],
     apply(call, context) {
-      const [degree, side] = ["degree", "side"].map((name) => optionOf(call, name));
-      const kinds = type === "dx" ? (["cells"] as const) : (["facets", "cells"] as const);
+      const [degree, rule, side] = ["degree", "rule", "side"].map((name) => optionOf(call, name));
+      if (degree && rule) fail(rule.span, "a measure takes a rule or a degree, not both");
+      const kinds = ofCells ? (["cells"] as const) : (["facets", "cells"] as const);
       const changes = {
         ...(call.operands.length > 0 && { part: asPart(context.evaluate(call.operands[0]), ...kinds) }),
         ...(side && { side: asPart(context.evaluate(side), "cells") }),
         ...(degree && {
           degree: asInteger(context.evaluate(degree), "a quadrature degree", 0, MAXIMUM_QUADRATURE_DEGREE),
         }),
+        ...(rule && { degree: optionWord(rule, ["vertices"], context) }),
       };
       if (changes.part && measures.some((measure) => measure.part)) fail(call.span, "this measure already has a part");
       const { span } = call;

@@ -1,5 +1,5 @@
 // Every built-in name.
-import type { Expression } from "../../model.js";
+import type { Expression, MeasureType } from "../../model.js";
 import type { Span } from "../../source.js";
 import { index, list, negate } from "../algebra.js";
 import { build, constant, leaf, truth, use } from "../expression.js";
@@ -33,8 +33,8 @@ export function tangent(span: Span, dimension: number): Expression {
 type Maker = (span: Span, context: Context) => Value;
 
 const measure =
-  (type: "dx" | "ds" | "dS"): Maker =>
-  (span) => ({ kind: "measure", measures: [{ type, span }], span });
+  (type: MeasureType): Maker =>
+  (span) => ({ kind: "measure", measures: [{ type, written: true, span }], span });
 
 /** The names that a file cannot redefine, with what each is. */
 export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make: Maker]> = new Map(
@@ -59,5 +59,6 @@ export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make
 export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ["Real", (span) => ({ kind: "space", space: realSpace, span })],
   ["level", (span) => wrap(leaf({ op: "level" }, [], use("parameter", span)))],
+  ["dK", measure("dK")],
   ["π", (span) => wrap(constant(Math.PI, span))],
 ]);

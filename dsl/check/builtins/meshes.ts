@@ -103,6 +103,15 @@ export const meshBuiltins: Record<string, Builtin> = {
   file,
   region: selector("region", "cells"),
   boundary: selector("boundary", "facets"),
+  facets: {
+    usage: "facets() or facets(REGION)",
+    arity: [0, 1],
+    apply({ operands, span }, context) {
+      const [region] = context.evaluateAll(operands);
+      const of: Part = region ? asPart(region, "cells") : { kind: "cells", op: "all", span };
+      return part("facets", { op: "facets", of }, span);
+    },
+  },
   interface: {
     usage: "interface(REGION, REGION)",
     arity: [2, 2],

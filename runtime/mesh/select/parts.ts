@@ -146,6 +146,8 @@ export class Parts {
         const region = this.cells(descriptor.of);
         return this.outerHalves().filter((half) => region[cellOf(mesh, half)]);
       }
+      case "facets":
+        return this.around(this.cells(descriptor.of));
       case "interface":
         return this.between(part, this.cells(descriptor.left), this.cells(descriptor.right));
       case "union":
@@ -162,6 +164,16 @@ export class Parts {
         return this.refuse(part, descriptor.op === "group" ? "the group has no facets" : inner);
       }
     }
+  }
+
+  /** Each facet of the region's cells, from a cell of the region. */
+  private around(region: Uint8Array): Int32Array {
+    const { mesh } = this;
+    const { halves, count } = mesh.facets;
+    const inside = (half: number): boolean => half >= 0 && region[cellOf(mesh, half)] === 1;
+    return indicesWhere(count, (facet) => inside(halves[2 * facet]) || inside(halves[2 * facet + 1])).map(
+      (facet) => halves[2 * facet + Number(!inside(halves[2 * facet]))],
+    );
   }
 
   private without(halves: Int32Array, removed: Int32Array): Int32Array {
