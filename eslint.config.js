@@ -9,8 +9,9 @@ const node = {
   message: "Node's modules stay in cli/ and runtime/node/.",
 };
 const runtimeInternals = {
-  regex: "^(\\.\\./)+runtime/(?!element/|contract\\.js)",
-  message: "The language and the compiler take only reference elements and the kernel contract from the runtime.",
+  regex: "^(\\.\\./)+runtime/(?!element/|special/|contract\\.js)",
+  message:
+    "The language and the compiler take only reference elements, special functions and the kernel contract from the runtime.",
 };
 const restrict = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 

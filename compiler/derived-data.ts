@@ -48,6 +48,8 @@ export function derivedData(model: Model): DerivedData {
     // The tolerance of a comparison is no part of the formula.
     const level = table.graph.levelSets.get(node);
     if (level) return text(level) && `(${text(level)} ${node.op} 0)`;
+    if (node.op === "function" && (node.name === "floor" || node.name === "random"))
+      return text(node.operands[0]) && `${node.name}(${text(node.operands[0])})`;
     if (node.op === "constant") return Number.isFinite(node.value) ? constantText(node.value) : "";
     if (dependsOn(node, Depends.field | Depends.normal)) return "";
     if (node.op !== "terminal") return undefined;

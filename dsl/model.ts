@@ -53,7 +53,8 @@ export interface Use {
 // prettier-ignore
 export type ScalarFunction =
   | "sqrt" | "exp" | "log" | "sin" | "cos" | "tan" | "asin" | "acos" | "atan" | "atan2"
-  | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh" | "abs" | "sign" | "min" | "max";
+  | "sinh" | "cosh" | "tanh" | "asinh" | "acosh" | "atanh" | "abs" | "sign" | "min" | "max" | "floor"
+  | "erf" | "bessel_j" | "bessel_y" | "bessel_i" | "bessel_k" | "random";
 
 // prettier-ignore
 export type Operator =

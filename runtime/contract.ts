@@ -3,6 +3,9 @@ import type { CellShape } from "./element/cell.js";
 import type { SpaceTree } from "./element/space-tree.js";
 import type { Operator } from "./element/tables.js";
 import type { Location } from "./errors.js";
+import type { SpecialFunctions } from "./special/index.js";
+
+export type { SpecialFunctions };
 
 /** A piece of the `.form` file, for messages. */
 export interface Quotation {
@@ -167,9 +170,10 @@ export interface PointKernel extends Kernel {
 
 /**
  * A function of position that tells where a rule may miss the integrand: the argument of a wave such as sin, of a layer
- * such as exp, or of a root or logarithm with its pole at 0; or one whose sign switches between two formulas.
+ * such as exp, or of a root or logarithm with its pole at 0; or one whose sign switches between two formulas; or the
+ * argument of floor, which steps at each whole number.
  */
-export type Feature = "wave" | "layer" | "pole" | "switch";
+export type Feature = "wave" | "layer" | "pole" | "switch" | "steps";
 
 export interface IntegralKernel extends Kernel {
   readonly quadrature: Quadrature;
@@ -375,4 +379,6 @@ export interface FormModule<N extends Names = Names> {
   readonly study: StudySettings;
   readonly sideChecks: readonly SideCheck[];
   readonly verification?: Verification;
+  /** A module imports only types, so one that calls special functions is handed them before it runs. */
+  readonly receive?: (functions: SpecialFunctions) => void;
 }

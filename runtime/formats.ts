@@ -5,6 +5,7 @@ import type { Family } from "./element/families/index.js";
 import type { Layout } from "./element/layout.js";
 import { elementSpace, type SpaceTree } from "./element/space-tree.js";
 import { WeakformError } from "./errors.js";
+import { specialFunctions } from "./special/index.js";
 
 /** A descriptor in a module of format 1. The compiler has checked its members; only a formula's parameter needs a type. */
 export interface Format1Record {
@@ -64,8 +65,12 @@ function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
   };
 }
 
+/** The module in today's format, ready to run. */
 export function upgrade<N extends Names>(module: FormModule<N>): Current<N> {
-  if (module?.format === 2) return module;
+  if (module?.format === 2) {
+    module.receive?.(specialFunctions);
+    return module;
+  }
   if (module?.format === 1) return fromFormat1(module);
   throw new WeakformError(
     "expected the default export of a module that this version of weakform, or an earlier one, generated",

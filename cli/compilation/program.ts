@@ -3,6 +3,7 @@ import type { AnalysisOptions } from "../../dsl/analyse.js";
 import type { Source } from "../../dsl/source.js";
 import type { FormModule } from "../../runtime/contract.js";
 import { WeakformError } from "../../runtime/errors.js";
+import { upgrade } from "../../runtime/formats.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { readEntry, writeEntry } from "./cache.js";
 import { digest, type FileHost } from "./host.js";
@@ -36,8 +37,8 @@ const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*$/i;
 /** A generated module imports types alone, so it loads from anywhere. */
 export async function importModule(javascript: string): Promise<FormModule> {
   const text = `${javascript}\n//# sourceURL=generated.form.js`;
-  return (await import(/* @vite-ignore */ `data:text/javascript;base64,${Buffer.from(text).toString("base64")}`))
-    .default;
+  const address = `data:text/javascript;base64,${Buffer.from(text).toString("base64")}`;
+  return upgrade((await import(/* @vite-ignore */ address)).default);
 }
 
 export function ownMesh(module: FormModule, host: FileHost): Mesh | undefined {

@@ -1,4 +1,5 @@
 // One operation of the graph as TypeScript. Parentheses keep the graph's order of evaluation.
+import { isSpecial } from "../../runtime/special/index.js";
 import { constantOf, type Node } from "../graph/node.js";
 
 export const Level = { choice: 0, or: 1, and: 2, comparison: 3, sum: 4, product: 5, unary: 6, atom: 7 } as const;
@@ -38,7 +39,8 @@ function sum(left: Code, right: Code): Code {
   return infix(first, "-", { ...second, text: second.text.slice(1) }, Level.sum);
 }
 
-export function printOperation(node: Node, [a, b, c]: readonly Code[]): Code {
+export function printOperation(node: Node, operands: readonly Code[]): Code {
+  const [a, b, c] = operands;
   switch (node.op) {
     case "constant":
       return { text: String(node.value), level: node.value < 0 ? Level.unary : Level.atom };
@@ -56,6 +58,8 @@ export function printOperation(node: Node, [a, b, c]: readonly Code[]): Code {
       return { text: `${singular} ? 0 : ${power(a, b, order).text}`, level: Level.choice };
     }
     case "function":
+      if (isSpecial(node.name)) return atom(`special.${node.name}(${operands.map(({ text }) => text).join(", ")})`);
+      if (node.name === "floor") return atom(`Math.floor(${(b ? sum(a, b) : a).text})`);
       // The graph may write a - b as -(b - a). Adding 0 clears the sign that this gives to a zero.
       if (node.name === "atan2")
         return atom(`Math.atan2(${[a, b].map((code) => `${atLeast(code, Level.sum)} + 0`).join(", ")})`);

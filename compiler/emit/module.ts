@@ -71,6 +71,7 @@ function print(module: FormModule, types: readonly string[], body: readonly Stat
 export function printModule(module: FormModule, declarations: readonly Declaration[]): string {
   const types = declarations.some(({ kind }) => kind === "constant") ? ["KernelInput"] : [];
   return print(module, types, [
+    ...(module.receive ? ["\nlet special: Contract.SpecialFunctions;\n"] : []),
     ...declarations.map(statementOf),
     constant("form", "Contract.FormModule<Names>", module),
   ]);

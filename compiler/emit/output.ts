@@ -25,6 +25,8 @@ export type Declaration =
 
 export class Output {
   readonly declarations: Declaration[] = [];
+  /** Whether any code calls a function that the runtime lends. */
+  callsSpecial = false;
   private readonly counts = new Map<string, number>();
   private readonly shared = new Map<string, string>();
 

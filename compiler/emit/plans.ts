@@ -4,7 +4,7 @@ import { GraphTooLarge } from "../graph/graph.js";
 import type { Lowered, Plan, Planned } from "../lowered.js";
 import { writeMatrixKernel, writeVectorKernel } from "./assembly.js";
 import type { Emitter } from "./kernel.js";
-import { type Declaration, Output } from "./output.js";
+import { type Declaration, Output, verbatim } from "./output.js";
 import { writeFormula, writeFunctionalKernel, writePointKernel } from "./values.js";
 
 /** A module before it is printed: its descriptor holds code in place of kernels and formulas. */
@@ -43,5 +43,9 @@ function emit(emitter: Emitter, value: unknown): unknown {
 
 export function emitModule(planned: Planned<FormModule>, { algebra, quote }: Lowered): Generated {
   const output = new Output();
-  return { module: emit({ ...algebra, quote, output }, planned) as FormModule, declarations: output.declarations };
+  const module = emit({ ...algebra, quote, output }, planned) as FormModule;
+  const receive = output.callsSpecial
+    ? verbatim<FormModule["receive"]>("(functions) => void (special = functions)")
+    : undefined;
+  return { module: { ...module, receive }, declarations: output.declarations };
 }

@@ -1,4 +1,5 @@
 // Turns nodes into statements, each in the outermost loop that can hold it.
+import { isSpecial } from "../../runtime/special/index.js";
 import { Depends, dependsOn, isCondition, type Node, postorder } from "../graph/node.js";
 import { atom, type Code, isNegation, Level, printOperation, repeatsOperand } from "./expression.js";
 import type { Output } from "./output.js";
@@ -80,6 +81,7 @@ function assignUnits(order: readonly Node[]): Map<Node, number> {
 /** Writes what the roots need into the body, and returns the code of each root. */
 export function schedule(roots: readonly Root[], { output, body, labels, read, work }: Destination): string[] {
   const order = postorder(roots.map((root) => root.node));
+  output.callsSpecial ||= order.some((node) => node.op === "function" && isSpecial(node.name));
   const units = assignUnits(order);
   const unitOf = (node: Node): number => units.get(node) ?? 0;
   const uses = new Map<Node, number>();

@@ -1,4 +1,5 @@
 // The chain rule. What a terminal's derivative is, in space or with respect to an unknown, is the caller's choice.
+import { isBessel } from "../../runtime/special/index.js";
 import type { Graph } from "./graph.js";
 import { constantOf, dependsOn, type GraphFunction, isZero, type Node, pass } from "./node.js";
 import { damped, decays, grows, saturating } from "./overflow.js";
@@ -36,6 +37,8 @@ function slopeOf(graph: Graph, name: GraphFunction, node: Node): Node {
       return graph.power(graph.subtract(square, graph.one), graph.constant(-0.5));
     case "atanh":
       return graph.reciprocal(graph.subtract(graph.one, square));
+    case "erf":
+      return graph.scale(2 / Math.sqrt(Math.PI), graph.apply("exp", graph.negate(square)));
     case "abs":
       return node.operands[1] ?? graph.apply("sign", argument);
     default:
@@ -51,11 +54,26 @@ function chain(graph: Graph, slope: Node, change: Node): Node {
   return graph.scale(factor, graph.select(condition, chain(graph, slope, first), chain(graph, slope, second)));
 }
 
+/** The mean of its neighbours in order, with signs (DLMF 10.6.1, 10.29.1), which is finite at 0 wherever the slope is. */
+function besselSlope(graph: Graph, name: GraphFunction, [order, argument]: readonly Node[]): Node {
+  const neighbour = (shift: number): Node => {
+    const shifted = graph.add(order, graph.constant(shift));
+    const value = constantOf(shifted) ?? NaN;
+    if (!(Number.isInteger(value) && value < 0)) return graph.apply(name, shifted, argument);
+    const sign = name === "bessel_j" || name === "bessel_y" ? (-1) ** value : 1;
+    return graph.scale(sign, graph.apply(name, graph.negate(shifted), argument));
+  };
+  const [below, above] = [name === "bessel_k" ? -0.5 : 0.5, name === "bessel_i" ? 0.5 : -0.5];
+  return graph.add(graph.scale(below, neighbour(-1)), graph.scale(above, neighbour(1)));
+}
+
 function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[]): Node {
   const [a, b, takesFirst] = node.operands;
+  if (isBessel(name)) return chain(graph, besselSlope(graph, name, node.operands), db);
   if (name === "min") return graph.select(takesFirst ?? graph.compare("<=", a, b), da, db);
   if (name === "max") return graph.select(takesFirst ?? graph.compare("<=", b, a), da, db);
-  if (["exp", "tanh", "atan"].includes(name) && grows(a)) return saturating(graph, slopeOf(graph, name, node), da);
+  if (["exp", "tanh", "atan", "erf"].includes(name) && grows(a))
+    return saturating(graph, slopeOf(graph, name, node), da);
   if (name !== "atan2") return chain(graph, slopeOf(graph, name, node), da);
   return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
 }

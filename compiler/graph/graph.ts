@@ -1,6 +1,7 @@
 // Builds nodes, folding constants and sharing equal subexpressions. A numeric factor is kept outermost, so that
 // expressions which differ by one share the rest.
 import type { Span } from "../../dsl/source.js";
+import { scalarFunctionOf } from "../../runtime/special/index.js";
 import { constantOf, Depends, dependsOn, type GraphFunction, type Node, type Operation, pass } from "./node.js";
 import type { Terminal, Traits } from "./node.js";
 
@@ -34,6 +35,7 @@ function traitsOf(operation: Operation, operands: readonly Node[]): Traits {
   const polynomial = ["add", "multiply", "select"].includes(operation.op);
   if (polynomial || (depends & Depends.point) === 0) return { depends, degree, fieldDegree, stage };
   depends |= Depends.nonPolynomial | (depends & Depends.position ? Depends.data : 0);
+  if (operation.op === "function" && operation.name === "random") depends |= Depends.noise;
   fieldDegree = Math.min(fieldDegree, LARGEST_GUESSED_DEGREE);
   return { depends, degree: fieldDegree, fieldDegree, stage };
 }
@@ -206,8 +208,7 @@ export class Graph {
 
   apply(name: GraphFunction, ...operands: Node[]): Node {
     const values = operands.map(constantOf);
-    if (!values.includes(undefined))
-      return this.constant((Math[name] as (...v: number[]) => number)(...(values as number[])));
+    if (!values.includes(undefined)) return this.constant(scalarFunctionOf(name)(...(values as number[])));
     if (name === "abs" && operands[0].square) return operands[0];
     return this.make({ op: "function", name }, ...operands);
   }

@@ -22,6 +22,8 @@ export const Depends = {
   nonPolynomial: 2048,
   /** Holds a function of position that is no polynomial. */
   data: 4096,
+  /** Holds random values, which no rule resolves. */
+  noise: 8192,
 } as const;
 
 /** "solved" is an unknown of an earlier system, which is data. */
@@ -69,7 +71,8 @@ export type GraphFunction = Exclude<ScalarFunction, "sqrt">;
 export type Operation =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "terminal"; readonly terminal: Terminal }
-  /** abs, min and max may have one more operand, which says what their slope is at the kink. */
+  /** abs, min and max may have one more operand, which says what their slope is at the kink; floor may have one
+   * that is added to its argument, to settle a tie. */
   | { readonly op: "function"; readonly name: GraphFunction }
   /** A guarded power is 0, not infinite, where its base is 0. */
   | { readonly op: "add" | "multiply" | "power" | "guardedPower" | "select" | "<" | "<=" | "and" | "or" | "not" };

@@ -122,6 +122,22 @@ export class Comparisons {
     return [holds, decided];
   }
 
+  /** At a step it has the value that comparisons with the whole number would give it. */
+  floor(expression: Expression, argument: Node, setting: Setting): Node {
+    const { graph } = this.symbols;
+    const half = graph.constant(0.5);
+    const difference = graph.subtract(argument, graph.apply("floor", graph.add(argument, half)));
+    const limit = this.limit(expression.operands[0], difference, setting);
+    if (!isOfPosition(argument) || setting.ties?.kind === "interior") return graph.apply("floor", argument);
+    const tied = graph.compare("<=", graph.apply("abs", difference), this.slack(difference, setting));
+    const nudge = graph.select(
+      this.negative(graph.zero, limit),
+      graph.negate(half),
+      graph.select(tied, half, graph.zero),
+    );
+    return graph.apply("floor", argument, nudge);
+  }
+
   kink(name: "abs" | "sign" | "min" | "max", expression: Expression, operands: Node[], setting: Setting): Node {
     const { graph } = this.symbols;
     const [a, b = graph.zero] = operands;

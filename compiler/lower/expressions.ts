@@ -188,6 +188,10 @@ export class Lowering {
       case "acosh":
       case "atanh":
         return this.risky(name, expression, graph.apply(name, ...operands));
+      case "floor":
+        return this.comparisons.floor(expression, operands[0], setting);
+      case "random":
+        return graph.apply(name, operands[0], this.symbols.tolerance, ...operands.slice(1));
       case "abs":
       case "sign":
       case "min":

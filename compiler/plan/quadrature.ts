@@ -24,7 +24,10 @@ export function chooseRule(
   const kind = polynomial || has(Depends.data) ? "data" : "nonlinear";
   const floor = has(Depends.test) ? 2 * order + 3 : 2 * order + 5;
   const degree = polynomial ? LARGEST_ESTIMATED_DEGREE : Math.max(total("fieldDegree") + 2, floor);
-  return { kind, degree: Math.min(degree, Math.max(LARGEST_ESTIMATED_DEGREE, floor)), group: "estimated" };
+  const estimate = Math.min(degree, Math.max(LARGEST_ESTIMATED_DEGREE, floor));
+  return has(Depends.noise)
+    ? { kind: "fixed", degree: estimate, group: "noise" }
+    : { kind, degree: estimate, group: "estimated" };
 }
 
 export function commonQuadrature(rules: readonly Rule[]): Quadrature {

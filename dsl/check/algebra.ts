@@ -1,6 +1,7 @@
 // Tensor algebra on checked expressions: shapes, linearity in the test function, and folding of constants.
 import type { Trace } from "../../runtime/element/element.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
+import { scalarFunctionOf } from "../../runtime/special/index.js";
 import type { Comparison } from "../ast.js";
 import type { Expression, ScalarFunction } from "../model.js";
 import { type Span, textOf } from "../source.js";
@@ -100,7 +101,7 @@ export function applyFunction(name: ScalarFunction, operands: readonly Expressio
     forbidTest(operand, name);
   }
   if (name === "abs" && operands[0].complex) return build({ op: "norm" }, operands, [], span);
-  return fold(operands, span, Math[name]) ?? build({ op: "function", name }, operands, [], span);
+  return fold(operands, span, scalarFunctionOf(name)) ?? build({ op: "function", name }, operands, [], span);
 }
 
 export function list(items: readonly Expression[], span: Span): Expression {

@@ -194,6 +194,7 @@ describe("random forms agree with the slow evaluator", () => {
   it("has met every operator, space and kind of kernel", () => {
     const words = `x n tangent hT hE dim pi I dot inner outer cross transpose tr dev sym skew det inv norm sqrt exp log
       ln sin cos tan asin acos atan atan2 sinh cosh tanh abs sign min max conditional and or not true false grad div curl
+      erf coth asinh acosh atanh floor bessel_j bessel_y bessel_i bessel_k
       rot jump plus minus avg lagged dx ds dS degree side < <= > >= == != ^ **`.split(/\s+/);
     const met = new Set(tally.texts.match(/\w+|[<>=!]=?|\*\*|\^/g));
     expect(words.filter((word) => !met.has(word))).toEqual([]);

@@ -73,8 +73,7 @@ describe("a name that the language lacks", () => {
 
   it.each([
     ["a = «interpolate»(u, DG(0))", "does not have it; the nearest is project(e, SPACE)"],
-    ["a = «coth»(u)", "1/tanh(a)"],
-    ["a = «asinh»(u)", "log(a + sqrt(a^2 + 1))"],
+    ["a = «sech»(u)", "1/cosh(a)"],
     ["a = «log10»(u)", "log(a)/log(10)"],
     ["a = assemble(«CellVolume»*dx)", "there is no cell volume"],
     ["a = «FacetArea»(u)", "only the diameter hE"],
@@ -105,16 +104,15 @@ describe("a name that the language lacks", () => {
 
   it("has a formula in its hint that gives the function's value", async () => {
     const exact = {
-      ...{ asinh: Math.asinh, acosh: Math.acosh, atanh: Math.atanh, log2: Math.log2, log10: Math.log10 },
-      ...{ log1p: Math.log1p, expm1: Math.expm1, cbrt: Math.cbrt, coth: (a) => Math.cosh(a) / Math.sinh(a) },
+      ...{ ceil: Math.ceil, round: Math.round, log2: Math.log2, log10: Math.log10 },
+      ...{ log1p: Math.log1p, expm1: Math.expm1, cbrt: Math.cbrt, csch: (a) => 1 / Math.sinh(a) },
     };
-    const at = (name) => (name === "acosh" ? 1.5 : 0.4);
     const lines = Object.keys(exact).map((name) => {
       const formula = check(`${solved}b = ${name}(1)`).errors[0].message.split("; write ")[1];
-      return `${name}(a) = ${formula}\noutput ${name} = ${name}(${at(name)})`;
+      return `${name}(a) = ${formula}\noutput ${name} = ${name}(0.4)`;
     });
     const [{ outputs }] = await runSource(solved + lines.join("\n"));
-    for (const [name, function_] of Object.entries(exact)) expect(outputs[name]).toBeCloseTo(function_(at(name)), 13);
+    for (const [name, function_] of Object.entries(exact)) expect(outputs[name]).toBeCloseTo(function_(0.4), 13);
   });
 });
 

@@ -10,11 +10,13 @@ import { complexBuiltins } from "./complex.js";
 import { formBuiltins } from "./forms.js";
 import { meshBuiltins } from "./meshes.js";
 import { realSpace, spaceBuiltins } from "./spaces.js";
+import { specialBuiltins } from "./special.js";
 import { tensorBuiltins } from "./tensors.js";
 
 export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
   Object.entries({
     ...tensorBuiltins,
+    ...specialBuiltins,
     ...complexBuiltins,
     ...calculusBuiltins,
     ...formBuiltins,

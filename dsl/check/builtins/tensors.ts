@@ -85,7 +85,7 @@ const conditional: Builtin = {
 // prettier-ignore
 const scalarNames: readonly ScalarFunction[] = [
   "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "abs", "sign",
-  "min", "max", "asinh", "acosh", "atanh",
+  "min", "max", "asinh", "acosh", "atanh", "floor", "erf",
 ];
 
 export const tensorBuiltins: Record<string, Builtin> = {

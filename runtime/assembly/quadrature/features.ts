@@ -23,6 +23,8 @@ const LAYER = { core: 8, reach: 30 };
 export const featurePoints = (cell: ReferenceCell): Float64Array =>
   Float64Array.from([...insetVertices(cell, INSET), ...cell.centroid]);
 
+const nearestStep = (low: number, high: number): number => Math.round((low + high) / 2);
+
 /** The feature lies in [low, high] at the points, and its `bend` bounds how far it strays between them. */
 function judge(kind: Feature, low: number, high: number, bend: number, degree: number): number {
   const range = high - low;
@@ -36,6 +38,10 @@ function judge(kind: Feature, low: number, high: number, bend: number, degree: n
       return range + 4 * bend > 3 * degree ? Verdict.hiddenLayer : Verdict.rough;
     case "pole":
       return Number(range + 2 * bend > 0.4 * Math.max(-low, high));
+    case "steps": {
+      const step = nearestStep(low, high);
+      return judge("switch", low - step, high - step, bend, degree);
+    }
     case "switch": {
       const nearest = Math.min(Math.abs(low), Math.abs(high));
       const crosses = low < 0 && high > 0 && nearest > 10 * INSET * range;
@@ -77,9 +83,10 @@ export function verdictOf(
 /** The values at the vertices of a switch that runs straight across an entity that has this verdict. */
 export function straightSwitch(kinds: readonly Feature[], values: Float64Array, corners: number): number[] {
   const columns = kinds.map((_, feature) => values.filter((_, entry) => entry % kinds.length === feature));
-  const column = columns.find(
+  const found = columns.findIndex(
     (own, feature) => verdictOf([kinds[feature]], own, 0, corners, 0) === Verdict.straightSwitch,
   );
-  const [atVertices, middle] = [[...(column as Float64Array)], (column as Float64Array)[corners]];
-  return atVertices.slice(0, corners).map((value) => (value - INSET * middle) / (1 - INSET));
+  const column = [...columns[found]];
+  const step = kinds[found] === "steps" ? nearestStep(Math.min(...column), Math.max(...column)) : 0;
+  return column.slice(0, corners).map((value) => (value - INSET * column[corners]) / (1 - INSET) - step);
 }

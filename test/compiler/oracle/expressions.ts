@@ -144,10 +144,14 @@ export const power = (a: Expression, b: Expression) =>
 export const scalarFunction = (name: string, a: Expression) =>
   call(name, [], "other", [a], (jets, [[value]], point) => {
     if (name === "abs" || name === "sign") keepClear(point, value[0]);
+    else if (name === "floor") keepClear(point, value[0] - Math.round(value[0]));
     // A large argument leaves few digits in a sine.
     else if (["sin", "cos", "tanh"].includes(name)) keepClear(point, 1 / value[0], 1 / 200);
     return [jets.apply(name, value)];
   });
+
+export const bessel = (kind: string, order: number, a: Expression) =>
+  call(`bessel_${kind}`, [], "other", [number(order), a], (jets, [, [value]]) => [jets.bessel(kind, order, value)]);
 
 export const binaryFunction = (name: string, a: Expression, b: Expression) =>
   call(name, [], "other", [a, b], (jets, [[first], [second]], point) => {

@@ -212,6 +212,13 @@ export class Generator {
       () => e.scalarFunction(this.pick(["exp", "tan", "asin", "acos", "sinh", "cosh"]), bounded()),
       () => e.scalarFunction(this.pick(["exp", "tan", "asin", "acos", "sinh", "cosh"]), bounded()),
       () => e.scalarFunction(this.pick(["sqrt", "log", "ln"]), positive()),
+      () =>
+        this.pick([
+          () => e.scalarFunction(this.pick(["erf", "asinh", "atanh"]), bounded()),
+          () => e.scalarFunction(this.pick(["coth", "acosh"]), e.add(e.number(0.5), positive())),
+          () => e.bessel(this.pick(["j", "i"]), this.pick([0, 1, 2]), bounded()),
+          () => e.bessel(this.pick(["y", "k"]), 0.5, positive()),
+        ])(),
       () => e.power(positive(), this.pick([bounded(), e.number(this.pick([0.5, -0.5, 1.5, -1.5, 2.3]))])),
       () => e.wholePower(positive(), this.pick([-1, -2, 0, 5])),
       () => e.divide(any(shape), positive()),
@@ -219,7 +226,7 @@ export class Generator {
       ...(scope.unknowns ? [() => e.lagged(any(shape))] : []),
     ];
     const kinked = [
-      () => e.scalarFunction(this.pick(["atan", "abs", "sign"]), any()),
+      () => e.scalarFunction(this.pick(["atan", "abs", "sign", "floor"]), any()),
       () => e.binaryFunction(this.pick(["min", "max", "atan2"]), any(), any()),
       () => e.power(e.norm(anyShape()), this.pick([e.number(2), e.number(3), e.number(PARAMETERS.alpha, "alpha")])),
       () => e.norm(anyShape()),

@@ -122,9 +122,37 @@ export class Jets {
       asin: () => integral(1, -1, -0.5),
       acos: () => integral(-1, -1, -0.5),
       atan: () => integral(1, 1, -1),
+      coth: () => this.divide(this.apply("cosh", a), this.apply("sinh", a)),
+      asinh: () => integral(1, 1, -0.5),
+      acosh: () => this.apply("log", this.add(a, this.power(this.add(this.multiply(a, a), this.linear(1), -1), 0.5))),
+      atanh: () => integral(1, -1, -1),
+      erf: () =>
+        this.multiply(
+          a,
+          this.evenSeries(a, (k) => (2 * (-1) ** k) / Math.sqrt(Math.PI) / factorial(k) / (2 * k + 1)),
+        ),
+      floor: () => this.linear(Math.floor(a[0])),
       abs: () => this.scale(Math.sign(a[0]), a),
       sign: () => this.linear(Math.sign(a[0])),
     }[name]();
+  }
+
+  /** For an argument of modest size. */
+  evenSeries(a: Jet, coefficient: (k: number) => number): Jet {
+    const square = this.multiply(a, a);
+    let sum = this.linear(0);
+    for (let k = 22; k >= 0; k--) sum = this.add(this.multiply(sum, square), this.linear(coefficient(k)));
+    return sum;
+  }
+
+  /** J and I of whole order by their series, and Y and K of order 1/2 by their closed forms. */
+  bessel(kind: string, order: number, a: Jet): Jet {
+    const root = () => this.power(a, -0.5);
+    if (kind === "y") return this.scale(-Math.sqrt(2 / Math.PI), this.multiply(root(), this.apply("cos", a)));
+    if (kind === "k") return this.scale(Math.sqrt(Math.PI / 2), this.divide(root(), this.apply("exp", a)));
+    const half = this.scale(0.5, a);
+    const series = this.evenSeries(half, (k) => (kind === "j" ? -1 : 1) ** k / factorial(k) / factorial(k + order));
+    return this.multiply(this.power(half, order), series);
   }
 
   /** The angle at the point itself, plus the turn away from it. */
