@@ -60,6 +60,12 @@ test("the language reference", async () => {
   expect(outputs[0].at(-1).outputs.outflow).toBeCloseTo(2 * Math.PI * Math.sinh(1), 8);
 });
 
+test("complex numbers", async () => {
+  const { outputs } = await follow("docs/complex.md");
+  expect(lastRow(outputs[0], "rate")).toBeCloseTo(3, 1);
+  expect(lastRow(outputs[0], "mean.imag")).toBeCloseTo((1 - Math.cos(6)) / 6, 5);
+});
+
 test("the tutorial", async () => {
   const { cwd, outputs } = await follow("docs/tutorial.md");
   expect(lastRow(outputs[0], "rate")).toBeCloseTo(1, 1);
