@@ -4,7 +4,8 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 
 const shared = ["--enable", "threads", "--sharedMemory"];
-const precision = (single) => ["--use", `SINGLE=${single}`];
+// With the lowest addresses unused, a constant index becomes part of the load.
+const precision = (single) => ["--use", `SINGLE=${single}`, "--lowMemoryUnused"];
 const VARIANTS = {
   direct: { plain: [], shared },
   iterative: {
@@ -29,7 +30,13 @@ async function compile(folder, options) {
 
 async function embed(folder, target, variants) {
   const hash = createHash("sha256").update(readFileSync(new URL(import.meta.url)));
-  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(`${folder}/${file}`));
+  const files = [
+    ...readdirSync(folder)
+      .sort()
+      .map((file) => `${folder}/${file}`),
+    "runtime/linalg/direct/wasm/arrays.ts",
+  ];
+  for (const file of files) hash.update(readFileSync(file));
   let text = `// Written by scripts/build-wasm.js from sources ${hash.digest("hex").slice(0, 16)}.\n`;
   if (existsSync(target) && readFileSync(target, "utf8").startsWith(text)) return;
   for (const [name, options] of Object.entries(variants)) {

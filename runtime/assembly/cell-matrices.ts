@@ -1,5 +1,4 @@
 // Runs the matrix kernels again with other placements, to keep apart what each cell adds to one field's own block.
-import { newDoubles } from "../linalg/allocation.js";
 import type { CellMatrices } from "../linalg/solver.js";
 import type { MatrixAssembler } from "./assembler.js";
 import type { State } from "./state.js";
@@ -15,12 +14,16 @@ function periodicSteps(entities: number, pairs: number, period: number): Uint16A
   return steps;
 }
 
-function assembleByCell(state: State, assemblers: readonly MatrixAssembler[], start: number): Float64Array {
+function assembleByCell(
+  state: State,
+  assemblers: readonly MatrixAssembler[],
+  start: number,
+  matrices: Float64Array,
+): void {
   const [field] = [...state.starts].find(([, first]) => first === start)!;
-  const { element, blocks, mesh } = state.discretisation.space(field);
+  const { element, blocks } = state.discretisation.space(field);
   const { size } = element;
   const [pairs, width] = [size * size, size * blocks];
-  const matrices = newDoubles(mesh.cellCount * width * width);
   const scratch = new Float64Array((blocks * blocks + 1) * REACH);
   const firsts = new Int32Array(state.solution.length);
 
@@ -63,11 +66,10 @@ function assembleByCell(state: State, assemblers: readonly MatrixAssembler[], st
       input.placements.splice(0, placements.length, ...placements);
     });
   }
-  return matrices;
 }
 
 /** The assemblers have run already. */
 export function cellMatrices(state: State, assemblers: readonly MatrixAssembler[]): CellMatrices {
   const work = assemblers.flatMap(({ data }) => data).reduce((sum, own) => sum + own.work, 0);
-  return { work, of: ({ start }) => assembleByCell(state, assemblers, start) };
+  return { work, addTo: (target, { start }) => assembleByCell(state, assemblers, start, target) };
 }

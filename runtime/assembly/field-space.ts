@@ -1,7 +1,7 @@
 // Describes a space to the solver's preconditioners.
 import type { ReferenceElement } from "../element/element.js";
 import { coordinateElement } from "../element/space-tree.js";
-import { newDoubles, newInts } from "../linalg/allocation.js";
+import { newInts } from "../linalg/allocation.js";
 import type { FieldSpace } from "../linalg/field-space.js";
 import type { SparseRows } from "../linalg/sparse.js";
 import { cellDeterminant } from "../mesh/geometry.js";
@@ -62,7 +62,7 @@ function firstPlaces({ nodes, nodeCount }: Space): Int32Array {
   return places;
 }
 
-function fromVertices(space: Space, signed: boolean): SparseRows {
+function fromVertices(space: Space, signed: boolean, allocate: (entries: number) => SparseRows): void {
   const { element, mesh, blocks, nodeCount } = space;
   const { size } = element;
   const table = signed ? outflows(element) : interpolants(element);
@@ -71,7 +71,7 @@ function fromVertices(space: Space, signed: boolean): SparseRows {
   const [vertices, entities] = space.facets ? [mesh.facets.vertices, entitiesOf(space)] : [mesh.cells, undefined];
   const places = firstPlaces(space);
   const bound = space.size * Math.max(...used.map(({ length }) => length));
-  const [rowStarts, columns, values] = [newInts(space.size + 1), newInts(bound), newDoubles(bound)];
+  const { rowStarts, columns, values } = allocate(bound);
   for (let node = 0, at = 0; node < nodeCount; node++) {
     const row = (places[node] / size) | 0;
     const basis = places[node] - row * size;
@@ -86,7 +86,6 @@ function fromVertices(space: Space, signed: boolean): SparseRows {
       rowStarts[node * blocks + block + 1] = at;
     }
   }
-  return { rowStarts, columns, values };
 }
 
 /** How many cells a line along the axis would cross if all were like those in the middle, from a sample of them. */
@@ -130,10 +129,11 @@ export function describeSpace(space: Space): FieldSpace {
     coordinates,
     alongAxes: blocks === dimension && descriptor.space.shape.length === (kind === "flux" ? 2 : 1),
     onVertices,
+    lowestOrder: element.degree === 0,
     everywhere: !space.region && !space.facets,
     nodes,
     nodesPerCell: element.size,
-    fromVertices: holdsVertexFunctions ? () => fromVertices(space, kind === "flux") : undefined,
+    fromVertices: holdsVertexFunctions ? (allocate) => fromVertices(space, kind === "flux", allocate) : undefined,
     sections: () =>
       Array.from({ length: dimension }, (_, axis) => ({ share: sideShare(space), layers: countLayers(mesh, axis) })),
   };

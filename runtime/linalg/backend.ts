@@ -36,6 +36,8 @@ export interface Inverse {
   readonly regular?: boolean;
   /** Set by one that has found the matrix nearly singular, but can solve for any load. It is examined like factors. */
   readonly nearlySingular?: boolean;
+  /** The backward error of a row that will do, if the iteration itself has bounded the error in the energy norm. */
+  readonly backwardError?: number;
   /** Overwrites b with the solution of A x = b, for the matrix as given, before scaling. */
   solve(vector: Float64Array, request?: SolveRequest): Promise<Outcome>;
 }

@@ -12,6 +12,8 @@ export interface FieldSpace {
   readonly coordinates: Float64Array;
   /** Whether a node has one unknown for each axis, so that rigid motions make sense. */
   readonly alongAxes: boolean;
+  /** Whether it holds no more than the constants in full. */
+  readonly lowestOrder: boolean;
   /** Whether the nodes are the vertices. */
   readonly onVertices: boolean;
   /** Whether it lives on every cell. Then `nodes` lists `nodesPerCell` for each. */
@@ -21,8 +23,9 @@ export interface FieldSpace {
   /**
    * The lowest-order continuous space in this one: a row for each unknown, and a column for each vertex and component.
    * For a flux, the integrals of those functions against its normal trace, out of the first cell that lists it.
+   * It is written to the arrays that `allocate` gives for at most so many entries.
    */
-  readonly fromVertices?: () => SparseRows;
+  readonly fromVertices?: (allocate: (entries: number) => SparseRows) => void;
   /** For each axis, the share of the unknowns that would separate the others at the middle, and the cells across. */
   sections(): { readonly share: number; readonly layers: number }[];
 }

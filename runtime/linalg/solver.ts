@@ -27,8 +27,8 @@ export interface FieldRange {
 export interface CellMatrices {
   /** Roughly, in nanoseconds. */
   readonly work: number;
-  /** Of one field's own block, as `[cell][row][column]`. */
-  of(field: FieldRange): Float64Array;
+  /** Adds those of one field's own block to `target`, as `[cell][row][column]`. */
+  addTo(target: Float64Array, field: FieldRange): void;
 }
 
 export interface SystemStructure {

@@ -10,4 +10,6 @@ export interface SparseMatrix extends SparsityPattern {
 }
 
 /** Of any shape, with the columns in any order. */
-export type SparseRows = Omit<SparseMatrix, "size">;
+export interface SparseRows extends Omit<SparsityPattern, "size"> {
+  readonly values: Float64Array | Float32Array;
+}

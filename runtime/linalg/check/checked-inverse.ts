@@ -10,6 +10,7 @@ import { constantNullVector, diagnoseByProbe, diagnoseByRecovery, type Diagnosis
 export class CheckedInverse {
   readonly method: Effort["method"];
   readonly exact: boolean;
+  readonly toleratedError?: number;
   /** Overwritten by each step of the check. */
   readonly residual: Residual;
   /** Made with the first solve. */
@@ -25,7 +26,7 @@ export class CheckedInverse {
     readonly fields: readonly FieldRange[],
     private readonly inverse: Inverse,
   ) {
-    ({ method: this.method, exact: this.exact } = inverse);
+    ({ method: this.method, exact: this.exact, backwardError: this.toleratedError } = inverse);
     this.residual = emptyResidual(matrix.size);
   }
 

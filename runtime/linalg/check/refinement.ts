@@ -7,8 +7,8 @@ import { computePreciseResidual, computeResidual } from "./residual.js";
  * Refinement stops at this backward error, row by row. Factors leave about a quarter of theirs, in sums over large
  * subdomains. What an iteration leaves may be smooth, which the inverse magnifies, so it has to go further.
  */
-const targetError = ({ exact, matrix }: CheckedInverse): number =>
-  128 * Number.EPSILON * (exact ? Math.sqrt(matrix.size) : 1);
+const targetError = ({ exact, matrix, toleratedError }: CheckedInverse): number =>
+  toleratedError ?? 128 * Number.EPSILON * (exact ? Math.sqrt(matrix.size) : 1);
 /** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */

@@ -9,9 +9,11 @@ import { copyLoad, copySolution } from "./methods/layout.js";
 import type { Prepared } from "./methods/method.js";
 
 /** It usually brings the backward error down to rounding, which the check insists on. */
-const FULL_TOLERANCE = 2e-14;
+const FULL_TOLERANCE = 1e-14;
 /** The rounding of a reduction leaves more than that, so a second solve follows in any case. */
 const REDUCED_TOLERANCE = 1e-10;
+/** A method of first order is spared it: its errors are far above what these leave. */
+const FIRST_ORDER = { tolerance: 3e-13, backwardError: 2e-11 };
 /** What a matrix in single precision can gain before the next true residual. */
 const SINGLE_TOLERANCE = 1e-4;
 /**
@@ -29,6 +31,7 @@ export class IterativeInverse implements Inverse {
   readonly exact = false;
   regular = false;
   nearlySingular = false;
+  readonly backwardError?: number;
   private readonly iteration: Iteration;
   /** The given system's vector, if the iteration has a reduced one. */
   private readonly whole: Address;
@@ -48,18 +51,20 @@ export class IterativeInverse implements Inverse {
     this.since = startWork;
     this.iteration = new Iteration(arena, system);
     this.whole = system.reduction ? arena.allocate(8 * layout.at(-1)!.end) : 0;
-    this.probe();
+    if (prepared.firstOrder && arena.valueBytes === 8) this.backwardError = FIRST_ORDER.backwardError;
+    if (system.dominant && arena.valueBytes === 8) this.regular = true;
+    else this.probe();
   }
 
   async solve(vector: Float64Array, request: SolveRequest = {}): Promise<Outcome> {
     const { arena, iteration, whole } = this;
-    const { system, layout } = this.prepared;
+    const { system, layout, firstOrder } = this.prepared;
     if (request.fresh) {
       if (this.loads++ > 0) this.since = arena.work;
       if (!this.budget.allows("solves", arena.work)) this.abandoned ??= REPEATED;
     }
     if (this.abandoned) return { iterations: 0, stalled: this.abandoned };
-    const full = system.reduction ? REDUCED_TOLERANCE : FULL_TOLERANCE;
+    const full = firstOrder ? FIRST_ORDER.tolerance : system.reduction ? REDUCED_TOLERANCE : FULL_TOLERANCE;
     const tolerance = Math.max(request.tolerance ?? full, arena.valueBytes === 4 ? SINGLE_TOLERANCE : 0);
     copyLoad(arena, layout, vector, whole || iteration.load);
     system.reduction?.reduce(whole, iteration.load);
@@ -83,7 +88,8 @@ export class IterativeInverse implements Inverse {
     const { size, weights } = this.prepared.system;
     const before = arena.work;
     arena.run("fillRandom", size, 4 * size, iteration.load, MEAN / Math.sqrt(size), weights);
-    if (this.iterate({ target: () => PROBE_RESIDUAL, digitsAfter: -Math.log10(FULL_TOLERANCE) }).stalled) return;
+    if (this.iterate({ target: () => PROBE_RESIDUAL, proven: true, digitsAfter: -Math.log10(FULL_TOLERANCE) }).stalled)
+      return;
     const growth = arena.kernels.largestScaled(size, iteration.solution, weights);
     // Single precision lifts a null vector's eigenvalue to its own rounding.
     this.regular = growth < SUSPICIOUS_GROWTH / (arena.valueBytes === 4 ? Math.sqrt(size) : 1);

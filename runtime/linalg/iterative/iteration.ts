@@ -8,6 +8,8 @@ import type { Preconditioned } from "./preconditioned.js";
 export interface Goal {
   /** The norm at which to stop, given the first. */
   target(first: number): number;
+  /** Whether the norm must be seen to be that small. Otherwise the last step may be taken on trust. */
+  readonly proven?: boolean;
   /** The digits that other solves will need afterwards. */
   readonly digitsAfter?: number;
   /** Whether it is right to go on if this much work is left. */
@@ -61,9 +63,14 @@ export class Iteration {
       }
       return !stalled;
     };
+    const isDone = (): boolean => {
+      const likely = best.length > 1 ? best.at(-1)! ** 2 / best.at(-2)! : Infinity;
+      if (!goal.proven) return likely <= target;
+      return likely <= 4 * target && arena.vectors(size, system.weights).dot(load, load) <= target ** 2;
+    };
     const krylov = { operator, preconditioner, space };
     const { iterations, brokeDown } = definite
-      ? conjugateGradients(krylov, load, solution, proceed)
+      ? conjugateGradients(krylov, load, solution, proceed, isDone)
       : flexibleGmres(krylov, load, solution, proceed, system.restart);
     return {
       iterations,

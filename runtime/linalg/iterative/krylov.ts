@@ -41,13 +41,14 @@ export const arraySpace = (size: number): VectorSpace<Float64Array> => ({
 /**
  * For a symmetric matrix and preconditioner that are definite with the same sign. Adds to `x` the solution for
  * `residual`, and keeps both up to date. The monitor sees the residual in the preconditioner's norm, which for a good
- * preconditioner is the error in the energy norm.
+ * preconditioner is the error in the energy norm. `isDone` is asked after each step, and may save finding that norm.
  */
 export function conjugateGradients<Vector>(
   { operator, preconditioner, space }: KrylovSystem<Vector>,
   residual: Vector,
   x: Vector,
   proceed: Monitor,
+  isDone?: () => boolean,
 ): KrylovResult {
   const [direction, work] = [space.create(), space.create()];
   for (let iterations = 0, previous = 0; ; iterations++) {
@@ -61,6 +62,7 @@ export function conjugateGradients<Vector>(
     if (!(step > 0 && step < Infinity)) return { iterations, brokeDown: true };
     space.combine(x, 1, step, direction);
     space.combine(residual, 1, -step, work);
+    if (isDone?.()) return { iterations: iterations + 1, brokeDown: false };
     previous = energy;
   }
 }

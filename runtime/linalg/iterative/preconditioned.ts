@@ -12,6 +12,8 @@ export interface Preconditioned {
   readonly weights: Address;
   /** Whether both are symmetric and, for all that is known, positive definite. */
   readonly definite: boolean;
+  /** Whether its diagonal proves the matrix regular, and far from singular. */
+  readonly dominant?: boolean;
   /** After how many iterations GMRES starts again. */
   readonly restart: number;
   /** Where the system is a reduction of the given one. */

@@ -47,6 +47,10 @@ export class Doubles {
   @inline at(index: i32): usize {
     return changetype<usize>(this) + (index << 3);
   }
+  @inline add(index: i32, amount: f64): void {
+    const address = this.at(index);
+    store<f64>(address, load<f64>(address) + amount);
+  }
   @inline from(index: i32): Doubles {
     return changetype<Doubles>(this.at(index));
   }

@@ -68,6 +68,7 @@ export interface Kernels {
     ...rest: [weights: Address, smallest: number, most: number, work: Address, factors: Address, pivots: Address]
   ): number;
   substituteIncomplete(factors: Address, count: number, pivots: Address, b: Address, x: Address): void;
+  isDominant(lower: Address, count: number, margin: number, spread: number, excess: Address, parents: Address): number;
   findCopies(cells: Address, count: number): number;
   largestScaled(count: number, vector: Address, weights: Address): number;
 }

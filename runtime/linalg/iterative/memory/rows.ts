@@ -35,9 +35,7 @@ export function freeRows(arena: Arena, ...all: Rows[]): void {
   arena.free(...all.flatMap(({ address, starts, columns, values }) => [address, starts, columns, values]));
 }
 
-type RowsView = Omit<SparseRows, "values"> & { readonly values: Float32Array | Float64Array };
-
-export function holdRows(arena: Arena, { rowStarts, columns, values }: RowsView, width: number): Rows {
+export function holdRows(arena: Arena, { rowStarts, columns, values }: SparseRows, width: number): Rows {
   const count = rowStarts.length - 1;
   const entries = rowStarts[count];
   const rows = allocateRows(arena, count, width, entries);
@@ -49,7 +47,7 @@ export function holdRows(arena: Arena, { rowStarts, columns, values }: RowsView,
 }
 
 /** Valid until the next allocation. */
-export function viewRows(arena: Arena, { count, entries, starts, columns, values }: Rows): RowsView {
+export function viewRows(arena: Arena, { count, entries, starts, columns, values }: Rows): SparseRows {
   return {
     rowStarts: arena.ints(starts, count + 1),
     columns: arena.ints(columns, entries),
@@ -113,13 +111,14 @@ const meanLength = ({ entries, count }: Rows): number => entries / Math.max(1, c
 /** Of two or three matrices. `rowLength` is a generous guess at the mean length of the product's rows. */
 export function multiplyRows(arena: Arena, [left, middle, right]: readonly Rows[], rowLength: number): Rows {
   const terms = left.entries * meanLength(middle);
+  const distinct = Math.min(terms, 3 * left.entries);
   const { count } = left;
   const { width } = right ?? middle;
   const shape = {
     count,
     width,
     entries: count * Math.min(width, rowLength),
-    work: 4 * left.entries + 1.5 * terms * (right ? 1.5 + meanLength(right) / 4 : 1.5),
+    work: 40 * count + 8 * left.entries + terms + (right ? distinct * (4 + meanLength(right)) : 0),
     accumulators: [middle.width, right?.width ?? 0],
   };
   return buildRows(arena, shape, "multiplyRows", left.address, middle.address, right?.address ?? 0);

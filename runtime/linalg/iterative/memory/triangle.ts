@@ -11,6 +11,8 @@ export interface Triangle {
 /** Where the threads' rows are joined by more of the entries, one thread is quicker and smooths better. */
 const MOST_LINKS = 0.15;
 const LINK_BYTES = 24;
+const LEAST_EXCESS = 1e-9;
+const LARGEST_SPREAD = 1e3;
 
 export function toTriangle(arena: Arena, matrix: Rows, symmetric: boolean): Triangle {
   const { count, entries, address } = matrix;
@@ -26,6 +28,14 @@ export function toTriangle(arena: Arena, matrix: Rows, symmetric: boolean): Tria
   arena.free(...scratch);
   freeRows(arena, transposed);
   return { lower, upper };
+}
+
+/** Of a symmetric matrix with a positive diagonal. */
+export function isDominant(arena: Arena, { lower: { address, count } }: Triangle): boolean {
+  const scratch = [arena.allocate(8 * count), arena.allocate(4 * count)] as const;
+  const dominant = arena.kernels.isDominant(address, count, LEAST_EXCESS, LARGEST_SPREAD, ...scratch) !== 0;
+  arena.free(...scratch);
+  return dominant;
 }
 
 /** Gauss-Seidel within each thread's rows. It rearranges the triangle, which serves nothing else afterwards. */

@@ -78,9 +78,12 @@ function hybridised(
         layout.filter(({ field }) => group.includes(field)),
       );
       const rows = copyMatrix(arena, matrix, layout);
-      arena.work += cellMatrices.work;
       const fields = { flux, onFacets, global, discontinuous };
-      return { layout, system: hybridise(arena, rows, matrix.symmetric, fields, cellMatrices.of(flux.field)) };
+      return {
+        layout,
+        firstOrder: flux.field.space.lowestOrder,
+        system: hybridise(arena, rows, matrix.symmetric, fields, cellMatrices),
+      };
     },
   };
 }

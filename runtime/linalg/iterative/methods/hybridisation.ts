@@ -1,6 +1,7 @@
 // Mixed methods whose only continuous field is a flux. Each cell gets its own copy of the flux, and a multiplier on the
 // facets joins the copies again. The cells are then eliminated one by one, which is exact, and leaves a system like a
 // Laplacian's for the multiplier: the trace of the potential (Arnold and Brezzi; Dobrev and others, algebraically).
+import type { CellMatrices } from "../../solver.js";
 import type { Arena } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
 import {
@@ -103,13 +104,13 @@ function extendPlan(arena: Arena, plan: Plan, reduced: Rows, blockSize: number):
   return { ...plan, prolongation: holdRows(arena, { rowStarts, columns, values }, given.width) };
 }
 
-/** Frees the matrix. `assembled` is what each cell gave to the flux's own block. */
+/** Frees the matrix. */
 export function hybridise(
   arena: Arena,
   matrix: Rows,
   symmetric: boolean,
   fields: MixedFields,
-  assembled: Float64Array,
+  cellMatrices: CellMatrices,
 ): Preconditioned {
   const { flux, onFacets, global, discontinuous } = fields;
   const kept = { start: flux.end, end: [flux, ...onFacets, ...global].at(-1)!.end };
@@ -119,10 +120,11 @@ export function hybridise(
   const inverses = allocateRows(arena, copies, copies, copies * size);
   const work = copies * size * (8 + size);
   const bounds = arena.divide(count, work);
-  const [shares, ...scratch] = [
-    arena.hold(assembled),
-    ...bounds.slice(1).map(() => arena.allocate(8 * size * (size + 3))),
-  ];
+  const scratch = bounds.slice(1).map(() => arena.allocate(8 * size * (size + 3)));
+  const shareCount = count * unknownsOfCell(flux) ** 2;
+  const shares = arena.zeros(8 * shareCount);
+  cellMatrices.addTo(arena.doubles(shares, shareCount), flux.field);
+  arena.work += cellMatrices.work;
   const pivots = arena.runParts("invertCells", bounds, work, (part) => [
     scratch[part],
     cells,

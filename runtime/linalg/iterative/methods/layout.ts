@@ -5,7 +5,7 @@ import type { FieldRange } from "../../solver.js";
 import type { SparseMatrix } from "../../sparse.js";
 import type { Arena } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
-import { allocateRows, holdRows, type Rows, type Span, trimRows } from "../memory/rows.js";
+import { allocateRows, type Rows, type Span, trimRows, viewRows } from "../memory/rows.js";
 import type { Plan } from "../multigrid/hierarchy.js";
 
 export type DescribedField = FieldRange & { readonly space: FieldSpace };
@@ -122,12 +122,17 @@ export function copySolution(
 }
 
 /** Multigrid goes from a field's space to the functions of the vertices, and aggregates those. */
-export function planFor(arena: Arena, { space, blockSize }: DescribedField): Plan {
+export function planFor(arena: Arena, { space, blockSize, start, end }: DescribedField): Plan {
   const { fromVertices, coordinates, dimension } = space;
   const located = space.alongAxes && (fromVertices !== undefined || space.onVertices);
   const nodes = { size: blockSize, components: blockSize, points: located ? coordinates : undefined };
   if (!fromVertices) return { nodes };
-  const prolongation = holdRows(arena, fromVertices(), (blockSize * coordinates.length) / dimension);
+  let rows!: Rows;
+  fromVertices((entries) => {
+    rows = allocateRows(arena, end - start, (blockSize * coordinates.length) / dimension, entries);
+    return viewRows(arena, rows);
+  });
+  const prolongation = trimRows(arena, rows);
   arena.work += 10 * prolongation.entries;
   return { nodes, prolongation };
 }

@@ -7,6 +7,8 @@ import type { PlacedField } from "./layout.js";
 export interface Prepared {
   readonly system: Preconditioned;
   readonly layout: readonly PlacedField<FieldRange>[];
+  /** Whether the discretisation converges only like the size of the cells. */
+  readonly firstOrder?: boolean;
 }
 
 /** One way to precondition the matrices of a pattern. */

@@ -13,7 +13,7 @@ import {
   trimRows,
   viewRows,
 } from "../memory/rows.js";
-import { Smoother, toTriangle, type Triangle } from "../memory/triangle.js";
+import { isDominant, Smoother, toTriangle, type Triangle } from "../memory/triangle.js";
 import { type Preconditioned, UnsuitableError } from "../preconditioned.js";
 import { coarsen, type Coarsening, type Nodes, type Unknowns } from "./aggregation.js";
 
@@ -38,7 +38,7 @@ interface Level extends Omit<Preconditioned, "restart"> {
 
 const COARSEST_SIZE = 150;
 /** A coarse level is visited twice if one visit costs less than this share of the finer level's own work. */
-const SECOND_VISIT = 0.5;
+const SECOND_VISIT = 0.25;
 /** A coarsening that keeps more of the unknowns has stalled. */
 const LEAST_REDUCTION = 0.8;
 const NEGLIGIBLE_PIVOT = 1e-12;
@@ -129,7 +129,7 @@ function across(arena: Arena, size: number, operator: Operator<Address>): Operat
   };
 }
 
-function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan): Level {
+function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan, finest = false): Level {
   const { symmetric, rows } = matrix;
   const triangle = matrix.triangle ?? toTriangle(arena, rows!, symmetric);
   const size = triangle.lower.count;
@@ -161,6 +161,7 @@ function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan): Level {
   if (rows && !symmetric) freeRows(arena, rows);
   const coarse = coarseRows ? buildLevel(arena.annex, { symmetric, rows: coarseRows }, { nodes }) : undefined;
 
+  const dominant = finest && symmetric && isDominant(arena, triangle);
   const smoother = new Smoother(arena, triangle);
   const ownWork = 2 * smoother.work + 1.5 * prolongation.entries + 4 * VECTOR_WORK * size;
   const visits = coarse && !coarse.exact && coarse.work < SECOND_VISIT * ownWork ? 2 : 1;
@@ -180,6 +181,7 @@ function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan): Level {
       }
       smoother.backward(b, x, residual);
     },
+    dominant,
     definite: coarse?.definite ?? symmetric,
     work: ownWork + (coarse?.work ?? 0) * (visits === 2 ? 2.3 : 1),
     exact: false,
@@ -188,5 +190,5 @@ function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan): Level {
 
 /** For a matrix with a positive diagonal, except in rows that hold nothing else. */
 export function buildMultigrid(arena: Arena, matrix: LevelMatrix, plan: Plan): Preconditioned {
-  return { ...buildLevel(arena, matrix, plan), restart: RESTART };
+  return { ...buildLevel(arena, matrix, plan, true), restart: RESTART };
 }

@@ -2,6 +2,7 @@
 export * from "./aggregation";
 export * from "./cells";
 export * from "./dense";
+export * from "./dominance";
 export * from "./incomplete";
 export * from "./products";
 export * from "./triangle";

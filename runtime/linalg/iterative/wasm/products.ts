@@ -15,17 +15,9 @@ export function multiplyVector(
   const starts = matrix.starts;
   const columns = matrix.columns;
   const values = matrix.values;
-  for (let row = start, entry = starts[start]; row < end; row++) {
-    const last = starts[row + 1];
-    let even: f64 = 0;
-    let odd: f64 = 0;
-    for (; entry + 1 < last; entry += 2) {
-      even += values[entry] * x[columns[entry]];
-      odd += values[entry + 1] * x[columns[entry + 1]];
-    }
-    if (entry < last) even += values[entry] * x[columns[entry]];
-    entry = last;
-    y[row] = factor * (even + odd) + (changetype<usize>(base) ? base[row] : 0);
+  for (let row = start; row < end; row++) {
+    const sum = factor * values.gather(columns, starts[row], starts[row + 1], x);
+    y[row] = changetype<usize>(base) ? base[row] + sum : sum;
   }
 }
 

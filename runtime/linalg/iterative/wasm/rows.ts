@@ -11,6 +11,50 @@ export class Reals {
     if (SINGLE) changetype<Floats>(this)[index] = <f32>value;
     else changetype<Doubles>(this)[index] = value;
   }
+
+  @inline from(index: i32): Reals {
+    return changetype<Reals>(changetype<usize>(this) + (index << (SINGLE ? 2 : 3)));
+  }
+
+  /** The sum of these entries times those of x in their columns. Unrolled, since each round checks for interrupts. */
+  @inline gather(columns: Ints, first: i32, end: i32, x: Doubles): f64 {
+    let sum: f64 = 0;
+    let entry = first;
+    for (; entry + 3 < end; entry += 4) {
+      const own = this.from(entry);
+      const place = columns.at(entry);
+      const early = own[0] * x[load<i32>(place)] + own[1] * x[load<i32>(place, 4)];
+      sum += early + (own[2] * x[load<i32>(place, 8)] + own[3] * x[load<i32>(place, 12)]);
+    }
+    if (entry + 1 < end) {
+      const own = this.from(entry);
+      const place = columns.at(entry);
+      sum += own[0] * x[load<i32>(place)] + own[1] * x[load<i32>(place, 4)];
+      entry += 2;
+    }
+    return entry < end ? sum + this[entry] * x[columns[entry]] : sum;
+  }
+
+  /** Adds these entries times `factor` to y in their columns. */
+  @inline scatter(columns: Ints, first: i32, end: i32, factor: f64, y: Doubles): void {
+    let entry = first;
+    for (; entry + 3 < end; entry += 4) {
+      const own = this.from(entry);
+      const place = columns.at(entry);
+      y.add(load<i32>(place), factor * own[0]);
+      y.add(load<i32>(place, 4), factor * own[1]);
+      y.add(load<i32>(place, 8), factor * own[2]);
+      y.add(load<i32>(place, 12), factor * own[3]);
+    }
+    if (entry + 1 < end) {
+      const own = this.from(entry);
+      const place = columns.at(entry);
+      y.add(load<i32>(place), factor * own[0]);
+      y.add(load<i32>(place, 4), factor * own[1]);
+      entry += 2;
+    }
+    if (entry < end) y.add(columns[entry], factor * this[entry]);
+  }
 }
 
 /** Columns are in no order. */
@@ -49,7 +93,7 @@ export class Accumulator {
     const values = matrix.values;
     for (let entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; entry++) {
       const column = columns[entry];
-      sums[column] += factor * values[entry];
+      sums.add(column, factor * values[entry]);
       list[length] = column;
       length += <i32>(marks[column] != mark);
       marks[column] = mark;

@@ -97,16 +97,11 @@ export function multiplyTriangle(start: i32, end: i32, lower: Rows, upper: Reals
   const starts = lower.starts;
   const columns = lower.columns;
   const values = lower.values;
-  for (let row = start, entry = starts[start]; row < end; row++, entry++) {
+  for (let row = start, first = starts[start]; row < end; row++) {
     const last = starts[row + 1] - 1;
-    const own = x[row];
-    let sum = 2 * values[last] * own;
-    for (; entry < last; entry++) {
-      const column = columns[entry];
-      sum += values[entry] * x[column];
-      y[column] += upper[entry] * own;
-    }
-    y[row] = sum;
+    y[row] = 2 * values[last] * x[row] + values.gather(columns, first, last, x);
+    upper.scatter(columns, first, last, x[row], y);
+    first = last + 1;
   }
 }
 
@@ -125,12 +120,10 @@ export function sweepForward(
   const values = lower.values;
   for (let row = start, first = starts[start]; row < end; row++) {
     const last = starts[row + 1] - 1;
-    let sum = b[row];
-    for (let entry = first; entry < last; entry++) sum -= values[entry] * x[columns[entry]];
-    sum *= 0.5 / values[last];
+    const sum = (b[row] - values.gather(columns, first, last, x)) * (0.5 / values[last]);
     x[row] = sum;
     residual[row] = 0;
-    for (let entry = first; entry < last; entry++) residual[columns[entry]] -= upper[entry] * sum;
+    upper.scatter(columns, first, last, -sum, residual);
     first = last + 1;
   }
 }
@@ -142,11 +135,9 @@ export function sweepBackward(start: i32, end: i32, lower: Rows, upper: Reals, b
   const values = lower.values;
   for (let row = end - 1, last = starts[end] - 1; row >= start; row--) {
     const first = starts[row];
-    let sum: f64 = 0;
-    for (let entry = first; entry < last; entry++) sum += values[entry] * x[columns[entry]];
-    sum = (b[row] - sum) * (0.5 / values[last]);
+    const sum = (b[row] - values.gather(columns, first, last, x)) * (0.5 / values[last]);
     x[row] = sum;
-    for (let entry = first; entry < last; entry++) b[columns[entry]] -= upper[entry] * sum;
+    upper.scatter(columns, first, last, -sum, b);
     last = first - 1;
   }
 }
