@@ -67,7 +67,7 @@ function besselSlope(graph: Graph, name: GraphFunction, [order, argument]: reado
   return graph.add(graph.scale(below, neighbour(-1)), graph.scale(above, neighbour(1)));
 }
 
-function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[]): Node {
+function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [da, db]: Node[], finite: boolean): Node {
   const [a, b, takesFirst] = node.operands;
   if (isBessel(name)) return chain(graph, besselSlope(graph, name, node.operands), db);
   if (name === "min") return graph.select(takesFirst ?? graph.compare("<=", a, b), da, db);
@@ -75,7 +75,8 @@ function differentiateFunction(graph: Graph, name: GraphFunction, node: Node, [d
   if (["exp", "tanh", "atan", "erf"].includes(name) && grows(a))
     return saturating(graph, slopeOf(graph, name, node), da);
   if (name !== "atan2") return chain(graph, slopeOf(graph, name, node), da);
-  return graph.divide(graph.subtract(graph.multiply(b, da), graph.multiply(a, db)), graph.dot([a, b], [a, b]));
+  const turn = graph.subtract(graph.multiply(b, da), graph.multiply(a, db));
+  return graph.multiply(turn, graph.power(graph.dot([a, b], [a, b]), graph.constant(-1), finite));
 }
 
 function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChange]: Node[], finite: boolean): Node {
@@ -95,7 +96,7 @@ function differentiatePower(graph: Graph, node: Node, [baseChange, exponentChang
 export interface DerivativeOptions {
   /** Nodes that count as terminals. */
   readonly variables?: readonly Node[];
-  /** Takes every root's slope at 0 as 0. That suits a Jacobian, which steers an iteration but decides no result. */
+  /** Takes the slope of every root, and of atan2, as 0 at 0. That suits a Jacobian, which steers an iteration but decides no result. */
   readonly finite?: boolean;
 }
 
@@ -121,7 +122,7 @@ export function derivative(
         case "select":
           return graph.select(first, changes[1], changes[2]);
         case "function":
-          return differentiateFunction(graph, node.name, node, changes);
+          return differentiateFunction(graph, node.name, node, changes, finite);
         default:
           return differentiatePower(graph, node, changes, finite);
       }

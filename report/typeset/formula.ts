@@ -247,7 +247,7 @@ function unary(name: string, operand: () => Formula): Formula | undefined {
     case "sqrt":
       return { tex: `\\sqrt{${unbroken(operand().tex)}}`, binding: Binding.Power };
     case "conj":
-      return atom(`\\overline{${unbroken(operand().tex)}}`);
+      return scripted(operand(), "^{\\ast}");
     case "floor":
       return fenced("\\lfloor", operand().tex, "\\rfloor");
     case "abs":
