@@ -143,6 +143,10 @@ export interface Assignment {
   /** Has the field's whole shape; only the entries under `component` count. */
   readonly value: Expression;
   readonly component: readonly number[];
+  /** Where the space's trace is its whole value: the part of that which is set, or the normal derivative. */
+  readonly along?: "normal" | "tangent" | "slope";
+  /** The normal derivative, in the place of `value`. */
+  readonly slope?: Expression;
   readonly part?: Part;
   readonly span: Span;
 }

@@ -1,5 +1,6 @@
 // What a generated module holds, and what its kernels are called with. Indices refer to the module's own lists.
 import type { CellShape } from "./element/cell.js";
+import type { TracePart } from "./element/element.js";
 import type { SpaceTree } from "./element/space-tree.js";
 import type { Operator } from "./element/tables.js";
 import type { Location } from "./errors.js";
@@ -43,7 +44,7 @@ export type PartDescriptor = {
 );
 
 export interface FieldDescriptor {
-  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference";
+  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference" | "carried";
   readonly name: string;
   readonly space: SpaceTree;
   /** It lives where all of these parts meet. */
@@ -51,7 +52,7 @@ export interface FieldDescriptor {
   readonly onFacets: boolean;
   readonly coarsened: boolean;
   readonly location: Location;
-  /** For a reference, its unknown. */
+  /** For a reference, its unknown. For a field that is carried to the reference's mesh in a larger space, that field. */
   readonly unknown?: number;
   readonly projection?: { readonly mass: readonly MatrixKernel[]; readonly load: readonly VectorKernel[] };
 }
@@ -85,7 +86,10 @@ export interface Access {
   readonly location: Location;
 }
 
-/** An operator applied to the basis of an access, or of a coordinate map, as `[variant][point][basis]`. */
+/**
+ * An operator applied to the basis of an access, or of a coordinate map, as `[variant][point][basis]`. For an element
+ * with a transformation, the variant is `entity - start`.
+ */
 export type Table = { readonly operator: Operator } & (
   { readonly access: number } | { readonly map: "cell" | "facet" }
 );
@@ -235,6 +239,8 @@ export interface Assignment {
   readonly blocks: readonly number[];
   readonly part?: number;
   readonly kernel: PointKernel;
+  /** For an element with a transformation, which takes the value's derivatives too: what is set, if not the trace. */
+  readonly sets?: TracePart;
   /** The value holds `n`, so the facets that share a node may disagree on it. */
   readonly readsNormal?: boolean;
   readonly source: Quotation;

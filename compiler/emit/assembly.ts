@@ -206,14 +206,16 @@ function addTensorCall(
 export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixKernel {
   const assembly = new AssemblyWriter(emitter, plan);
   const { writer } = assembly;
-  // A coarsened basis differs from facet to facet, so it has no reference tensor.
-  const isCoarsened = (node: Node | undefined): boolean =>
-    emitter.bases.fields[(basisOf(node as Node) as Basis).field].descriptor.coarsened;
+  // A basis that differs from entity to entity has no reference tensor.
+  const varies = (node: Node | undefined): boolean => {
+    const { descriptor, element } = emitter.bases.fields[(basisOf(node as Node) as Basis).field];
+    return descriptor.coarsened || element.transformation !== undefined;
+  };
   const isFixed = (piece: Piece): boolean =>
     !dependsOn(piece.coefficient, Depends.point) &&
     !piece.rule.atVertices &&
-    !isCoarsened(piece.test) &&
-    !isCoarsened(piece.trial);
+    !varies(piece.test) &&
+    !varies(piece.trial);
   const blocks = groupBy(plan.pieces, ({ test, trial }) => `${blockKey(test)}, ${blockKey(trial)}`).flatMap((group) =>
     planBlock(assembly, group, isFixed),
   );

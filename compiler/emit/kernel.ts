@@ -71,7 +71,8 @@ export class KernelWriter {
 
   table(basis: Basis): number {
     const { element, descriptor } = this.emitter.bases.fields[basis.field];
-    const owner = descriptor.coarsened ? basis.field : [element.name, element.dimension];
+    const owner =
+      descriptor.coarsened || element.transformation ? [basis.field, basis.side] : [element.name, element.dimension];
     return this.tables.index(JSON.stringify([owner, basis.operator]), () => ({
       access: this.access(basis),
       operator: basis.operator,
@@ -89,8 +90,10 @@ export class KernelWriter {
   /** Which copy of its tables a basis uses, if it has several. */
   variant(basis: Basis | MapBasis): string | undefined {
     const { side } = basis;
-    const transformed = basis.kind === "basis" && this.emitter.bases.fields[basis.field].descriptor.coarsened;
-    if (side.kind === "global" || ((side.kind === "cell" || side.kind === "facet") && !transformed)) return undefined;
+    const entry = basis.kind === "basis" ? this.emitter.bases.fields[basis.field] : undefined;
+    if (entry?.element.transformation) return "(entity - start)";
+    if (side.kind === "global" || ((side.kind === "cell" || side.kind === "facet") && !entry?.descriptor.coarsened))
+      return undefined;
     const index = this.side(side);
     return this.body.constant(1, `variant${index}`, `${this.body.input("variants", index)}[entity]`);
   }
@@ -138,7 +141,7 @@ export class KernelWriter {
     const values = body.input("values", this.access(first));
     const coefficient = (local: number): string =>
       body.constant(1, `${identifier(descriptor.name)}at${local}`, `${values}[${this.valueIndex(first, local)}]`);
-    if (element.size === 1) return void codes.set(group[0], atom(coefficient(0)));
+    if (element.size === 1 && element.polynomialDegree === 0) return void codes.set(group[0], atom(coefficient(0)));
 
     const offset = this.tableOffset(first, element.size, scope);
     const names = bases.map((basis) => body.freshName(this.nameOf(basis)));

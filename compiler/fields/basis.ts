@@ -6,7 +6,7 @@ import { type Operator, tabulateOperator } from "../../runtime/element/tables.js
 import type { Geometry } from "./geometry.js";
 import { derivative } from "../graph/derivative.js";
 import type { Graph } from "../graph/graph.js";
-import { range, transpose } from "../graph/matrix.js";
+import { type Matrix, product, range, rowsOf, transpose } from "../graph/matrix.js";
 import { type Basis, type BasisRole, Depends, type Node } from "../graph/node.js";
 
 export interface FieldEntry {
@@ -114,14 +114,17 @@ export class Bases {
       this.terminal(instance, block, [[component, none, 1]]),
     );
     if (element.mapping === "identity") return reference;
-    const frame = this.geometry.frame(instance.side);
-    if (element.mapping === "covariant") return transpose(frame.inverse).map((row) => graph.dot(row, reference));
-    return frame.jacobian.map((row) =>
-      graph.dot(
-        row.map((entry) => graph.divide(entry, frame.determinant)),
-        reference,
-      ),
-    );
+    const { jacobian, inverse, determinant } = this.geometry.frame(instance.side);
+    const piola = ["covariant", "doubleCovariant"].includes(element.mapping)
+      ? transpose(inverse)
+      : jacobian.map((row) => row.map((entry) => graph.divide(entry, determinant)));
+    if (element.valueSize === element.dimension) return piola.map((row) => graph.dot(row, reference));
+    // The tensor is symmetric, so entries that are equal share their nodes.
+    const upper = (matrix: Matrix): Node[][] =>
+      matrix.map((row, i) => row.map((_, j) => matrix[Math.min(i, j)][Math.max(i, j)]));
+    return upper(
+      product(graph, product(graph, piola, upper(rowsOf(reference, element.dimension))), transpose(piola)),
+    ).flat();
   }
 
   embed(field: number, blockValue: (block: number) => Node[]): Node[] {

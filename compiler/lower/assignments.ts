@@ -3,40 +3,69 @@ import type { Assignment as ModelAssignment, Expression, Named } from "../../dsl
 import { isFacetExpression, livesOnFacets } from "../../dsl/uses.js";
 import type { Assignment, Domain, FieldOutput } from "../../runtime/contract.js";
 import { type ComplexPart, nameOfPart } from "../complex/parts.js";
-import { Depends, dependsOn } from "../graph/node.js";
+import { Depends, dependsOn, type Node } from "../graph/node.js";
 import { atPoints, type Planned } from "../lowered.js";
 import type { Setting } from "./setting.js";
 import type { Symbols } from "./symbols.js";
 
 const HIGHEST_DRAWN_DEGREE = 6;
 
+/** A value with its derivatives up to an order, in the plane. A `slope` is that of a function that is 0 on the facet. */
+function jet({ graph, bases, geometry }: Symbols, node: Node, order: number, slope: boolean): Node[] {
+  const gradient = bases.partials.map((partial) => partial(node));
+  const pairs =
+    order > 1
+      ? [
+          [0, 0],
+          [0, 1],
+          [1, 1],
+        ]
+      : [];
+  if (!slope) return [node, ...gradient, ...pairs.map(([i, j]) => bases.partials[i](gradient[j]))];
+  const normal = geometry.normal();
+  const seconds = pairs.map(([i, j]) => graph.dot([normal[i], normal[j]], [gradient[j], gradient[i]]));
+  return [graph.zero, ...normal.map((entry) => graph.multiply(entry, node)), ...seconds];
+}
+
 export function lowerAssignment(
   symbols: Symbols,
-  { field, value, component, part, span }: ModelAssignment,
+  { field, value, component, along, slope, part, span }: ModelAssignment,
 ): Planned<Assignment> {
   const index = symbols.field(field);
   const onFacets = part ? part.kind !== "cells" : livesOnFacets(field);
   const side = onFacets ? field.support.find(({ kind }) => kind === "cells") : undefined;
   // A node that cells share takes what is written; one that a cell has to itself takes that cell's limit.
-  const { continuity, mapping } = symbols.fields[index].element;
+  const { continuity, mapping, transformation, physicalOrder = 0 } = symbols.fields[index].element;
   const setting: Setting = onFacets
     ? { place: "facets", ties: { kind: "within", support: side ? [side] : [], always: false } }
     : { place: "cells", ties: continuity === "value" ? undefined : { kind: "cell" } };
-  const values = symbols.bases.extract(index, symbols.complex.slots(field.space, value, setting));
+  const values = symbols.bases
+    .extract(index, symbols.complex.slots(field.space, slope ?? value, setting))
+    .map((block) => (physicalOrder > 0 ? jet(symbols, block[0], physicalOrder, slope !== undefined) : block));
   // Only the layouts whose blocks are their entries, or rows, can be set in part.
-  const count = values.length / component.reduce((product, _, depth) => product * field.space.shape[depth], 1);
-  const first = component.reduce((position, entry, depth) => position * field.space.shape[depth] + entry, 0) * count;
+  const entries = transformation ? [] : component;
+  const count = values.length / entries.reduce((product, _, depth) => product * field.space.shape[depth], 1);
+  const first = entries.reduce((position, entry, depth) => position * field.space.shape[depth] + entry, 0) * count;
   const blocks = values.map((_, block) => block).slice(first, first + count);
   const source = symbols.quote(span);
   const domain: Domain = { type: onFacets ? "ds" : "dx", parts: [], side: side && symbols.part(side), source };
   const kernel = atPoints(
     domain,
-    [symbols.origin(value, span)],
+    [symbols.origin(slope ?? value, span)],
     blocks.flatMap((block) => values[block]),
   );
   const readsNormal =
-    (mapping === "identity" && value.uses.some((use) => use.subject === "n" && !use.nonlocal)) || undefined;
-  return { field: index, blocks, part: part && symbols.part(part), kernel, readsNormal, source };
+    (mapping === "identity" && !transformation && value.uses.some((use) => use.subject === "n" && !use.nonlocal)) ||
+    undefined;
+  return {
+    field: index,
+    blocks,
+    part: part && symbols.part(part),
+    kernel,
+    sets: transformation && (along ?? component[0]),
+    readsNormal,
+    source,
+  };
 }
 
 export function lowerFieldOutput(

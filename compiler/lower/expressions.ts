@@ -34,9 +34,9 @@ export class Lowering {
   }
 
   lower(expression: Expression, setting: Setting): readonly Node[] {
-    const { place, restriction, swapped, lagged, group, exact, ties } = setting;
+    const { place, restriction, swapped, lagged, carried, group, exact, ties } = setting;
     const within = ties?.kind === "within" && `${ties.always} ${this.symbols.partList(ties.support)}`;
-    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${group} ${exact} ${ties?.kind} ${within} ${setting.part}`;
+    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${!carried} ${group} ${exact} ${ties?.kind} ${within} ${setting.part}`;
     let known = this.memo.get(key);
     if (known === undefined) this.memo.set(key, (known = new Map()));
     let components = known.get(expression);
@@ -96,7 +96,10 @@ export class Lowering {
   }
 
   private instance({ field, role }: Pick<FieldExpression, "field" | "role">, setting: Setting): Instance {
-    const index = role === "reference" ? this.symbols.reference(field) : this.symbols.field(field, setting);
+    const index =
+      role === "reference"
+        ? this.symbols.reference(field)
+        : this.symbols[setting.carried ? "carried" : "field"](field, setting);
     const side = this.symbols.ownSide(index) ?? this.cellSide(field.support, setting);
     if (this.isOutside(field, setting)) return { field: index, role: "solved", side };
     const lagged = setting.lagged && role === "value" && isUnknown(field);

@@ -30,6 +30,8 @@ function settingOf({ measure: { type, part, side, degree }, integrand }: Term): 
   return { place: "facets", ties: { kind: "within", support, always: !!side || (between && support.length > 0) } };
 }
 
+const readsReference = ({ integrand }: Term): boolean => integrand.uses.some((use) => use.role === "reference" && !use.nonlocal);
+
 export class Integrals {
   /** Integrals that are wanted at different times are kept apart, so that none is evaluated for nothing. */
   purpose = "";
@@ -52,7 +54,7 @@ export class Integrals {
         ? symbols.complex.tested(integrand, setting, sign, span)
         : change(symbols.lower(integrand, setting));
     return summands.map(({ term, integrand, span, text }) => ({
-      node: nodeOf(integrand, { ...settingOf(term), ...inherited(outer) }, span),
+      node: nodeOf(integrand, { ...settingOf(term), ...inherited(outer), carried: readsReference(term) }, span),
       domain: symbols.domain(term.measure, term.integrand),
       origin: symbols.origin(integrand, span, text),
       degree: term.measure.degree,

@@ -9,6 +9,8 @@ export interface Setting {
   /** The two sides of the facet change places, and the normal turns round with them. */
   readonly swapped?: boolean;
   readonly lagged?: boolean;
+  /** On the finer mesh of a reference solution. */
+  readonly carried?: boolean;
   /** The group that is being solved. The unknowns of others are data, and their test functions 0. */
   readonly group?: number;
   /** Unknowns stand for their exact solutions, or for those plus themselves. */

@@ -5,7 +5,7 @@ import { type Span, textOf } from "../../dsl/source.js";
 import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
 import type { Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
-import { elementOf, layoutOf, traitsOf } from "../../runtime/element/space-tree.js";
+import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
 import { identifier } from "../emit/output.js";
 import { type Algebra, Bases, type FieldEntry, type Instance } from "../fields/basis.js";
@@ -128,12 +128,14 @@ export class Symbols implements Algebra {
     key: Field | string,
     field: Field,
     traits: Pick<Traits, "depends" | "stage">,
-    unknown?: number,
+    copy?: { kind: "reference" | "carried"; of: number },
   ): number {
-    const { name, space, coarsened } = field;
+    const { name, coarsened } = field;
+    const turns = this.model.dirichlet.some((each) => each.field === field && each.along && each.along !== "slope");
+    const space = turns ? framed(field.space) : field.space;
     const { cell } = this.geometry;
     const element = elementOf(space, livesOnFacets(field) ? cell.facet : cell);
-    const kind = unknown === undefined ? field.kind : "reference";
+    const [kind, unknown] = [copy?.kind ?? field.kind, copy?.of];
     const [support, location] = [this.partList(field.support), this.locate(field.span)];
     const descriptor = {
       kind,
@@ -174,11 +176,23 @@ export class Symbols implements Algebra {
     return index;
   }
 
+  /** A field as an integral on a reference's mesh reads it: in a space that holds it there. */
+  carried(field: Field, setting: Setting): number {
+    const of = this.field(field, setting);
+    if (isNested(field.space)) return of;
+    const { element, depends, stage } = this.fields[of];
+    const space = polynomialsLike(field.space, element.polynomialDegree);
+    const key = `carried ${of}`;
+    return (
+      this.fieldIndices.get(key) ?? this.addField(key, { ...field, space }, { depends: depends | Depends.reference, stage }, { kind: "carried", of })
+    );
+  }
+
   reference(field: Field): number {
     const key = `reference ${field.name}`;
     return (
       this.fieldIndices.get(key) ??
-      this.addField(key, field, { depends: Depends.reference, stage: 0 }, this.field(field))
+      this.addField(key, field, { depends: Depends.reference, stage: 0 }, { kind: "reference", of: this.field(field) })
     );
   }
 

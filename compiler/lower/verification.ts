@@ -77,7 +77,10 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
         integral((components) => graph.root(graph.dot(components, components))),
         integral(() => graph.one),
       );
-      return { kernel: lowerAssignment(symbols, { ...condition, value }).kernel, size: formulaOf([mean]) };
+      return {
+        kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
+        size: formulaOf([mean]),
+      };
     }),
   };
 }

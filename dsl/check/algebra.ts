@@ -134,7 +134,22 @@ function keepTrace(product: Expression, trace: Trace, direction: (e: Expression)
   const [left, right] = product.operands;
   const other = direction(right) ? left : direction(left) && right.shape.length === 1 ? right : undefined;
   if (other?.op !== "field" || traitsOf(other.field.space).continuity !== trace) return product;
-  return mapUses(product, (use) => (isFieldUse(use) ? { ...use, twoValued: false } : use));
+  return singleValued(product);
+}
+
+const singleValued = (product: Expression): Expression =>
+  mapUses(product, (use) => (isFieldUse(use) ? { ...use, twoValued: false } : use));
+
+/** For `dot(A*n, n)` and its kin: the tensor, and the direction that meets both its indices. */
+export function doubleTrace({ op, operands }: Expression): { tensor: Expression; direction: Expression } | undefined {
+  const beside = (pair: readonly Expression[], isDirection: (e: Expression) => boolean): Expression | undefined =>
+    isDirection(pair[1]) ? pair[0] : isDirection(pair[0]) ? pair[1] : undefined;
+  for (const isDirection of op === "dot" ? [isNormal, isTangent] : []) {
+    const vector = beside(operands, isDirection);
+    const tensor = vector?.op === "dot" ? beside(vector.operands, isDirection) : undefined;
+    if (tensor?.shape.length === 2) return { tensor, direction: operands.find(isDirection) as Expression };
+  }
+  return undefined;
 }
 
 export const isNormal = (expression: Expression): boolean => expression.op === "n";
@@ -153,6 +168,9 @@ export function dot(first: Expression, second: Expression, span: Span): Expressi
     fail(span, `this product needs matching shapes, but ${bothShapes(left, right)}`);
   requireOneTest(left, right, span);
   const product = build({ op: "dot" }, [left, right], [...left.shape.slice(0, -1), ...right.shape.slice(1)], span);
+  const { tensor, direction } = doubleTrace(product) ?? {};
+  if (tensor?.op === "field" && traitsOf(tensor.field.space).continuity === (direction?.op === "n" ? "normal-normal" : "tangential-tangential"))
+    return singleValued(product);
   return keepTrace(keepTrace(product, "normal", isNormal), "tangential", isTangent);
 }
 

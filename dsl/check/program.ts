@@ -1,5 +1,5 @@
 // Checks a whole program and gathers its model.
-import { traitsOf } from "../../runtime/element/space-tree.js";
+import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
 import { isComplexField } from "../complex.js";
 import type { Host } from "../load.js";
@@ -7,9 +7,10 @@ import type { Equation, Expression, Field, Model, Named } from "../model.js";
 import { type Diagnostic, type Span, textOf } from "../source.js";
 import { fieldUses, solutionUse } from "../uses.js";
 import { applyFunction, multiply, sum } from "./algebra.js";
+import { checkDirichlet, checkInitial } from "./assignments.js";
 import { Declarations, type NamedStatement } from "./declarations.js";
 import { Domain } from "./dimension.js";
-import { checkConstraint, checkDirichlet, checkEquation, checkInitial, forbidSolution } from "./equations.js";
+import { checkConstraint, checkEquation, forbidSolution } from "./equations.js";
 import { requireReal, requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
 import { findGroups } from "./groups.js";
@@ -32,7 +33,7 @@ export interface CheckOptions {
 
 function settingOf(value: Value): number | boolean | string {
   if (value.kind === "string") return value.text;
-  if (value.kind === "space" && value.space.kind === "element") return traitsOf(value.space).name;
+  if (value.kind === "space" && blockOf(value.space) === value.space) return traitsOf(value.space).name;
   const number = value.kind === "expression" ? valueOf(value.expression) : undefined;
   if (number === undefined) return textOf(value.span);
   return value.kind === "expression" && value.expression.logical ? number === 1 : number;

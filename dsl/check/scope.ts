@@ -7,6 +7,7 @@ import { imaginary } from "./builtins/complex.js";
 import { measureFunction } from "./builtins/forms.js";
 import { builtinFunctions, defaultValues, reservedValues } from "./builtins/index.js";
 import { spaceBuiltins } from "./builtins/spaces.js";
+import { addSpaces } from "./builtins/space-algebra.js";
 import { constant, MAXIMUM_DEPTH, quote, truth, valueOf } from "./expression.js";
 import { fail, Failure } from "./failure.js";
 import { applyBinary, applyUnary } from "./operators.js";
@@ -186,6 +187,8 @@ export class Scope {
           if (valueOf(asCondition(left)) === Number(operator === "or")) return wrap(truth(operator === "or", span));
         }
         const value = context.evaluate(right);
+        if (operator === "+" && left?.kind === "space" && value.kind === "space")
+          return { ...left, space: addSpaces(left.space, value.space, context.dimension(), span), span };
         return left && limitSize(applyBinary(operator, left, value, span));
       }, note);
     }

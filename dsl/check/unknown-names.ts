@@ -1,5 +1,5 @@
 // What to say of a name that the file does not define. When the language gains a name, it leaves the tables here.
-import { spaceBuiltins } from "./builtins/spaces.js";
+import { spaceBuiltins, spaceValues } from "./builtins/spaces.js";
 import { listWords } from "./failure.js";
 import { suggest } from "./options.js";
 
@@ -41,6 +41,8 @@ const spellings: Table = [
   ["RT0", "the lowest Raviart-Thomas space is RT(0)"],
   ["DiscontinuousLagrange", "the discontinuous spaces are DG(k), from k = 0"],
   ["N1div RaviartThomas", "the Raviart-Thomas spaces are RT(k), from k = 0"],
+  ["N2curl N2E", "the edge elements of the second kind are Nedelec2(k), from k = 1"],
+  ["CrouzeixRaviart", "the Crouzeix-Raviart space is CR(1)"],
   ["N2div", "the Brezzi-Douglas-Marini spaces are BDM(k), from k = 1"],
   ["N1curl N1E", "the edge elements are Nedelec(k), from k = 0"],
   ["Dx dy dz", "write grad(u)[i] for a partial derivative"],
@@ -117,14 +119,14 @@ const missingValues: Table = [
 
 /** Elements that the language lacks. */
 const missingSpaces =
-  "CR CrouzeixRaviart Bubble BDFM N2curl N2E Nedelec2 DPC DQ RTCF RTCE HHJ Regge Morley Hermite Argyris BernardiRaugel";
+  "BDFM DPC DQ RTCF RTCE";
 
 function spaceList(): string {
   const usages = Object.values(spaceBuiltins).map(({ usage }) => usage);
   const [families, layouts] = [false, true].map((nested) =>
     usages.filter((usage) => usage.includes("SPACE") === nested),
   );
-  return `the spaces are ${listWords([...families, "Real"], "and")}, and from those ${listWords(layouts, "and")}`;
+  return `the spaces are ${listWords([...families, ...spaceValues.map(([name]) => name)], "and")}, and from those ${listWords(layouts, "and")}`;
 }
 
 const lookUp = (table: Table, name: string): string | undefined =>

@@ -1,4 +1,5 @@
 // A file's statements, typeset and grouped as a paper would state them.
+import { families } from "../../runtime/element/families/index.js";
 import type { Statement, Syntax } from "../../dsl/ast.js";
 import { parseExpression } from "../../dsl/parser.js";
 import { textOf } from "../../dsl/source.js";
@@ -112,16 +113,20 @@ export class Problem {
   private space(syntax: Syntax): string {
     if (syntax.kind === "name") {
       if (syntax.name === "Real") return "\\mathbb{R}";
+      if (typeof own(families, syntax.name)?.degrees === "number") return `\\text{${syntax.name}}`;
       const setting = own(this.settings, syntax.name);
       const [, family, degree] = /^([A-Za-z]+)\(([\w +-]+)\)$/.exec(String(setting)) ?? [];
       if (family) return `\\text{${family}}_{${degree.replace(/\w+/g, (word) => texName(word))}}`;
     }
+    if (syntax.kind === "binary" && syntax.operator === "+")
+      return `${this.space(syntax.left)} \\oplus ${this.space(syntax.right)}`;
     if (syntax.kind === "call" && syntax.operands.length === 1) {
       const { name } = syntax.callee;
       const [operand] = syntax.operands;
-      if (/^(P|DG|RT|BDM|Nedelec)$/.test(name))
+      if (Object.hasOwn(families, name))
         return `\\text{${name}}_{${this.global.formula(operand).tex.replaceAll(lineBreak, "")}}`;
-      if (/^(vector|tensor|symmetric|skew|traceless)$/.test(name)) return `\\text{${name}}(${this.space(operand)})`;
+      if (/^(vector|tensor|symmetric|skew|traceless|broken|curl)$/.test(name))
+        return `\\text{${name}}(${this.space(operand)})`;
     }
     return this.global.formula(syntax).tex;
   }

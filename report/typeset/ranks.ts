@@ -4,12 +4,26 @@ import type { Statement, Syntax } from "../../dsl/ast.js";
 export type RankOf = (syntax: Syntax) => number;
 
 const words = (list: string): Set<string> => new Set(list.split(" "));
-const keepingRank = words(
-  "exact lagged reference plus minus avg project transpose dev sym inv abs complex conj real imag",
+const keepingRank = words("exact lagged reference plus minus avg project transpose dev sym inv abs complex conj real imag broken");
+const vectorSpaces = words("RT BDM Nedelec Nedelec2 vector");
+const tensorMakers = words("tensor symmetric skew traceless outer HHJ Regge");
+const builtIn = new Map(
+  Object.entries({
+    x: 1,
+    n: 1,
+    tangent: 1,
+    I: 2,
+    Real: 0,
+    BernardiRaugel: 1,
+    Morley: 0,
+    Hermite: 0,
+    Argyris: 0,
+    pi: 0,
+    hT: 0,
+    hE: 0,
+    dim: 0,
+  }),
 );
-const vectorSpaces = words("RT BDM Nedelec vector");
-const tensorMakers = words("tensor symmetric skew traceless outer");
-const builtIn = new Map(Object.entries({ x: 1, n: 1, tangent: 1, I: 2, Real: 0, pi: 0, hT: 0, hE: 0, dim: 0 }));
 
 /**
  * Guesses ranks for the sake of notation: bold letters, and whether `inner` is a dot or a colon. A space has the rank of

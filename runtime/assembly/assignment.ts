@@ -2,12 +2,13 @@
 import type { Assignment, PointKernel } from "../contract.js";
 import type { ReferenceCell } from "../element/cell.js";
 import { WeakformError } from "../errors.js";
-import { indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
 import { ridgeKey } from "../mesh/select/parts.js";
+import { sharesScheme } from "../space/frames.js";
 import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
 import { projectionScheme } from "../space/local-projection.js";
-import { entitiesOf, type Space } from "../space/space.js";
+import type { Space } from "../space/space.js";
+import { assignedEntities } from "./assigned-entities.js";
 import { Binding, evaluatePoints, type Sources } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import { cellSet, type EntitySet, facetSet, halfWithin } from "./domain.js";
@@ -54,59 +55,31 @@ function onRidges(space: Space, scheme: Scheme, facets: Int32Array, ridges: Read
   return { ...scheme, functionals };
 }
 
-function plan(discretisation: Discretisation, { field, part, source }: Assignment): { set: EntitySet; scheme: Scheme } {
+function plan(discretisation: Discretisation, assignment: Assignment): { set: EntitySet; scheme: Scheme } {
   const { mesh, parts } = discretisation;
+  const { field, part, source } = assignment;
   const space = discretisation.space(field);
-  const descriptor = part === undefined ? undefined : parts.descriptors[part];
-  const refuse = (where: string): never => {
-    throw new WeakformError(
-      `'${space.descriptor.name}' does not live on all of '${descriptor?.source.text}'${where}; restrict the part to where it does`,
-      source.location,
-    );
-  };
-  if (!space.facets && (descriptor?.kind ?? "cells") === "cells") {
-    const mask = part === undefined ? undefined : parts.cells(part);
-    const cells = mask ? indicesWhere(mesh.cellCount, (cell) => mask[cell] === 1) : entitiesOf(space);
-    const outside = cells.find((cell) => space.region?.[cell] === 0);
-    if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, outside, false)}`);
+  const entities = assignedEntities(parts, space, assignment);
+  if ("cells" in entities) {
+    const { cells } = entities;
     return {
       set: cellSet(cells),
       scheme: ownScheme(space, cells, momentDegree(discretisation, space, mesh.cell, cells.length)),
     };
   }
-
-  const { ofCells } = mesh.facets;
-  const lives = (half: number): boolean =>
-    (space.facets ? space.facets.rows[ofCells[half]] : halfWithin(mesh, half, space.region)) >= 0;
-  const rim = part !== undefined && descriptor?.kind === "rim" ? parts.rim(part) : undefined;
-  let halves = part === undefined || rim ? (space.facets?.halves ?? (rim?.carriers as Int32Array)) : parts.halves(part);
-  if (rim) {
-    const corners = Array.from({ length: mesh.dimension }, (_, corner) => corner);
-    const touches = (half: number): boolean =>
-      corners.some((corner) => rim.ridges.has(ridgeKey(mesh, ofCells[half], corner)));
-    // A rim can touch the field's region where the facets that it bounds lie outside.
-    if (halves.some((half) => !lives(half) && touches(half)))
-      halves = mesh.facets.halves.filter((_, slot) => slot % 2 === 0);
-    halves = halves.filter((half) => lives(half) && touches(half));
-    if (halves.length === 0 && rim.ridges.size > 0) refuse("");
-  }
-  const outside = halves.find((half) => !lives(half));
-  if (outside !== undefined) refuse(`, as on ${describeEntity(mesh, ofCells[outside], true)}`);
+  const { halves, rim } = entities;
   const set = facetSet(mesh, halves);
   const degree = momentDegree(discretisation, space, mesh.cell.facet, halves.length);
-  const scheme = space.facets
-    ? (part !== undefined && space.element.trace === "none" ? projectionScheme : ownScheme)(space, set.entities, degree)
-    : traceScheme(
-        space,
-        halves.map((half) => halfWithin(mesh, half, space.region)),
-        degree,
-      );
+  const within = halves.map((half) => halfWithin(mesh, half, space.region));
+  if (space.element.transformation)
+    return { set, scheme: sharesScheme(space, within, discretisation.shares(assignment), degree) };
+  const scheme = space.facets ? (part !== undefined && space.element.trace === "none" ? projectionScheme : ownScheme)(space, set.entities, degree) : traceScheme(space, within, degree);
   if (!rim) return { set, scheme };
   const onRim = onRidges(space, scheme, set.entities, rim.ridges);
   const missed = set.entities.find((_, position) => onRim.functionals(position).dofs.length === 0);
   if (missed !== undefined) {
     throw new WeakformError(
-      `'${descriptor?.source.text}' cuts a coarse facet of '${space.descriptor.name}' between its nodes, on ` +
+      `'${parts.descriptors[part as number].source.text}' cuts a coarse facet of '${space.descriptor.name}' between its nodes, on ` +
         `${describeEntity(mesh, missed, true)}; use the rim of the part that it lives on`,
       source.location,
     );
@@ -159,10 +132,12 @@ export class BoundAssignment {
     const { field, blocks, source, readsNormal } = this.assignment;
     const { discretisation } = binding.sources;
     const shared = readsNormal ? new SharedNodes() : undefined;
+    const sums = this.scheme.additive ? new Map<number, number>() : undefined;
     const sample = (start: number, end: number): Float64Array => evaluatePoints(binding, start, end);
     interpolate(discretisation.space(field), this.scheme, blocks, sample, (index, value, position) => {
       if (!Number.isFinite(value)) throw new NotFiniteError(source, value, binding.describe(position));
-      write(index, shared?.mean(index, value, position) ?? value, binding.set.entities[position]);
+      sums?.set(index, (sums.get(index) ?? 0) + value);
+      write(index, sums?.get(index) ?? shared?.mean(index, value, position) ?? value, binding.set.entities[position]);
     });
     const corner = shared?.corner();
     if (corner === undefined) return;

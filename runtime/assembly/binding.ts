@@ -2,12 +2,13 @@
 import type { IntegralKernel, Kernel, KernelInput, PointKernel, Table, Tensor, VectorKernel } from "../contract.js";
 import { embedPoints, type ReferenceCell, vertexRule } from "../element/cell.js";
 import { coordinateElement } from "../element/space-tree.js";
-import { concatenate, integrateProducts, tabulateOperator } from "../element/tables.js";
+import { concatenate, integrateProducts, spanOf, tabulateOperator } from "../element/tables.js";
 import { WeakformError } from "../errors.js";
 import { describeEntity, ownCell } from "../mesh/mapping.js";
 import type { Discretisation } from "./discretisation.js";
 import type { EntitySet } from "./domain.js";
 import { quadratureDegree } from "./quadrature/degree.js";
+import { withTransformations } from "./transformed.js";
 
 /** What kernels read beside the mesh. The arrays are never replaced, only written into. */
 export interface Sources {
@@ -33,7 +34,10 @@ function tabulate(discretisation: Discretisation, kernel: Kernel, table: Table, 
   }
   const places = mesh.cell.entities[mesh.dimension - 1].slice(0, element.global ? 1 : undefined);
   return places.map((vertices) =>
-    clearVanishing(tabulateOperator(element, table.operator, embedPoints(mesh.cell, vertices, points)), element.size),
+    clearVanishing(
+      tabulateOperator(element, table.operator, embedPoints(mesh.cell, vertices, points)),
+      spanOf(element).size,
+    ),
   );
 }
 
@@ -107,13 +111,15 @@ export type Range = readonly [start: number, end: number];
 export class Binding<K extends Kernel = Kernel> {
   /** The reference cell of its entities. */
   readonly cell: ReferenceCell;
+  readonly kernel: K;
   readonly input: KernelInput;
   readonly count: number;
   readonly batch: number;
+  private adjustment?: (table: Float64Array) => void;
 
   constructor(
     readonly sources: Sources,
-    readonly kernel: K,
+    kernel: K,
     readonly set: EntitySet,
     points: Float64Array,
     weights: Float64Array = none,
@@ -124,6 +130,7 @@ export class Binding<K extends Kernel = Kernel> {
     const sides = kernel.sides.map((side) => discretisation.side(kernel.domain, set, side));
     const cells = sides.map((side) => side.cells);
     checkFieldsLive(discretisation, kernel, set, cells);
+    this.kernel = withTransformations(discretisation, kernel, () => this.adjustment);
     this.count = set.entities.length;
     this.input = {
       coordinates: mesh.coordinates,
@@ -151,6 +158,18 @@ export class Binding<K extends Kernel = Kernel> {
       probes: new Float64Array((kernel as Partial<VectorKernel>).hazards?.length ?? 0),
     };
     this.batch = Math.min(LARGEST_BATCH, Math.ceil(POINTS_PER_BATCH / this.input.pointCount));
+  }
+
+  /** Changes the tables that the kernel sees, in place. */
+  adjustTables(change: (table: Float64Array) => void): void {
+    this.adjustment = change;
+    const { accesses, tables } = this.kernel;
+    tables.forEach((table, index) => {
+      if (!(
+        "access" in table && this.sources.discretisation.space(accesses[table.access].field).element.transformation
+      ))
+        change(this.input.tables[index]);
+    });
   }
 
   /** The input for the same entities at other points. */

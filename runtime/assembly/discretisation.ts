@@ -1,11 +1,13 @@
 // A module on one mesh: its parts, spaces and integration domains, each built on first use.
-import type { Domain, FieldDescriptor, FormModule, Side } from "../contract.js";
+import type { Assignment, Domain, FieldDescriptor, FormModule, Quotation, Side } from "../contract.js";
 import { elementOf } from "../element/space-tree.js";
 import { type Warn, WeakformError } from "../errors.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { Parts } from "../mesh/select/parts.js";
+import { settleConditions, type Share } from "../space/frames.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
+import { conditionOf } from "./assigned-entities.js";
 import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
 import type { Executor } from "./executor.js";
 import { checkMemory } from "./memory.js";
@@ -30,6 +32,7 @@ export class Discretisation {
   /** The fields that a solve determines, in the order of the file. */
   readonly unknowns: readonly number[];
   private readonly spaces = new Map<number, Space>();
+  private readonly conditionShares = new Map<Quotation, Share[][]>();
   private readonly domains = new Map<string, EntitySet>();
 
   constructor(
@@ -58,9 +61,26 @@ export class Discretisation {
       // A part such as boundary(false) is empty on purpose, and switches the field off.
       if (space.size === 0 && !support.some((part) => this.module.parts[part].op === "none"))
         throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
+      if (space.element.transformation)
+        space = this.withFrames(space, descriptor.kind === "reference" ? descriptor.unknown : field);
       this.spaces.set(field, space);
     }
     return space;
+  }
+
+  private withFrames(space: Space, field?: number): Space {
+    const own = this.module.dirichlet.filter((condition) => condition.field === field);
+    if (own.length === 0) return space;
+    const conditions = own.map((condition) => conditionOf(this.parts, space, condition));
+    const { frames, shares } = WeakformError.at(own[0].source.location, () => settleConditions(space, conditions));
+    own.forEach(({ source }, index) => this.conditionShares.set(source, shares[index]));
+    return { ...space, frames };
+  }
+
+  /** What each facet of a Dirichlet condition gives to the degrees of freedom of an element with a transformation. */
+  shares({ field, source }: Assignment): readonly Share[][] {
+    this.space(field);
+    return this.conditionShares.get(source) as Share[][];
   }
 
   private checkSize({ space, name }: FieldDescriptor): void {

@@ -13,8 +13,9 @@ const SAMPLED_CELLS = 1500;
 /** For each vertex of a large mesh of simplices, by its dimension, the entities of each dimension. */
 const ENTITIES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
 
-function kindOf({ element: { global, mapping, continuity }, facets }: Space): FieldSpace["kind"] {
+function kindOf({ element: { global, mapping, continuity, transformation }, facets }: Space): FieldSpace["kind"] {
   if (global) return "global";
+  if (transformation) return "other";
   if (mapping !== "identity") return continuity === "normal" ? "flux" : "other";
   return facets ? "trace" : continuity === "none" ? "discontinuous" : "continuous";
 }

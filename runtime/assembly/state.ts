@@ -125,7 +125,8 @@ export class State implements LiveSources {
 
   /** Returns the field's version. */
   private async prepareField(field: number, lagged: boolean): Promise<number> {
-    const { kind, projection } = this.discretisation.module.fields[field];
+    const { kind, projection, unknown } = this.discretisation.module.fields[field];
+    if (kind === "carried") return this.prepareField(unknown as number, lagged);
     if (kind === "coefficient") this.requireCoefficient(field);
     if (projection && !this.current.has(`field ${field}`)) {
       if (!this.projections.has(field)) this.projections.set(field, new Projection(this, field, projection));
@@ -165,7 +166,7 @@ export class State implements LiveSources {
     let integrals = this.integrals.get(kernel);
     if (integrals?.signature !== signature) {
       const reference = kernel.accesses.find(
-        ({ field }) => this.discretisation.module.fields[field].kind === "reference",
+        ({ field }) => ["reference", "carried"].includes(this.discretisation.module.fields[field].kind),
       );
       if (reference && !this.integrateWithReference)
         throw new WeakformError("reference() has a value only in a study", reference.location);

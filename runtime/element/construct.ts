@@ -2,17 +2,23 @@
 
 import { LuDecomposition, Matrix } from "ml-matrix";
 import { WeakformError } from "../errors.js";
-import type { Interpolation, ReferenceElement, TraceInterpolation, Traits } from "./element.js";
+import type { Interpolation, Interpolations, PhysicalCell, ReferenceElement, TraceInterpolation, Traits, Transformation } from "./element.js";
 import type { Functionals } from "./functionals.js";
 import { memoise } from "./memoise.js";
 import { polynomialCount, tabulateOrthonormal } from "./polynomials/orthonormal.js";
 import { tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
 import { embedPoints, entityCell, type ReferenceCell } from "./cell.js";
 
+/** The degrees of freedom on the entity with these vertices, exact for data up to `dataDegree`. */
+export type EntityFunctionals = (vertices: readonly number[], dataDegree: number) => Functionals;
+
 export interface Definition {
   readonly space: PolynomialSpace;
-  /** The degrees of freedom on the entity with these vertices, exact for data up to `dataDegree`. */
-  functionals(vertices: readonly number[], dataDegree: number): Functionals;
+  readonly functionals: EntityFunctionals;
+  /** For degrees of freedom that depend on the physical cell. The two members above then define the span. */
+  readonly physical?: Pick<Transformation, "basis" | "determined"> & {
+    readonly functionals: (cell: PhysicalCell) => EntityFunctionals;
+  };
 }
 
 /** The functionals of one entity, with its vertices in the cell or facet whose coordinates the points are to have. */
@@ -21,45 +27,46 @@ interface Block {
   readonly functionals: Functionals;
 }
 
-export function constructElement(
-  cell: ReferenceCell,
-  identity: Traits & Pick<ReferenceElement, "name" | "degree">,
-  definition: Definition,
-): ReferenceElement {
-  const { space } = definition;
-  const { dimension, valueSize } = space;
-  // Never below the element's own degree, so that interpolation is always a projection.
-  const blocksFor = (dataDegree: number, entities: readonly (readonly number[])[]): Block[] =>
-    entities.map((vertices) => ({
-      vertices,
-      functionals: definition.functionals(vertices, Math.max(dataDegree, space.degree)),
-    }));
+const blocksOf = (functionals: EntityFunctionals, dataDegree: number, entities: readonly (readonly number[])[]): Block[] =>
+  entities.map((vertices) => ({ vertices, functionals: functionals(vertices, dataDegree) }));
 
-  const blocks = blocksFor(0, cell.entities.flat());
-  const basis = dualBasis(cell, space, blocks);
+/** How the functionals are spread over the cell. Never exact below `degree`, so that interpolation is a projection. */
+function arrange(
+  cell: ReferenceCell,
+  functionals: EntityFunctionals,
+  degree: number,
+): Interpolations & Pick<ReferenceElement, "size" | "dofsPerEntity"> {
   const dofsOf = new Map<string, number[]>();
   const dofsPerEntity: number[] = [];
   let size = 0;
-  for (const { vertices, functionals } of blocks) {
-    dofsOf.set(
-      vertices.join(),
-      Array.from({ length: functionals.count }, () => size++),
-    );
-    dofsPerEntity[entityCell(cell, vertices).dimension] = functionals.count;
+  for (const { vertices, functionals: own } of blocksOf(functionals, degree, cell.entities.flat())) {
+    dofsOf.set(vertices.join(), Array.from({ length: own.count }, () => size++));
+    dofsPerEntity[entityCell(cell, vertices).dimension] = own.count;
   }
-
   const traceInterpolation = (dataDegree: number): TraceInterpolation => {
-    if (identity.trace === "none")
-      throw new WeakformError(`${identity.name} has no degrees of freedom on facets, and so no trace`);
     const closure = cell.facet.entities.flat();
-    const facets = cell.entities[dimension - 1].map((facet) => {
+    const facets = cell.entities[cell.dimension - 1].map((facet) => {
       const inCell = closure.map((vertices) => vertices.map((vertex) => facet[vertex]));
-      const onFacet = blocksFor(dataDegree, inCell).map((block, index) => ({ ...block, vertices: closure[index] }));
+      const blocks = blocksOf(functionals, Math.max(dataDegree, degree), inCell);
       const dofs = Int32Array.from(inCell.flatMap((vertices) => dofsOf.get(vertices.join())!));
-      return { dofs, ...gather(cell.facet, valueSize, onFacet) };
+      return { dofs, ...gather(cell.facet, blocks.map((block, index) => ({ ...block, vertices: closure[index] }))) };
     });
     return { points: facets[0].points, facets: facets.map(({ dofs, matrix }) => ({ dofs, matrix })) };
   };
+  const interpolation = (dataDegree: number): Interpolation =>
+    gather(cell, blocksOf(functionals, Math.max(dataDegree, degree), cell.entities.flat()));
+  return { size, dofsPerEntity, interpolation: memoise(interpolation), traceInterpolation: memoise(traceInterpolation) };
+}
+
+export function constructElement(
+  cell: ReferenceCell,
+  identity: Traits & Pick<ReferenceElement, "name" | "degree">,
+  { space, functionals, physical }: Definition,
+): ReferenceElement {
+  const { dimension, valueSize } = space;
+  const basis = dualBasis(cell, space, blocksOf(functionals, space.degree, cell.entities.flat()));
+  const arranged = arrange(cell, functionals, space.degree);
+  const { size } = arranged;
 
   // A derivative's counts are the digits of its key. None exceeds the degree, past which every derivative is zero.
   const tabulators = new Map<number, (points: Float64Array) => Float64Array>();
@@ -75,20 +82,16 @@ export function constructElement(
     return tabulators.get(key)!(points);
   };
 
-  return {
-    ...identity,
-    cell,
-    dimension,
-    size,
-    valueSize,
-    polynomialDegree: space.degree,
-    dofsPerEntity,
-    tabulate,
-    interpolation: memoise((dataDegree: number) =>
-      gather(cell, valueSize, blocksFor(dataDegree, cell.entities.flat())),
-    ),
-    traceInterpolation: memoise(traceInterpolation),
+  const traceInterpolation = (dataDegree: number): TraceInterpolation => {
+    if (identity.trace === "none") throw new WeakformError(`${identity.name} has no degrees of freedom on facets, and so no trace`);
+    return arranged.traceInterpolation(dataDegree);
   };
+  const span = { ...identity, ...arranged, traceInterpolation, cell, dimension, valueSize, polynomialDegree: space.degree, tabulate };
+  if (physical === undefined) return span;
+  const interpolations = (on: PhysicalCell): ReturnType<typeof arrange> => arrange(cell, physical.functionals(on), space.degree);
+  const own = interpolations({ vertices: cell.vertices, sizes: cell.vertices.map(() => 1) });
+  const transformation = { span, basis: physical.basis, determined: physical.determined, interpolations };
+  return { ...span, size: own.size, dofsPerEntity: own.dofsPerEntity, transformation };
 }
 
 function pointsOf(cell: ReferenceCell, { vertices, functionals }: Block): Float64Array {
@@ -96,8 +99,9 @@ function pointsOf(cell: ReferenceCell, { vertices, functionals }: Block): Float6
 }
 
 /** Joins the entities' functionals into one block-diagonal matrix over all their points. */
-function gather(cell: ReferenceCell, valueSize: number, blocks: readonly Block[]): Interpolation {
+function gather(cell: ReferenceCell, blocks: readonly Block[]): Interpolation {
   const { dimension } = cell;
+  const valueSize = Math.max(0, ...blocks.map(({ functionals: { count, pointCount, weights } }) => weights.length / (count * pointCount || 1)));
   const dofCount = blocks.reduce((sum, block) => sum + block.functionals.count, 0);
   const pointTotal = blocks.reduce((sum, block) => sum + block.functionals.pointCount, 0);
   const points = new Float64Array(pointTotal * dimension);

@@ -1,10 +1,16 @@
 import type { ReferenceCell } from "./cell.js";
 
-/** How reference values become physical ones: as they are, by J / det J (signed), or by the inverse transpose of J. */
-export type Mapping = "identity" | "contravariant" | "covariant";
+/**
+ * How reference values become physical ones: as they are, by J / det J (signed), or by the inverse transpose of J. A
+ * double mapping acts on both indices of a tensor.
+ */
+export type Mapping = "identity" | "contravariant" | "covariant" | "doubleContravariant" | "doubleCovariant";
 
 /** A part of a field's value on a facet. */
-export type Trace = "none" | "value" | "normal" | "tangential";
+export type Trace = "none" | "value" | "normal" | "tangential" | "normal-normal" | "tangential-tangential";
+
+/** Less than the trace, or more: a vector's component along an axis or a wall's direction, or the normal derivative. */
+export type TracePart = number | "normal" | "tangent" | "slope";
 
 /** What the rest of the program asks of an element, in the place of its name. */
 export interface Traits {
@@ -15,6 +21,12 @@ export interface Traits {
   readonly trace: Trace;
   /** Its degrees of freedom belong to the whole domain, and not to an entity. */
   readonly global?: boolean;
+  /** Its functions add nothing to the trace of a space that is mapped alike. */
+  readonly bubble?: boolean;
+  /** The highest derivative among its degrees of freedom, if those depend on the physical cell. */
+  readonly physicalOrder?: number;
+  /** Whether a Dirichlet condition can also set its normal derivative. */
+  readonly takesSlope?: boolean;
 }
 
 /** Degrees of freedom as weighted point values: dof i of f is the sum of `matrix[i][point][component] * f`. */
@@ -31,12 +43,44 @@ export interface TraceInterpolation {
   readonly facets: readonly { readonly dofs: Int32Array; readonly matrix: Float64Array }[];
 }
 
+export interface Interpolations {
+  /** Moments are exact for functions up to `dataDegree`. For P and DG the points are the nodes, in basis order. */
+  interpolation(dataDegree: number): Interpolation;
+  /** Only for an element that has a trace. */
+  traceInterpolation(dataDegree: number): TraceInterpolation;
+}
+
+export interface PhysicalCell {
+  /** `[vertex][axis]`. */
+  readonly vertices: readonly (readonly number[])[];
+  /** A length for each vertex that all its cells agree on. Derivatives are scaled by it, to have the units of values. */
+  readonly sizes: readonly number[];
+}
+
+/** A combination of neighbouring degrees of freedom, such as the derivatives at one vertex, from `first` on. */
+export interface Combination {
+  readonly first: number;
+  readonly weights: readonly number[];
+}
+
+/** How degrees of freedom transform that no mapping preserves, such as derivatives and normal components. */
+export interface Transformation {
+  /** The element whose basis the physical one is made from. */
+  readonly span: ReferenceElement;
+  /** As `[physical function][function of span]`. */
+  basis(cell: PhysicalCell): Float64Array;
+  /** Their components are physical: the values, and for a scalar its derivatives up to `physicalOrder` (x, y, xx, xy, yy). */
+  interpolations(cell: PhysicalCell): Interpolations;
+  /** What the trace on a facet, or that part of it, determines. */
+  determined(cell: PhysicalCell, facet: number, part?: TracePart): Combination[];
+}
+
 /**
  * A finite element on the reference cell. Basis functions are ordered by entity dimension, then by entity as the
  * cell lists them, then within the entity. Two simplices that list their vertices in increasing global order agree on the
  * degrees of freedom of a shared entity, with no signs or permutations.
  */
-export interface ReferenceElement extends Traits {
+export interface ReferenceElement extends Traits, Interpolations {
   /** As a file writes it. */
   readonly name: string;
   /** The textbook index k. */
@@ -52,8 +96,6 @@ export interface ReferenceElement extends Traits {
   readonly dofsPerEntity: readonly number[];
   /** Values as `[point][basis][component]`. `derivative` counts the derivatives along each reference axis. */
   tabulate(points: Float64Array, derivative?: readonly number[]): Float64Array;
-  /** Moments are exact for functions up to `dataDegree`. For P and DG the points are the nodes, in basis order. */
-  interpolation(dataDegree: number): Interpolation;
-  /** Only for an element that has a trace. */
-  traceInterpolation(dataDegree: number): TraceInterpolation;
+  /** With this, `tabulate` and the interpolations are those of its `span`. */
+  readonly transformation?: Transformation;
 }

@@ -1,8 +1,10 @@
 // Degrees of freedom on one entity. They are defined through its increasing vertices alone, so every cell that shares
 // the entity sees the same ones.
 
+import { simplex } from "./cell.js";
+import type { PhysicalCell } from "./element.js";
 import { multiIndices } from "./polynomials/orthonormal.js";
-import { tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
+import { completeSpace, tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
 import { simplexRule } from "./quadrature/simplex.js";
 
 /** `count` functionals, as weighted values at points that are given in the entity's own coordinates. */
@@ -62,6 +64,31 @@ export function moments(
   return { count, pointCount, points: rule.points, weights };
 }
 
+/** The unit vectors. */
+export const axesOf = (length: number): number[][] =>
+  Array.from({ length }, (_, axis) => Array.from({ length }, (_, other) => Number(other === axis)));
+
+/** The mean over an entity, of the component along each direction. */
+export function means(entityDimension: number, directions: readonly (readonly number[])[], dataDegree: number): Functionals {
+  const integrals = moments(completeSpace(entityDimension, 0, directions.length), directions, dataDegree);
+  const { measure } = simplex(entityDimension);
+  return { ...integrals, weights: integrals.weights.map((weight) => weight / measure) };
+}
+
+/** The functionals of both, on one entity. */
+export function joinFunctionals(first: Functionals, second: Functionals): Functionals {
+  if (first.count === 0 || second.count === 0) return first.count === 0 ? second : first;
+  const [before, after] = [first, second].map(({ weights, count }) => weights.length / count);
+  const count = first.count + second.count;
+  const weights = new Float64Array(count * (before + after));
+  for (let row = 0; row < count; row++) {
+    const [own, width, index] = row < first.count ? [first, before, row] : [second, after, row - first.count];
+    weights.set(own.weights.subarray(index * width, (index + 1) * width), row * (before + after) + (own === first ? 0 : before));
+  }
+  const points = Float64Array.from([...first.points, ...second.points]);
+  return { count, pointCount: first.pointCount + second.pointCount, points, weights };
+}
+
 /** The edges from the entity's first vertex to each of the others. The covariant map keeps products with them. */
 export function tangentsOf(dimension: number, vertices: readonly number[]): number[][] {
   const coordinate = (vertex: number, axis: number): number => (vertex === axis + 1 ? 1 : 0);
@@ -73,8 +100,15 @@ export function tangentsOf(dimension: number, vertices: readonly number[]): numb
 }
 
 /** The vector n with n·u = det[u, tangents]. The contravariant map, with its signed determinant, keeps that product. */
-export function normalOf(dimension: number, vertices: readonly number[]): number[] {
-  const [s, t] = tangentsOf(dimension, vertices);
-  if (dimension === 2) return [s[1], -s[0]];
+export const normalOf = (dimension: number, vertices: readonly number[]): number[] => acrossTangents(tangentsOf(dimension, vertices));
+
+export function acrossTangents([s, t]: readonly (readonly number[])[]): number[] {
+  if (t === undefined) return [s[1], -s[0]];
   return [s[1] * t[2] - s[2] * t[1], s[2] * t[0] - s[0] * t[2], s[0] * t[1] - s[1] * t[0]];
 }
+
+/** The edges of a physical cell's entity, as `tangentsOf` gives them on the reference cell. */
+export const edgesOf = ({ vertices }: PhysicalCell, [first, ...others]: readonly number[]): number[][] =>
+  others.map((vertex) => vertices[vertex].map((value, axis) => value - vertices[first][axis]));
+
+export const unit = (vector: readonly number[]): number[] => vector.map((entry) => entry / Math.hypot(...vector));

@@ -1,17 +1,26 @@
 // A finite element space before there is a mesh: a tree whose leaves are elements of one family.
 import { WeakformError } from "../errors.js";
-import { type CellShape, type ReferenceCell, referenceCells } from "./cell.js";
-import { constructElement } from "./construct.js";
+import { type ReferenceCell } from "./cell.js";
+import { constructElement, type Definition } from "./construct.js";
 import type { ReferenceElement, Traits } from "./element.js";
+import { enrich } from "./enrichment.js";
+import { curlsOf } from "./families/bubbles.js";
 import { families, type Family } from "./families/index.js";
+import { framedVectors } from "./families/vectors.js";
 import { type BlockLayout, blockLayout, complexLayout, type Layout } from "./layout.js";
-import { memoise } from "./memoise.js";
 
 /** `shape` is that of its values. */
 export type SpaceTree = { readonly shape: readonly number[] } & (
   | { readonly kind: "element"; readonly family: Family; readonly degree: number }
   /** Copies of one space, as the entries or rows of a vector or tensor. */
   | { readonly kind: "blocks"; readonly layout: Layout; readonly of: SpaceTree }
+  /** The curls of a bubble space. */
+  | { readonly kind: "curl"; readonly of: SpaceTree }
+  /** The span of a space and of bubbles that are mapped alike. */
+  | { readonly kind: "sum"; readonly of: SpaceTree; readonly bubbles: SpaceTree }
+  | { readonly kind: "broken"; readonly of: SpaceTree }
+  /** Vectors of a scalar space as one block, whose nodes can be turned to fit a wall. */
+  | { readonly kind: "framed"; readonly of: SpaceTree }
   /** Always the root. Each block of `of` becomes two in a row: its real and its imaginary part. */
   | { readonly kind: "complex"; readonly of: SpaceTree }
 );
@@ -28,17 +37,50 @@ export function elementSpace(family: Family, degree: number, dimension: number):
 }
 
 export function traitsOf(space: SpaceTree): SpaceTraits {
-  if (space.kind === "complex") {
-    const traits = traitsOf(space.of);
-    return { ...traits, name: `complex(${traits.name})` };
+  if (space.kind === "element") {
+    const { family, degree } = space;
+    const { traits, degrees } = families[family];
+    return { ...traits, degree, name: typeof degrees === "number" ? family : `${family}(${degree})` };
   }
-  if (space.kind === "blocks") {
-    const traits = traitsOf(space.of);
-    return { ...traits, name: `${space.layout}(${traits.name})` };
+  const inner = traitsOf(space.of);
+  const name = `${space.kind === "blocks" ? space.layout : space.kind}(${inner.name})`;
+  switch (space.kind) {
+    case "curl":
+      return { ...inner, name, mapping: "contravariant", continuity: "normal", degree: inner.degree - 1 };
+    case "sum": {
+      const bubbles = traitsOf(space.bubbles);
+      return { ...inner, name: `${inner.name} + ${bubbles.name}`, degree: Math.max(inner.degree, bubbles.degree - 1) };
+    }
+    case "broken":
+      return { ...inner, name, continuity: "none", trace: "none", bubble: false, takesSlope: false };
+    case "framed":
+      return { ...inner, name: `vector(${inner.name})`, physicalOrder: 0 };
+    default:
+      return { ...inner, name };
   }
-  const { family, degree } = space;
-  const { traits, lowestDegree } = families[family];
-  return { ...traits, degree, name: lowestDegree === undefined ? family : `${family}(${degree})` };
+}
+
+/** Whether its functions on a cell, cut down to a cell of a refinement, are among its functions there. */
+export function isNested(space: SpaceTree): boolean {
+  if (space.kind !== "element") return space.kind !== "sum" && isNested(space.of);
+  const { continuity, trace, bubble, physicalOrder } = traitsOf(space);
+  return !bubble && physicalOrder === undefined && (continuity !== "none" || trace === "none");
+}
+
+/** The discontinuous polynomials whose values are laid out as those of a space are, block by block. */
+export function polynomialsLike(space: SpaceTree, degree: number): SpaceTree {
+  if (space.kind === "complex") return { ...space, of: polynomialsLike(space.of, degree) };
+  const of = elementSpace("DG", degree, 0);
+  if (space.kind === "blocks") return { ...space, of };
+  return space.shape.length === 0
+    ? of
+    : { kind: "blocks", layout: space.shape.length === 1 ? "vector" : "tensor", of, shape: space.shape };
+}
+
+/** A space of vectors, such that its nodes can be turned. */
+export function framed(space: SpaceTree): SpaceTree {
+  if (space.kind === "complex") return { ...space, of: framed(space.of) };
+  return space.kind === "blocks" ? { kind: "framed", of: space.of, shape: space.shape } : space;
 }
 
 /** The space of the real part of its members. */
@@ -57,30 +99,49 @@ export function layoutOf(space: SpaceTree): BlockLayout {
 /** The highest degree of any family, by dimension. Beyond it equispaced nodes lose digits, and set-up is slow. */
 export const MAX_ELEMENT_DEGREE: Readonly<Record<number, number>> = { 1: 20, 2: 20, 3: 12 };
 
-const familyMember = memoise((family: Family, degree: number, shape: CellShape): ReferenceElement => {
-  const cell = referenceCells[shape];
-  const { dimension } = cell;
-  const { define, lowestDegree = 0, dimensions } = families[family];
+/** Of the space of one block. */
+export function definitionOf(space: SpaceTree, cell: ReferenceCell): Definition {
+  if (space.kind !== "element") {
+    const inner = definitionOf(space.of, cell);
+    if (space.kind === "sum") return enrich(cell, elementOf(space.of, cell), inner, definitionOf(space.bubbles, cell));
+    return space.kind === "curl" ? curlsOf(inner) : space.kind === "framed" ? framedVectors(cell, inner) : inner;
+  }
+  const [{ family, degree }, { dimension }] = [space, cell];
+  const { define, degrees, dimensions } = families[family];
   if (!dimensions.includes(dimension)) {
     throw new WeakformError(`${family} exists in dimensions ${dimensions.join(", ")}, not in ${dimension}`);
   }
-  const highestDegree = MAX_ELEMENT_DEGREE[dimension];
-  if (!Number.isInteger(degree) || degree < lowestDegree || degree > highestDegree) {
-    const range = `a whole number from ${lowestDegree} to ${highestDegree}`;
-    throw new WeakformError(`the degree of ${family} in ${dimension}D is ${range}, not ${degree}`);
+  const [lowest, highest = MAX_ELEMENT_DEGREE[dimension]] =
+    typeof degrees === "number" ? [degrees, degrees] : degrees(dimension);
+  if (!Number.isInteger(degree) || degree < lowest || degree > highest) {
+    throw new WeakformError(
+      `the degree of ${family} in ${dimension}D is a whole number from ${lowest} to ${highest}, not ${degree}`,
+    );
   }
-  return constructElement(cell, traitsOf(elementSpace(family, degree, dimension)), define(cell, degree));
-});
+  return define(cell, degree);
+}
+
+const elements = new Map<string, ReferenceElement>();
+
+/** The element of each of a space's blocks. */
+export function elementOf(whole: SpaceTree, cell: ReferenceCell): ReferenceElement {
+  const space = blockOf(whole);
+  const traits = traitsOf(space);
+  const key = `${traits.name} ${cell.shape}`;
+  if (elements.has(key)) return elements.get(key) as ReferenceElement;
+  const element =
+    space.kind === "broken"
+      ? { ...elementOf(space.of, cell), ...traits }
+      : constructElement(cell, traits, definitionOf(space, cell));
+  // A broken element has the same basis, all of which its cell owns.
+  const owned = element.dofsPerEntity.map((_, dimension) => (dimension === cell.dimension ? element.size : 0));
+  elements.set(key, space.kind === "broken" ? { ...element, dofsPerEntity: owned } : element);
+  return elementOf(space, cell);
+}
 
 /** The element of a family with the textbook index `degree`. */
 export const referenceElement = (family: Family, degree: number, cell: ReferenceCell): ReferenceElement =>
-  familyMember(family, degree, cell.shape);
-
-/** The element of each of a space's blocks. */
-export function elementOf(space: SpaceTree, cell: ReferenceCell): ReferenceElement {
-  if (space.kind === "complex") return elementOf(space.of, cell);
-  return space.kind === "blocks" ? elementOf(space.of, cell) : referenceElement(space.family, space.degree, cell);
-}
+  elementOf(elementSpace(family, degree, cell.dimension), cell);
 
 /** The element in which the coordinates lie, as a function on the reference cell. */
 export const coordinateElement = (cell: ReferenceCell): ReferenceElement => referenceElement("P", 1, cell);

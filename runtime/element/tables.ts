@@ -4,8 +4,12 @@ import type { ReferenceElement } from "./element.js";
 /** A weighted sum of reference derivatives of components, such as the divergence. */
 export type Operator = readonly (readonly [component: number, derivative: readonly number[], weight: number])[];
 
+/** The element whose basis is tabulated. */
+export const spanOf = (element: ReferenceElement): ReferenceElement => element.transformation?.span ?? element;
+
 /** As `[point][basis]`. */
-export function tabulateOperator(element: ReferenceElement, operator: Operator, points: Float64Array): Float64Array {
+export function tabulateOperator(given: ReferenceElement, operator: Operator, points: Float64Array): Float64Array {
+  const element = spanOf(given);
   const table = new Float64Array((points.length / element.dimension) * element.size);
   for (const [component, derivative, weight] of operator) {
     const values = element.tabulate(points, derivative);

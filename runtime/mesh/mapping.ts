@@ -69,31 +69,43 @@ export class AffineMap {
     }
   }
 
-  /** The Piola map of the vector at `values[at]`, in place. */
+  /** Each physical axis, as a vector on the reference cell. */
+  referenceAxes(): number[][] {
+    const { dimension: length, inverse } = this;
+    return Array.from({ length }, (_, axis) => Array.from({ length }, (_, edge) => inverse[3 * edge + axis]));
+  }
+
+  /** The Piola map of the vector or tensor at `values[at]`, in place. */
   pushForward(mapping: Mapping, values: Float64Array, at: number): void {
-    if (mapping === "contravariant") this.transform(this.jacobian, 3, 1, 1 / this.determinant, values, at);
-    else if (mapping === "covariant") this.transform(this.inverse, 1, 3, 1, values, at);
+    if (mapping !== "identity") this.piola(mapping, true, values, at);
   }
 
   pullBack(mapping: Mapping, values: Float64Array, at: number): void {
-    if (mapping === "contravariant") this.transform(this.inverse, 3, 1, this.determinant, values, at);
-    else if (mapping === "covariant") this.transform(this.jacobian, 1, 3, 1, values, at);
+    if (mapping !== "identity") this.piola(mapping, false, values, at);
   }
 
-  private transform(
-    matrix: Float64Array,
-    rowStep: number,
-    columnStep: number,
-    factor: number,
-    values: Float64Array,
-    at: number,
-  ): void {
+  private piola(mapping: Mapping, forward: boolean, values: Float64Array, at: number): void {
+    const { dimension } = this;
+    const covariant = mapping === "covariant" || mapping === "doubleCovariant";
+    if (mapping === "covariant" || mapping === "contravariant")
+      return this.transform(covariant, forward, values, at, 1);
+    for (let row = 0; row < dimension; row++) this.transform(covariant, forward, values, at + row * dimension, 1);
+    for (let column = 0; column < dimension; column++)
+      this.transform(covariant, forward, values, at + column, dimension);
+  }
+
+  /** Of the vector whose components lie `stride` apart. */
+  private transform(covariant: boolean, forward: boolean, values: Float64Array, at: number, stride: number): void {
+    const matrix = covariant === forward ? this.inverse : this.jacobian;
+    const factor = covariant ? 1 : forward ? 1 / this.determinant : this.determinant;
+    const rowStep = covariant ? 1 : 3;
+    const columnStep = covariant ? 3 : 1;
     const x = values[at];
-    const y = values[at + 1];
-    const z = this.dimension === 3 ? values[at + 2] : 0;
+    const y = values[at + stride];
+    const z = this.dimension === 3 ? values[at + 2 * stride] : 0;
     for (let row = 0; row < this.dimension; row++) {
       const first = row * rowStep;
-      values[at + row] =
+      values[at + row * stride] =
         factor * (matrix[first] * x + matrix[first + columnStep] * y + matrix[first + 2 * columnStep] * z);
     }
   }

@@ -1,6 +1,8 @@
 // The values of a field at points.
+import { spanOf } from "../element/tables.js";
 import { AffineMap } from "../mesh/mapping.js";
 import type { Space } from "./space.js";
+import { basisOn } from "./transformed.js";
 
 export interface DiscreteField {
   readonly space: Space;
@@ -18,19 +20,21 @@ function evaluator({
   values,
 }: DiscreteField): (entity: number, table: Float64Array, point: number, result: Float64Array, place: number) => void {
   const { element, blocks, nodes, facets, coarse } = space;
-  const { size, valueSize, mapping } = element;
+  const { size, valueSize, mapping } = spanOf(element);
   const map = new AffineMap(space.mesh);
   const local = new Float64Array(blocks * size);
   let loaded = -1;
   const load = (entity: number): void => {
     const row = facets ? facets.rows[entity] : entity;
-    const prolongation = coarse?.prolongation(row);
+    // Each basis function of the space may be a combination of the tabulated ones.
+    const combination = coarse?.prolongation(row) ?? (element.transformation && basisOn(space, row));
+    const [dofStep, basisStep] = coarse ? [1, size] : [size, 1];
     for (let block = 0; block < blocks; block++) {
       for (let basis = 0; basis < size; basis++) {
-        let value = prolongation ? 0 : values[nodes[row * size + basis] * blocks + block];
-        for (let other = 0; prolongation && other < size; other++) {
-          value += prolongation[basis * size + other] * values[nodes[row * size + other] * blocks + block];
-        }
+        let value = combination ? 0 : values[nodes[row * size + basis] * blocks + block];
+        for (let dof = 0; combination && dof < element.size; dof++)
+          value +=
+            combination[dof * dofStep + basis * basisStep] * values[nodes[row * element.size + dof] * blocks + block];
         local[block * size + basis] = value;
       }
     }

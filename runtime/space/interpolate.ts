@@ -1,8 +1,10 @@
 // Degrees of freedom from values at points: nodal values for P and DG, moments for H(div) and H(curl).
+import { polynomialCount } from "../element/polynomials/orthonormal.js";
 import { AffineMap } from "../mesh/mapping.js";
 import { allIndices } from "../mesh/indices.js";
 import { cellOf } from "../mesh/select/parts.js";
 import type { Space } from "./space.js";
+import { functionalsOn, physicalCell } from "./transformed.js";
 
 /** `matrix[dof][point][component]` gives the listed local degrees of freedom of one row of the space's nodes. */
 export interface Functionals {
@@ -17,12 +19,16 @@ export interface Scheme {
   readonly pointCount: number;
   readonly count: number;
   readonly functionals: (position: number) => Functionals;
+  /** Several entities may each give a share of one degree of freedom. */
+  readonly additive?: boolean;
 }
 
 /** On some of the cells or facets where the space lives. */
 export function ownScheme(space: Space, entities: Int32Array, dataDegree: number): Scheme {
   const { element, facets, coarse } = space;
-  const { points, matrix } = element.interpolation(dataDegree);
+  const { points, matrix } = (
+    element.transformation?.interpolations(physicalCell(space.mesh, 0)) ?? element
+  ).interpolation(dataDegree);
   const dofs = allIndices(element.size);
   return {
     points,
@@ -30,6 +36,7 @@ export function ownScheme(space: Space, entities: Int32Array, dataDegree: number
     count: entities.length,
     functionals(position) {
       const row = facets ? facets.rows[entities[position]] : entities[position];
+      if (element.transformation) return { row, dofs, matrix: functionalsOn(space, row, dataDegree) };
       return coarse ? { row, ...coarse.restriction(row) } : { row, dofs, matrix };
     },
   };
@@ -52,7 +59,7 @@ export function traceScheme({ element, mesh }: Space, halves: Int32Array, dataDe
 const POINTS_PER_BATCH = 16384;
 
 /**
- * `sample` gives physical values `[position - start][point][block][component]` for the listed blocks, in an array that
+ * `sample` gives physical values `[position - start][point][block][component]` for the listed blocks, with derivatives if the element takes them, in an array that
  * may be overwritten. `write` receives each degree of freedom, as an index into the field's values.
  */
 export function interpolate(
@@ -62,7 +69,8 @@ export function interpolate(
   sample: (start: number, end: number) => Float64Array,
   write: (index: number, value: number, position: number) => void,
 ): void {
-  const { size, valueSize, mapping } = space.element;
+  const { size, mapping, dimension, physicalOrder = 0 } = space.element;
+  const valueSize = space.element.valueSize * polynomialCount(dimension, physicalOrder);
   const { pointCount } = scheme;
   const map = new AffineMap(space.mesh);
   const width = blocks.length * valueSize;

@@ -10,6 +10,7 @@ import type { Mesh } from "../mesh/mesh.js";
 import { buildEntities } from "../mesh/topology.js";
 import { CoarseBasis } from "./coarsened.js";
 import { type Numbering, numberNodes } from "./numbering.js";
+import type { Frame } from "./transformed.js";
 
 /**
  * Values are stored as `[node][block]`. A space on cells has a row of `nodes` for every cell of the mesh, and a space
@@ -27,6 +28,8 @@ export interface Space extends Numbering {
   /** For a space on facets: its half-facets, and the row of each facet of the mesh, or -1. */
   readonly facets?: { readonly halves: Int32Array; readonly rows: Int32Array };
   readonly coarse?: CoarseBasis;
+  /** The nodes that are turned to fit Dirichlet conditions, by the first of each group. */
+  readonly frames?: ReadonlyMap<number, Frame>;
 }
 
 function complete(descriptor: FieldDescriptor, mesh: Mesh, element: ReferenceElement, numbering: Numbering): Space {

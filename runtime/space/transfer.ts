@@ -7,6 +7,7 @@ import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { type DiscreteField, evaluateScattered } from "./evaluate.js";
 import { interpolate, ownScheme } from "./interpolate.js";
+import { jetsFromValues } from "./jets.js";
 import { entitiesOf, type Space } from "./space.js";
 
 /** Gives block values at physical points; `entities` says which of the target's cells or facets each is in. */
@@ -16,16 +17,19 @@ export function fillSpace(space: Space, values: Float64Array, dataDegree: number
   const { mesh } = space;
   const entities = space.element.global ? Int32Array.of(0) : entitiesOf(space);
   const scheme = ownScheme(space, entities, dataDegree);
-  const { pointCount } = scheme;
+  const jets = space.element.physicalOrder ? jetsFromValues(space, scheme.points) : undefined;
+  const reference = jets?.nodes ?? scheme.points;
+  const pointCount = reference.length / space.element.dimension;
   const map = new AffineMap(mesh, space.facets !== undefined);
   const sample = (start: number, end: number): Float64Array => {
     const owners = new Int32Array((end - start) * pointCount);
     const points = new Float64Array(owners.length * mesh.dimension);
     for (let place = 0; place < owners.length; place++) {
       owners[place] = entities[start + ((place / pointCount) | 0)];
-      map.moveTo(owners[place]).toPhysical(scheme.points, place % pointCount, points, place);
+      map.moveTo(owners[place]).toPhysical(reference, place % pointCount, points, place);
     }
-    return sampler(points, owners);
+    const values = sampler(points, owners);
+    return jets?.differentiate(values, entities.subarray(start, end)) ?? values;
   };
   interpolate(space, scheme, [...allIndices(space.blocks)], sample, (index, value) => (values[index] = value));
 }

@@ -121,6 +121,7 @@ function isSameSpace(first: Space, second: Space): boolean {
   return (
     first.mesh.cells === second.mesh.cells &&
     one === other &&
+    first.frames === second.frames &&
     same(first.nodes, second.nodes) &&
     same(first.facets?.halves, second.facets?.halves)
   );

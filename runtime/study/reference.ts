@@ -36,8 +36,8 @@ export class Reference {
   constructor(solved: State) {
     const { module, mesh, options } = solved.discretisation;
     this.carried = new State(new Discretisation(module, mesh, options, module.fields.map(broken)), solved.numbers);
-    module.fields.forEach(({ unknown }, field) => {
-      if (unknown !== undefined) this.carried.values(field).set(solved.values(unknown));
+    module.fields.forEach(({ kind, unknown }, field) => {
+      if (kind === "reference") this.carried.values(field).set(solved.values(unknown as number));
     });
   }
 
@@ -49,8 +49,9 @@ export class Reference {
     coarse.integrateWithReference = (kernel: FunctionalKernel): Integrals => {
       carried.numbers.set(coarse.numbers);
       for (const { field } of kernel.accesses) {
-        if (done.has(field) || carried.discretisation.module.fields[field].kind === "reference") continue;
-        prolong(coarse.field(field), carried.field(field), ancestors);
+        const { kind, unknown = field } = carried.discretisation.module.fields[field];
+        if (done.has(field) || kind === "reference") continue;
+        prolong(coarse.field(unknown), carried.field(field), ancestors);
         done.add(field);
       }
       carried.unknowns().lag();

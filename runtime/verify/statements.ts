@@ -74,7 +74,15 @@ class Trial {
     const onFacets = condition.kernel.domain.type !== "dx";
     const { mapping } = this.discretisation.space(condition.field).element;
     // A moment is a value times the measure of a facet, or the length of an edge.
-    const power = onFacets ? { identity: 0, contravariant: 1, covariant: 1 / (mesh.dimension - 1) }[mapping] : 0;
+    const edge = 1 / (mesh.dimension - 1);
+    const powers = {
+      identity: 0,
+      contravariant: 1,
+      covariant: edge,
+      doubleContravariant: 2,
+      doubleCovariant: 2 * edge,
+    };
+    const power = onFacets ? powers[mapping] : 0;
     const gaps = [...given].flatMap(([index, { value, entity }]) => {
       const target = wanted.get(index)?.value as number;
       const unit = power === 0 ? 1 : facetMeasure(mesh, entity) ** power;
@@ -108,8 +116,8 @@ class Trial {
     const vectors: Float64Array[] = [];
     for (const state of this.states) vectors.push(await new Assembler(state, residual, this.starts).addTo(empty()));
     const bound = new Assembler(this.states[0], scale, this.starts);
-    for (const { input } of bound.bindings)
-      for (const table of input.tables) table.set(table.map((entry) => Math.abs(entry) + 1e-3));
+    for (const binding of bound.bindings)
+      binding.adjustTables((table) => table.set(table.map((entry) => Math.abs(entry) + 1e-3)));
     return [...vectors, await bound.addTo(empty())];
   }
 

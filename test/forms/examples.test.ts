@@ -77,3 +77,28 @@ test.each([1, 2])("the minimal surface of degree %i has the optimal rate, in a f
 test.each([1, 2])("HDG of degree %i has the optimal rates, and gains an order by post-processing", async (k) => {
   expectRates(await runForm("hybrid/hdg.form", { set: { k }, levels: 3 }), { e_q: k + 1, e_u: k + 1, e_star: k + 2 });
 });
+
+test.each(["mini", "crouzeix-raviart", "bernardi-raugel"])("Stokes by %s has the rate 1", async (name) => {
+  const levels = await runForm(`stokes/${name}.form`, { levels: 4 });
+  expectRates(levels, { e_u: 1 });
+  expect(levels.at(-1).rates.e_p).toBeGreaterThan(0.92);
+});
+
+test("PEERS has the rate 1 and does not lock", async () => {
+  const [stiff, stiffer] = await Promise.all([1e3, 1e7].map((lambda) => runForm("elasticity/peers.form", { set: { lambda }, levels: 3 })));
+  expectRates(stiff, { e_sigma: 1, e_u: 1 });
+  expect(stiff[2].rates.e_gamma).toBeGreaterThan(0.92);
+  expectRelative(stiffer[2].errors.total, stiff[2].errors.total, 0.01);
+});
+
+test.each([
+  ["morley", { e: 1 }, 5, 0.006],
+  ["argyris", { e: 4 }, 4, 4e-6],
+  ["hhj", { e_sigma: 2, e_u: 2 }, 4, 1e-4],
+])("the plate by %s has its rates, and the classical deflection", async (name, rates, levels, tolerance) => {
+  expectRates(await runForm(`plate/${name}.form`, { levels }), rates, 0.15);
+  let centre;
+  const onLevel = (_, solution) => ([centre] = solution.field("u").evaluate([[0.5, 0.5]]));
+  await runForm(`plate/${name}.form`, { levels, set: { uniform: true }, onLevel });
+  expectRelative(centre, 0.00126532, tolerance);
+});

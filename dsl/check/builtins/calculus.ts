@@ -5,7 +5,8 @@ import { facetUse, isFieldUse, isGlobal, livesOnFacets } from "../../uses.js";
 import { add, dot, multiply, subtract } from "../algebra.js";
 import { build, constant, describeShape, mapUses, mergeUses, quote, use, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
-import type { Builtin } from "../value.js";
+import { asExpression, type Builtin, wrap } from "../value.js";
+import { curlOfSpace } from "./space-algebra.js";
 import { tensorFunction } from "./tensors.js";
 
 function derivedShape(op: "grad" | "div" | "curl", shape: Shape, dimension: number): Shape | undefined {
@@ -68,7 +69,14 @@ const derivativeFunction = (name: string, op: "grad" | "div" | "curl"): Builtin 
 export const calculusBuiltins: Record<string, Builtin> = {
   grad: derivativeFunction("grad", "grad"),
   div: derivativeFunction("div", "div"),
-  curl: derivativeFunction("curl", "curl"),
+  curl: {
+    ...derivativeFunction("curl", "curl"),
+    apply({ operands, span }, context) {
+      const [operand] = context.evaluateAll(operands);
+      if (operand.kind === "space") return { ...operand, space: curlOfSpace(operand.space, context.dimension(), span), span };
+      return wrap(differentiate("curl", asExpression(operand), context.dimension(), span));
+    },
+  },
   rot: derivativeFunction("rot", "curl"),
   plus: tensorFunction("plus(e)", ([operand], span) => restrict("plus", operand, span)),
   minus: tensorFunction("minus(e)", ([operand], span) => restrict("minus", operand, span)),

@@ -9,7 +9,7 @@ import { calculusBuiltins } from "./calculus.js";
 import { complexBuiltins } from "./complex.js";
 import { formBuiltins } from "./forms.js";
 import { meshBuiltins } from "./meshes.js";
-import { realSpace, spaceBuiltins } from "./spaces.js";
+import { spaceBuiltins, spaceValues } from "./spaces.js";
 import { specialBuiltins } from "./special.js";
 import { tensorBuiltins } from "./tensors.js";
 
@@ -59,7 +59,7 @@ export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make
 
 /** Built-in values that a file may shadow. */
 export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
-  ["Real", (span) => ({ kind: "space", space: realSpace, span })],
+  ...spaceValues,
   ["level", (span) => wrap(leaf({ op: "level" }, [], use("parameter", span)))],
   ["dK", measure("dK")],
   ["π", (span) => wrap(constant(Math.PI, span))],

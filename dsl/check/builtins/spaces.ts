@@ -7,26 +7,38 @@ import { asInteger, asSpace, type Builtin, type Context, type Value } from "../v
 import { valueOf } from "../expression.js";
 import { fail } from "../failure.js";
 import { complexSpace, complexSpaceFunction } from "./complex.js";
+import { breakSpace, leafOf } from "./space-algebra.js";
 import { tensorBuiltins } from "./tensors.js";
 
 const MAXIMUM_DEGREE = { 2: 10, 3: 7 };
 
 export const realSpace: Space = elementSpace("Real", 0, 0);
 
-function family(name: Family, lowest: number): Builtin {
-  return {
-    usage: `${name}(k)`,
-    arity: [1, 1],
-    apply({ operands, span }, context) {
-      const dimension = context.dimension();
-      const given = context.evaluate(operands[0]);
-      if (name === "P" && given.kind === "expression" && valueOf(given.expression) === 0)
-        fail(given.span, "the degree of P starts at 1; the piecewise constants are DG(0)");
-      const degree = asInteger(given, `the degree of ${name}`, lowest, MAXIMUM_DEGREE[dimension]);
-      return { kind: "space", space: elementSpace(name, degree, dimension), span };
-    },
-  };
+function familySpace(name: Family, context: Context, span: Span, given?: Value): Value {
+  const dimension = context.dimension();
+  const { degrees, dimensions } = families[name];
+  if (!dimensions.includes(dimension)) fail(span, `${name} exists on triangles, and not in ${dimension}D`);
+  if (typeof degrees === "number") return { kind: "space", space: elementSpace(name, degrees, dimension), span };
+  const written = given?.kind === "expression" ? valueOf(given.expression) : undefined;
+  const [lowest, highest = MAXIMUM_DEGREE[dimension]] = degrees(dimension);
+  if (name === "P" && written === 0) fail(given?.span ?? span, "the degree of P starts at 1; the piecewise constants are DG(0)");
+  const degree = asInteger(given as Value, `the degree of ${name}${name === "Bubble" ? ` in ${dimension}D` : ""}`, lowest, highest);
+  return { kind: "space", space: elementSpace(name, degree, dimension), span };
 }
+
+const family = (name: Family): Builtin => ({
+  usage: `${name}(k)`,
+  arity: [1, 1],
+  apply: ({ operands, span }, context) => familySpace(name, context, span, context.evaluate(operands[0])),
+});
+
+const familyNames = (single: boolean): Family[] =>
+  (Object.keys(families) as Family[]).filter((name) => (typeof families[name].degrees === "number") === single);
+
+/** The spaces that are written without a degree. */
+export const spaceValues = familyNames(true).map(
+  (name) => [name, (span: Span, context: Context): Value => familySpace(name, context, span)] as const,
+);
 
 function arrange(layout: Layout, value: Value, span: Span, context: Context): Value {
   const of = asSpace(value);
@@ -35,6 +47,7 @@ function arrange(layout: Layout, value: Value, span: Span, context: Context): Va
     return { kind: "space", space: complexSpace(asSpace(real)), span };
   }
   if (of.kind === "blocks") fail(value.span, `${layout} takes a basic space such as P(1), not a ${of.layout} one`);
+  if (of.shape.length > 1) fail(value.span, `${traitsOf(of).name} is a space of tensors already`);
   if (of.shape.length > 0 && layout !== "tensor") {
     const { name } = traitsOf(of);
     fail(value.span, `${name} is a space of vectors already; tensor(${name}) has each row in it`);
@@ -58,16 +71,17 @@ function variant(layout: Layout): Builtin {
 }
 
 export function checkFacetSpace(space: Space, span: Span): void {
-  const { mapping, name } = traitsOf(blockOf(space));
-  if (mapping !== "identity") fail(span, `a field on facets takes P, DG or Real, not ${name}`);
+  const leaf = leafOf(space);
+  if (!leaf || !families[leaf.family].onFacets) fail(span, `a field on facets takes P, DG or Real, not ${traitsOf(blockOf(space)).name}`);
 }
 
 export const spaceBuiltins: Record<string, Builtin> = {
-  ...Object.fromEntries(
-    Object.entries(families).flatMap(([name, { lowestDegree }]) =>
-      lowestDegree === undefined ? [] : [[name, family(name as Family, lowestDegree)]],
-    ),
-  ),
+  ...Object.fromEntries(familyNames(false).map((name) => [name, family(name)])),
+  broken: {
+    usage: "broken(SPACE)",
+    arity: [1, 1],
+    apply: ({ operands, span }, context) => ({ kind: "space", space: breakSpace(asSpace(context.evaluate(operands[0])), span), span }),
+  },
   vector: variant("vector"),
   tensor: variant("tensor"),
   symmetric: variant("symmetric"),

@@ -87,6 +87,52 @@ export function completeSpace(
   return { dimension, degree: basisDegree, valueSize, functions };
 }
 
+/** The functions that `tabulate` gives as `[point][function][component]`. They are polynomials up to `degree`. */
+export function spaceOfValues(
+  { dimension, degree, valueSize }: Omit<PolynomialSpace, "functions">,
+  tabulate: (points: Float64Array) => ArrayLike<number>,
+): PolynomialSpace {
+  const { points, weights } = collapsedGaussRule(dimension, 2 * degree);
+  const [members, values] = [tabulateOrthonormal(dimension, degree, points), tabulate(points)];
+  const [size, rows] = [members.length / weights.length, values.length / weights.length];
+  const measure = weights.reduce((sum, weight) => sum + weight);
+  const entries = new Float64Array(rows * size);
+  weights.forEach((weight, point) => {
+    for (let entry = 0; entry < entries.length; entry++)
+      entries[entry] += (weight / measure) * values[point * rows + Math.floor(entry / size)] * members[point * size + (entry % size)];
+  });
+  const width = valueSize * size;
+  const functions = Array.from({ length: rows / valueSize }, (_, index) => entries.slice(index * width, (index + 1) * width));
+  return { dimension, degree, valueSize, functions };
+}
+
+/** The functions of all the spaces, written in the basis of the highest. */
+export function joinSpaces(...spaces: PolynomialSpace[]): PolynomialSpace {
+  const [{ dimension, valueSize }] = spaces;
+  const degree = Math.max(...spaces.map((space) => space.degree));
+  const size = polynomialCount(dimension, degree);
+  const functions = spaces.flatMap((space) => space.functions).map((entries) => {
+    const [padded, own] = [new Float64Array(valueSize * size), entries.length / valueSize];
+    for (let component = 0; component < valueSize; component++)
+      padded.set(entries.subarray(component * own, (component + 1) * own), component * size);
+    return padded;
+  });
+  return { dimension, degree, valueSize, functions };
+}
+
+/** Each function of a scalar space times each of some constant vectors or tensors, which change fastest. */
+export function timesEach(scalars: PolynomialSpace, values: readonly (readonly number[])[]): PolynomialSpace {
+  const functions = scalars.functions.flatMap((entries) =>
+    values.map((value) => Float64Array.from(value.flatMap((factor) => [...entries].map((entry) => factor * entry)))),
+  );
+  return { ...scalars, valueSize: values[0].length, functions };
+}
+
+/** An orthonormal basis of the span, without the directions in which all functions are below `noise`. */
+export function independent(space: PolynomialSpace, noise = 1e-9): PolynomialSpace {
+  return { ...space, functions: orthonormalise(space.functions.map((entries) => entries.slice()), Infinity, noise) };
+}
+
 /** A linear vector field, as its terms: `sign * x[axis]` in `component`. */
 type LinearField = readonly (readonly [component: number, axis: number, sign: number])[];
 
@@ -137,10 +183,10 @@ function enrichedSpace(
 }
 
 /**
- * Gram-Schmidt on vectors that span `rank` dimensions. The result defines degrees of freedom, so it must not hang on
+ * Gram-Schmidt on vectors that span at most `rank` dimensions. The result defines degrees of freedom, so it must not hang on
  * rounding, as singular vectors or the strictly longest pivot would: the pivot is the first that is long enough.
  */
-function orthonormalise(vectors: Float64Array[], rank: number): Float64Array[] {
+function orthonormalise(vectors: Float64Array[], rank: number, noise = 0): Float64Array[] {
   const dot = (a: Float64Array, b: Float64Array): number => {
     let sum = 0;
     for (let index = 0; index < a.length; index++) sum += a[index] * b[index];
@@ -150,6 +196,7 @@ function orthonormalise(vectors: Float64Array[], rank: number): Float64Array[] {
   while (basis.length < rank) {
     const squares = vectors.map((vector) => dot(vector, vector));
     const threshold = Math.max(...squares) / Math.E;
+    if (!(threshold > noise * noise)) break;
     const pivot = squares.findIndex((square) => square >= threshold);
     const unit = vectors.splice(pivot, 1)[0].map((entry) => entry / Math.sqrt(squares[pivot]));
     for (const vector of vectors) {
