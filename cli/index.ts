@@ -1,10 +1,12 @@
 // `weakform`: the compiler for Node programs, with the runtime beside it.
+import type { Generated } from "../compiler/compile.js";
 import { decodeSource } from "../dsl/decode.js";
 import type { FormModule } from "../runtime/contract.js";
+import { loadScript } from "../runtime/formats.js";
 import { readMeshFile } from "../runtime/node/read-mesh.js";
 import { withOwnMesh } from "../runtime/study/first-mesh.js";
 import { FileHost, readSource } from "./compilation/host.js";
-import { importModule, ownMesh } from "./compilation/program.js";
+import { ownMesh } from "./compilation/program.js";
 
 export * from "../runtime/index.js";
 export * from "../runtime/node/index.js";
@@ -20,25 +22,26 @@ export interface CompileOptions {
 async function translate(
   text: string,
   { path = "source.form", set = {} }: CompileOptions,
-): Promise<{ typescript: string; host: FileHost }> {
-  const { check, lower, toTypeScript } = await import("./compilation/translate.js");
+): Promise<{ generated: Generated; host: FileHost }> {
+  const { check, lower } = await import("./compilation/translate.js");
   const host = new FileHost(path, readMeshFile);
   const checked = check(decodeSource(path, text), host, {
     set: new Map(Object.entries(set).map(([name, value]) => [name, String(value)])),
   });
-  return { typescript: await toTypeScript(lower(checked, host)), host };
+  return { generated: lower(checked, host), host };
 }
 
 /** The TypeScript module that `weakform compile` would write. Throws a CompileError that lists every error. */
 export async function generate(source: string, options: CompileOptions = {}): Promise<string> {
-  return (await translate(source, options)).typescript;
+  const { toTypeScript } = await import("./compilation/translate.js");
+  return toTypeScript((await translate(source, options)).generated);
 }
 
 /** Compiles the text of a .form file into a module for `link` and `study`. Throws a CompileError. */
 export async function compile(source: string, options: CompileOptions = {}): Promise<FormModule> {
-  const { typescript, host } = await translate(source, options);
-  const { toJavaScript } = await import("./compilation/translate.js");
-  const module = await importModule(toJavaScript(typescript));
+  const { generated, host } = await translate(source, options);
+  const { printScript } = await import("./compilation/translate.js");
+  const module = loadScript(printScript(generated));
   return withOwnMesh(module, ownMesh(module, host));
 }
 

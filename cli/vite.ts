@@ -53,16 +53,15 @@ export default function weakform({ declarations = true }: PluginOptions = {}): P
     async load(id) {
       const [path, query = ""] = id.split("?");
       if (!path.endsWith(".form") || path.startsWith("\0") || /(^|&)(raw|url)(&|$)/.test(query)) return null;
-      const { check, lower, toJavaScript, toTypeScript } = await import("./compilation/translate.js");
+      const { check, lower, printDeclaration, printScript } = await import("./compilation/translate.js");
       const host = new FileHost(path, readMeshFile);
       failed.delete(path);
       try {
         const generated = lower(check(host.read(path), host, {}), host);
         if (declarations && !path.includes("/node_modules/")) {
-          const { printDeclaration } = await import("../compiler/emit/module.js");
           writeGenerated(`${path}.d.ts`, printDeclaration(generated.module));
         }
-        return { code: toJavaScript(await toTypeScript(generated)), map: null, moduleType: "js" };
+        return { code: `${printScript(generated)}export default form;\n`, map: null, moduleType: "js" };
       } catch (error) {
         failed.set(path, host.dependencies);
         // Vite does not watch for a missing file outside its root.

@@ -76,3 +76,8 @@ export function upgrade<N extends Names>(module: FormModule<N>): Current<N> {
     "expected the default export of a module that this version of weakform, or an earlier one, generated",
   );
 }
+
+/** Runs the script that the compiler prints, anywhere. Unlike an imported module, it is freed with its last use. */
+export function loadScript(script: string): Current {
+  return upgrade(new Function(`"use strict";\n${script}\nreturn form;\n//# sourceURL=generated.form.js`)());
+}

@@ -3,7 +3,7 @@ import type { AnalysisOptions } from "../../dsl/analyse.js";
 import type { Source } from "../../dsl/source.js";
 import type { FormModule } from "../../runtime/contract.js";
 import { WeakformError } from "../../runtime/errors.js";
-import { upgrade } from "../../runtime/formats.js";
+import { loadScript } from "../../runtime/formats.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { readEntry, writeEntry } from "./cache.js";
 import { digest, type FileHost } from "./host.js";
@@ -33,13 +33,6 @@ interface Entry {
 }
 
 const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*$/i;
-
-/** A generated module imports types alone, so it loads from anywhere. */
-export async function importModule(javascript: string): Promise<FormModule> {
-  const text = `${javascript}\n//# sourceURL=generated.form.js`;
-  const address = `data:text/javascript;base64,${Buffer.from(text).toString("base64")}`;
-  return upgrade((await import(/* @vite-ignore */ address)).default);
-}
 
 export function ownMesh(module: FormModule, host: FileHost): Mesh | undefined {
   return module.mesh?.kind === "file" ? host.mesh(host.canonical(host.local(module.mesh.path))) : undefined;
@@ -77,13 +70,13 @@ class Loader {
     return { module, mesh, parameters: Object.fromEntries(parameters), checked: () => this.check() };
   }
 
-  private async cached(parameters: ReadonlyMap<string, number>): Promise<Program | undefined> {
+  private cached(parameters: ReadonlyMap<string, number>): Program | undefined {
     const { host } = this;
     const entry = readEntry<Entry>([this.identity, [...this.compileTime(parameters)]]);
     try {
       if (!entry?.includes.every(([path, sum]) => digest(host.read(host.canonical(host.local(path))).text) === sum))
         return undefined;
-      const program = this.program(await importModule(entry.javascript), parameters);
+      const program = this.program(loadScript(entry.javascript), parameters);
       const { numbers, dimension } = program.module;
       const known = [...parameters.keys()].every((name) =>
         numbers.some((slot) => slot.kind === "parameter" && slot.name === name),
@@ -100,7 +93,7 @@ class Loader {
     const { host, request } = this;
     const names = readEntry<string[]>([this.identity]) ?? [];
     const literal = [...request.set].filter(([name, text]) => names.includes(name) && NUMBER.test(text));
-    const quick = await this.cached(new Map(literal.map(([name, text]) => [name, Number(text)])));
+    const quick = this.cached(new Map(literal.map(([name, text]) => [name, Number(text)])));
     if (quick) return quick;
 
     const whole = await this.check();
@@ -112,16 +105,16 @@ class Loader {
       [this.identity],
       whole.model.parameters.map(({ name }) => name),
     );
-    const known = parameters.size > 0 ? await this.cached(parameters) : undefined;
+    const known = parameters.size > 0 ? this.cached(parameters) : undefined;
     if (known) return known;
 
     const set = this.compileTime(parameters);
-    const { lower, toJavaScript, toTypeScript } = await import("./translate.js");
+    const { lower, printScript } = await import("./translate.js");
     const checked = parameters.size > 0 ? await this.check(set) : whole;
-    const javascript = toJavaScript(await toTypeScript(lower(checked, host, request.verification)));
+    const javascript = printScript(lower(checked, host, request.verification));
     const includes = host.sources.map(({ name, text }) => [host.portable(name), digest(text)] as const);
     writeEntry([this.identity, [...set]], { javascript, includes } satisfies Entry);
-    return this.program(await importModule(javascript), parameters);
+    return this.program(loadScript(javascript), parameters);
   }
 }
 

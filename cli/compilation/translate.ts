@@ -1,6 +1,4 @@
-// From a source to TypeScript, and from TypeScript to JavaScript. This loads the parser and the compiler, so a cached
-// run does not import it.
-import { transform } from "sucrase";
+// From a source to JavaScript or TypeScript. This loads the parser and the compiler, so a cached run does not import it.
 import { generate, type Generated } from "../../compiler/compile.js";
 import { analyse, type AnalysisOptions } from "../../dsl/analyse.js";
 import type { Statement } from "../../dsl/ast.js";
@@ -8,6 +6,8 @@ import type { Model } from "../../dsl/model.js";
 import type { Source } from "../../dsl/source.js";
 import { CompileError, messageOf } from "./errors.js";
 import { type FileHost, moduleName } from "./host.js";
+
+export { printDeclaration, printScript } from "../../compiler/emit/script.js";
 
 export interface Checked {
   readonly source: Source;
@@ -33,11 +33,7 @@ export function lower({ source, model }: Checked, host: FileHost, verification =
   return generated;
 }
 
-export async function toTypeScript({ module, declarations }: Generated): Promise<string> {
-  const { printModule } = await import("../../compiler/emit/module.js");
-  return printModule(module, declarations);
-}
-
-export function toJavaScript(typescript: string): string {
-  return transform(typescript, { transforms: ["typescript"], disableESTransforms: true }).code;
+/** ts-morph is slow to load, and nothing else needs it. */
+export async function toTypeScript(generated: Generated): Promise<string> {
+  return (await import("../../compiler/emit/module.js")).printModule(generated);
 }

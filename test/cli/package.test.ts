@@ -180,9 +180,7 @@ study(mine, { parameters: { load: 3 } }).then(({ levels }) => (document.title = 
       const { config, modules } = await bundle("application", source);
       expect(modules.filter((id) => id.includes("/dist/runtime/")).length).toBeGreaterThan(20);
       expect(
-        modules.filter((id) =>
-          /\/dist\/(dsl|compiler|cli|runtime\/node)\/|chevrotain|ts-morph|sucrase|mathjs/.test(id),
-        ),
+        modules.filter((id) => /\/dist\/(dsl|compiler|cli|runtime\/node)\/|chevrotain|ts-morph|mathjs/.test(id)),
       ).toEqual([]);
       const program =
         'import { link } from "weakform/runtime";\nimport mine from "./application/mine.form";\nlink(mine).field("u");\nlink(mine).field("w");';

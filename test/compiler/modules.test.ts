@@ -1,4 +1,5 @@
 // Generated modules: the same text each time, well typed, and with nothing from the source as code.
+import { transformSync } from "esbuild";
 import { Project, ts } from "ts-morph";
 import { beforeAll, describe, expect, it } from "vitest";
 import { compile, generate, link, study } from "../../dist/cli/index.js";
@@ -125,6 +126,16 @@ describe("generated modules", () => {
 
   it("are the same text each time", async () => {
     for (const index of [0, 2, 5, 9]) expect(await generate(...sources[index])).toBe(texts[index]);
+  });
+
+  it("are the program that runs in memory, with types", async () => {
+    const code = (text: string) => transformSync(`(${text})`, { minifyWhitespace: true }).code;
+    const flatten = (module) =>
+      JSON.stringify(module, (_, value) => (typeof value === "function" ? code(String(value)) : value));
+    for (const index of [0, 2, 5, 9]) {
+      const script = transformSync(texts[index], { loader: "ts" }).code.replace(/export default/, "return");
+      expect(flatten(await compile(...sources[index]))).toBe(flatten(new Function(script)()));
+    }
   });
 
   it("pass tsc --strict, and never mention what a source tried to run", () => {

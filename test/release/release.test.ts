@@ -3,7 +3,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { transform } from "sucrase";
+import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { readMeshFile, study } from "../../dist/cli/index.js";
 import { workspace } from "../support/command.js";
@@ -75,7 +75,7 @@ describe("a program written against the release", () => {
   test("finds the same through each export", () => {
     const scripts = named(".ts").map((name) => [
       name.replace(/ts$/, "js"),
-      transform(read(name), { transforms: ["typescript"], disableESTransforms: true }).code,
+      transformSync(read(name), { loader: "ts" }).code,
     ]);
     const cwd = folder(Object.fromEntries(scripts), project());
     const printed = execFileSync(process.execPath, ["program.js"], { cwd, encoding: "utf8" });
