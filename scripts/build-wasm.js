@@ -4,17 +4,14 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 
 const shared = ["--enable", "threads", "--sharedMemory"];
+const variantsWith = (...options) => ({
+  plain: ["--use", "SINGLE=0", ...options],
+  shared: ["--use", "SINGLE=0", ...options, ...shared],
+  plainSingle: ["--use", "SINGLE=1", ...options],
+  sharedSingle: ["--use", "SINGLE=1", ...options, ...shared],
+});
 // With the lowest addresses unused, a constant index becomes part of the load.
-const precision = (single) => ["--use", `SINGLE=${single}`, "--lowMemoryUnused"];
-const VARIANTS = {
-  direct: { plain: [], shared },
-  iterative: {
-    plain: precision(0),
-    shared: [...precision(0), ...shared],
-    plainSingle: precision(1),
-    sharedSingle: [...precision(1), ...shared],
-  },
-};
+const VARIANTS = { direct: variantsWith(), iterative: variantsWith("--lowMemoryUnused") };
 
 async function compile(folder, options) {
   const { default: asc } = await import("assemblyscript/asc");

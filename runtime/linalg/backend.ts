@@ -26,12 +26,19 @@ export interface Attempt {
   readonly failures: number;
   /** To be added to the diagonal of the scaled matrix. Only asked of a back end whose inverse was exact. */
   readonly shift?: number;
+  /** Allows factors that are not exact, and says whether they are for this matrix alone or for those after it too. */
+  readonly rough?: "once" | "reused";
 }
 
 export interface Inverse {
   readonly method: Effort["method"];
   /** Whether a solve is one substitution with complete factors. */
   readonly exact: boolean;
+  /**
+   * Set by factors, exact or not: how many substitutions take as long as making them. The check iterates on those that
+   * are not exact, and the policy may keep them for the next matrix.
+   */
+  readonly worth?: number;
   /** Set by an iterative method that has ruled out a null space. That saves the solve which would look for one. */
   readonly regular?: boolean;
   /** Set by one that has found the matrix nearly singular, but can solve for any load. It is examined like factors. */
@@ -47,7 +54,7 @@ export interface SolveRequest {
   readonly tolerance?: number;
   /** Set for the caller's load, as against those by which the check examines the matrix and refines. */
   readonly fresh?: boolean;
-  /** Only asked of an exact inverse, like `second`. */
+  /** Only asked of factors, like `second`. */
   readonly transposed?: boolean;
   /** Another right-hand side, to be overwritten likewise. */
   readonly second?: Float64Array;

@@ -18,6 +18,12 @@ export interface EmbeddedSolverOptions {
 }
 
 let module: WebAssembly.Module | undefined;
+let blas: Platform["blas"];
+
+/** Lets the entry points for Node lend their native library to solvers made here. */
+export function offerBlas(load: Platform["blas"]): void {
+  blas = load;
+}
 
 /** The back ends in the order in which they are offered a system. */
 export function solverOn(
@@ -45,6 +51,7 @@ export function embeddedSolver({ method, memoryLimit = Infinity }: EmbeddedSolve
   const platform: Platform = {
     createWorkspace: () => new Workspace((module ??= new WebAssembly.Module(decodeBinary(plain))), false),
     shared: false,
+    blas,
     availableMemory: () => memoryLimit,
   };
   return solverOn(platform, { availableMemory: () => memoryLimit }, method);

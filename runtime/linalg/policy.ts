@@ -1,10 +1,12 @@
 // Chooses among back ends. Each system goes to the first that takes it, and on to the next if its answer fails the check.
 import { WeakformError } from "../errors.js";
-import type { Analysis, Backend } from "./backend.js";
+import type { Analysis, Attempt, Backend } from "./backend.js";
 import { CheckedInverse } from "./check/checked-inverse.js";
 import { describeKernel, KERNEL_SHIFT } from "./check/kernel.js";
 import { scaleMatrix, type ScaledMatrix } from "./check/scaling.js";
+import { Reuse } from "./reuse.js";
 import {
+  type Accuracy,
   type Effort,
   type Factorisation,
   type LinearSolver,
@@ -38,6 +40,11 @@ class CheckedFactorisation implements Factorisation {
   private analysis!: Analysis;
   private inverse?: CheckedInverse;
   private failures = 0;
+  private readonly reuse = new Reuse();
+  /** Undefined once factors that are not exact have proved a poor choice for this pattern. */
+  private rough: Attempt["rough"] = "once";
+  /** Those with the present matrix. */
+  private solves = 0;
 
   constructor(
     private readonly backends: readonly Backend[],
@@ -59,21 +66,32 @@ class CheckedFactorisation implements Factorisation {
     if (position === this.backends.length - 1) this.structure = undefined;
   }
 
-  async factorise(values: Float64Array): Promise<void> {
+  async factorise(values: Float64Array, step?: number): Promise<void> {
+    const last = this.inverse;
     this.inverse = undefined;
-    this.failures = 0;
-    await this.invert(scaleMatrix(this.pattern, values, this.fields));
+    this.failures = this.solves = 0;
+    if (last || step !== undefined) this.rough &&= "reused";
+    if (last && this.reuse.pays(last)) this.inverse = last.withValues(values, (step ?? 0) > 0);
+    else await this.invert(scaleMatrix(this.pattern, values, this.fields));
   }
 
-  async solve(rightHandSide: Float64Array): Promise<Float64Array> {
+  async solve(rightHandSide: Float64Array, accuracy?: Accuracy): Promise<Float64Array> {
+    if (!this.inverse) throw new Error("solve needs a successful factorise first");
+    // With load after load for one matrix, exact factors repay their cost.
+    const { exact, worth = Infinity, iterations } = this.inverse;
+    if (!exact && this.solves++ > 2 && iterations - this.solves > 3 * worth)
+      await this.replaceRough(this.inverse, true);
     for (;;) {
-      const { inverse } = this;
-      if (!inverse) throw new Error("solve needs a successful factorise first");
+      const inverse: CheckedInverse = this.inverse;
       const before = inverse.iterations;
-      const solution = await inverse.solveChecked(rightHandSide);
+      const solution = await inverse.solveChecked(rightHandSide, accuracy);
       this.effort = { method: inverse.method, iterations: this.effort.iterations + inverse.iterations - before };
+      if (solution && accuracy?.around) this.reuse.stepped(solution, accuracy.around);
       if (solution) return solution;
-      this.inverse = undefined;
+      if (!inverse.exact && inverse.worth !== undefined) {
+        await this.replaceRough(inverse, !inverse.stale);
+        continue;
+      }
       this.failures++;
       const { verdict, kernel } = inverse.diagnosis ?? {};
       // An iteration can say little about a null space, so the next back end has a look at it.
@@ -87,10 +105,19 @@ class CheckedFactorisation implements Factorisation {
     await this.analysis.dispose();
   }
 
+  private async replaceRough(inverse: CheckedInverse, exactly: boolean): Promise<void> {
+    const { matrix, stale } = inverse;
+    this.inverse = undefined;
+    if (stale) this.reuse.failed();
+    if (exactly) this.rough = undefined;
+    await (stale ? this.invert(scaleMatrix(this.pattern, matrix.values, this.fields)) : this.invert(matrix, inverse));
+  }
+
   private async invert(matrix: ScaledMatrix, failed?: CheckedInverse): Promise<void> {
+    this.inverse = undefined;
     try {
       for (;;) {
-        const inverse = await this.analysis.invert(matrix, { failures: this.failures });
+        const inverse = await this.analysis.invert(matrix, { failures: this.failures, rough: this.rough });
         if (inverse) return void (this.inverse = new CheckedInverse(matrix, this.fields, inverse));
         if (!this.structure) break;
         await this.nextBackend();
@@ -105,6 +132,7 @@ class CheckedFactorisation implements Factorisation {
   }
 
   private async refusal({ matrix, exact, diagnosis, failure }: CheckedInverse): Promise<WeakformError> {
+    this.inverse = undefined;
     const { weakest, kernel } = diagnosis ?? {};
     if (weakest === undefined) return new UnsolvedError(`${failure}; ${this.backends[this.position].remedy}`);
     return exact ? this.singular(matrix, weakest) : new SingularMatrixError(weakest, kernel);

@@ -72,12 +72,23 @@ export interface Kernel {
   readonly contrast?: boolean;
 }
 
+/** What a caller needs, if less than usual. A solver may give more. */
+export interface Accuracy {
+  /** The solution is a correction to this vector, and errors that are negligible in their sum do not count. */
+  readonly around?: Float64Array;
+  /** The solution is only for an estimate, with this relative error. */
+  readonly tolerance?: number;
+}
+
 /** The analysis of one sparsity pattern, and the factors of the last matrix given to it. */
 export interface Factorisation {
-  /** `values` are finite, follow the pattern, and stay unchanged until the next call. */
-  factorise(values: Float64Array): Promise<void>;
+  /**
+   * `values` are finite, follow the pattern, and stay unchanged until the next call. `step` counts the matrices of one
+   * nonlinear iteration from 0. A later one need not be shown regular if the factors of an earlier one solve its system.
+   */
+  factorise(values: Float64Array, step?: number): Promise<void>;
   /** Returns a solution whose residual has been checked, or throws. */
-  solve(rightHandSide: Float64Array): Promise<Float64Array>;
+  solve(rightHandSide: Float64Array, accuracy?: Accuracy): Promise<Float64Array>;
   dispose(): Promise<void>;
   readonly effort?: Effort;
   /** Known after a solve, if the rounding of the matrix's entries may matter. */

@@ -55,3 +55,9 @@ export function fillRandom(vector: Float64Array, seed = 1): Float64Array {
   }
   return vector;
 }
+
+export function copyOf(vector: Float64Array): Float64Array {
+  const copy = newDoubles(vector.length);
+  copy.set(vector);
+  return copy;
+}

@@ -23,6 +23,7 @@ export function iterativePlatform(threads: number, availableMemory: () => number
   return {
     availableMemory,
     threads: pool.threads,
+    shared: true,
     compile: compileOptimised,
     prepare: () => pool.start(),
     hire(module, memory) {

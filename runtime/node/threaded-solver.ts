@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
-import { plain, shared } from "../linalg/direct/binaries.generated.js";
+import { shared } from "../linalg/direct/binaries.generated.js";
 import type { Platform } from "../linalg/direct/multifrontal.js";
 import { type Choice, solverOn } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
@@ -9,6 +9,7 @@ import { addressesLeft } from "./address-space.js";
 import { availableMemory } from "./available-memory.js";
 import { iterativePlatform } from "./iterative-platform.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
+import { openBlas } from "./openblas.js";
 import { Team } from "./threads.js";
 
 export interface ThreadedSolverOptions {
@@ -25,31 +26,33 @@ const UNKNOWNS_PER_WORKER = 2e5;
 /** A worker reserves addresses for its code and its workspace, and most must be left for the factors. */
 const ADDRESSES_PER_THREAD = 2 ** 32;
 
-const modules = new Map<string, WebAssembly.Module>();
+let module: WebAssembly.Module | undefined;
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism(), method }: ThreadedSolverOptions = {}): LinearSolver {
   setAllocationAdvice(adviseLargeBuffer);
   setAddressLimit(addressesLeft);
   threads = Math.min(threads, Math.ceil(addressesLeft() / ADDRESSES_PER_THREAD));
-  const binary = threads > 1 ? shared : plain;
   const team = new Team();
   const platform: Platform = {
-    createWorkspace() {
-      if (!modules.has(binary)) modules.set(binary, new WebAssembly.Module(Buffer.from(binary, "base64")));
-      return new Workspace(modules.get(binary)!, threads > 1);
-    },
-    shared: threads > 1,
+    createWorkspace: () => new Workspace((module ??= new WebAssembly.Module(Buffer.from(shared, "base64"))), true),
+    // Even on one thread. Any other memory detaches its buffer when it grows, and from the first time that happens
+    // V8 checks every access to a typed array for it: a third of the time of the loops in JavaScript.
+    shared: true,
     availableMemory: () => Math.min(availableMemory(), addressesLeft()),
+    blas() {
+      const library = openBlas();
+      return threads === 1 || library?.threadSafe ? library?.bind : undefined;
+    },
     // Workers that will surely be needed start up during the analysis.
     prepare: (workspace, size) => team.start(workspace, Math.min(threads, 1 + Math.floor(size / UNKNOWNS_PER_WORKER))),
     eliminateInParallel(workspace, job, cost, spareBytes, onProgress) {
-      const { symmetric, values } = job.matrix;
-      const triangles = symmetric ? 1 : 2;
-      const worthwhile = triangles * (cost.flops / FLOPS_PER_WORKER + cost.factorBytes / FACTOR_BYTES_PER_WORKER);
+      const { values } = job.matrix;
+      const share = job.precision.bytes / 8;
+      const worthwhile = share * (cost.flops / FLOPS_PER_WORKER + cost.factorBytes / FACTOR_BYTES_PER_WORKER);
       const used = Math.min(threads, 1 + Math.floor(worthwhile));
       // Workers need a copy of the matrix, and fronts and blocks of their own.
-      if (used < 2 || spareBytes < 20 * values.length + 1.5 * triangles * cost.activeBytes) return undefined;
+      if (used < 2 || spareBytes < 20 * values.length + 1.5 * share * cost.activeBytes) return undefined;
       team.start(workspace, used);
       return team.eliminate(workspace, job, cost, onProgress);
     },

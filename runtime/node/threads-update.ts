@@ -1,28 +1,25 @@
 // Shares the update of one large front, in shared WebAssembly memory, among the threads.
-import type { Kernels, PanelUpdate } from "../linalg/direct/workspace.js";
+import { pieceColumns, updateColumns, type Updater } from "../linalg/direct/front-update.js";
+import type { PanelUpdate } from "../linalg/direct/workspace.js";
 import { awaitChange } from "./workers/board.js";
 
 /** Slots of the board. UNCLAIMED is negative once no more updates will come. */
 const UNCLAIMED = 0;
 const FINISHED = 1;
 const CHUNKS = 2;
-const UPDATE = 3;
+const NATIVE = 3;
+const UPDATE = 4;
 const BOARD_LENGTH = UPDATE + 8;
 const MIN_COLUMNS = 256;
 
 export const createBoard = (): Int32Array => new Int32Array(new SharedArrayBuffer(4 * BOARD_LENGTH));
 
 /** Does `meanwhile`, and the update with whatever help there is. */
-export function shareUpdate(
-  board: Int32Array,
-  kernels: Kernels,
-  threads: number,
-  update: PanelUpdate,
-  meanwhile: () => void,
-): void {
+export function shareUpdate(board: Int32Array, updater: Updater, update: PanelUpdate, meanwhile: () => void): void {
   const [, height, , , , , , first] = update;
   const columns = height - first;
-  const chunks = columns < MIN_COLUMNS ? 1 : Math.min(12 * threads, columns >> 5);
+  const chunks = columns < MIN_COLUMNS ? 1 : Math.ceil(columns / pieceColumns(update));
+  board[NATIVE] = Number(updater.native !== undefined);
   board.set(update, UPDATE);
   board[CHUNKS] = chunks;
   board[FINISHED] = 0;
@@ -31,7 +28,7 @@ export function shareUpdate(
   try {
     meanwhile();
   } finally {
-    takeChunks(board, kernels);
+    takeChunks(board, () => updater);
     for (let finished; (finished = Atomics.load(board, FINISHED)) < chunks;) awaitChange(board, FINISHED, finished);
   }
 }
@@ -42,22 +39,24 @@ export function closeBoard(board: Int32Array): void {
 }
 
 /** A worker's part, until the board is closed. */
-export function helpWithUpdates(board: Int32Array, kernels: Kernels): void {
+export function helpWithUpdates(board: Int32Array, updaterFor: (native: boolean) => Updater): void {
   while (Atomics.load(board, UNCLAIMED) >= 0) {
-    takeChunks(board, kernels);
+    takeChunks(board, updaterFor);
     awaitChange(board, UNCLAIMED, 0);
   }
 }
 
-function takeChunks(board: Int32Array, kernels: Kernels): void {
+function takeChunks(board: Int32Array, updaterFor: (native: boolean) => Updater): void {
   for (let left; (left = Atomics.load(board, UNCLAIMED)) > 0;) {
     if (Atomics.compareExchange(board, UNCLAIMED, left, left - 1) !== left) continue;
     // The update stays on the board while a claimed chunk is unfinished.
     const chunks = board[CHUNKS];
-    const update = [...board.subarray(UPDATE)] as PanelUpdate;
+    // Addresses may exceed 2^31.
+    const update = Array.from(board.subarray(UPDATE), (value) => value >>> 0) as PanelUpdate;
     const [, height, , , , , , first] = update;
-    const edge = (chunk: number): number => first + 4 * Math.floor((chunk * (height - first)) / (4 * chunks));
-    kernels.updateFront(...update, edge(chunks - left), edge(chunks - left + 1));
+    const step = chunks === 1 ? height : pieceColumns(update);
+    const start = first + (chunks - left) * step;
+    updateColumns(updaterFor(board[NATIVE] === 1), update, start, Math.min(height, start + step));
     if (Atomics.add(board, FINISHED, 1) === chunks - 1) Atomics.notify(board, FINISHED);
   }
 }

@@ -3,10 +3,10 @@ import { Worker } from "node:worker_threads";
 import { advised } from "../linalg/allocation.js";
 import type { Cost } from "../linalg/direct/analysis.js";
 import { Eliminator, type ContributionBlock, type EliminationJob } from "../linalg/direct/elimination.js";
-import { SLAB_BYTES } from "../linalg/direct/factor-store.js";
-
+import { type Batch, SLAB_BYTES } from "../linalg/direct/factor-store.js";
 import { chooseSubtrees, type Subtree } from "../linalg/direct/subtrees.js";
 import type { Workspace } from "../linalg/direct/workspace.js";
+import { openBlas } from "./openblas.js";
 import { closeBoard, createBoard, shareUpdate } from "./threads-update.js";
 
 export interface WorkerSetup {
@@ -24,7 +24,7 @@ export interface Assignment {
 
 export interface SubtreeResult {
   readonly index: number;
-  readonly batches: Uint8Array[];
+  readonly batches: Batch[];
   readonly block: ContributionBlock;
 }
 
@@ -70,22 +70,23 @@ export class Team {
     job: EliminationJob,
     cost: Cost,
     onProgress?: (flops: number) => void,
-  ): Promise<Uint8Array[]> {
+  ): Promise<Batch[]> {
     const threads = this.workers.length + 1;
     const subtrees = chooseSubtrees(job.tree, threads);
-    const expectedSlabs = (1.5 * (job.matrix.symmetric ? 1 : 2) * cost.factorBytes) / SLAB_BYTES + threads;
+    const overflow = (1.5 * cost.factorBytes * job.precision.bytes) / 8 - (job.slabs.resident?.length ?? 0);
+    const expectedSlabs = overflow > 0 ? overflow / SLAB_BYTES + threads : 0;
     while (job.slabs.buffers.length < expectedSlabs)
       job.slabs.buffers.push(new Uint8Array(new SharedArrayBuffer(SLAB_BYTES)));
     const taken = new Int32Array(new SharedArrayBuffer(4));
     const board = createBoard();
     const assignment: Assignment = { job: this.share(job), subtrees, taken, board };
-    const eliminator = new Eliminator(workspace, job);
+    const eliminator = new Eliminator(workspace, job, job.native ? openBlas()!.bind : undefined);
     try {
       for (const worker of this.workers) worker.postMessage(assignment);
       await this.eliminateSubtrees(eliminator, assignment, onProgress);
       eliminator.onProgress = onProgress;
-      eliminator.shareUpdate = (update, meanwhile) => shareUpdate(board, workspace.kernels, threads, update, meanwhile);
-      const runs: Uint8Array[][] = [];
+      eliminator.shareUpdate = (...update) => shareUpdate(board, ...update);
+      const runs: Batch[][] = [];
       let next = 0;
       for (const index of [...subtrees.keys()].sort((a, b) => subtrees[a].first - subtrees[b].first)) {
         runs.push(eliminator.eliminate(next, subtrees[index].first), this.results[index].batches);
@@ -136,7 +137,11 @@ export class Team {
   }
 
   private share(job: EliminationJob): EliminationJob {
-    const [tree, matrix, lower] = [{ ...job.tree }, { ...job.matrix, isolated: [] }, job.lower && { ...job.lower }];
+    const [tree, matrix, lower] = [
+      { ...job.tree },
+      { ...job.matrix, isolated: [], asymmetric: undefined },
+      job.lower && { ...job.lower },
+    ];
     const arrays = [tree, matrix, lower ?? {}].flatMap((part) =>
       Object.entries(part).flatMap(([key, array]) =>
         array instanceof Int32Array || array instanceof Float64Array ? [{ part, key, array }] : [],

@@ -8,6 +8,7 @@ import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import {
+  type Accuracy,
   type Effort,
   type Factorisation,
   type FieldRange,
@@ -71,6 +72,8 @@ export class System {
   private patches?: Patches;
   private factorisation?: Factorisation;
   private factorised = false;
+  /** The Jacobians of the present solve. */
+  private matrices = 0;
 
   constructor(
     readonly state: State,
@@ -117,6 +120,7 @@ export class System {
 
   /** Where conditions overlap, the later one holds. */
   updateConditions(): Promise<void> {
+    this.matrices = 0;
     return this.clock.time("assemble", async () => {
       for (const condition of this.conditions) {
         const { field, kernel } = condition.assignment;
@@ -216,7 +220,7 @@ export class System {
       eliminate(pattern, matrix, fixed);
     });
     await this.factorise();
-    const step = await this.substitute(this.withFixedRows(right));
+    const step = await this.substitute(this.withFixedRows(right), this.affine ? {} : { around: solution });
     negate(mismatch, mismatch);
     return this.withFixedRows(step, mismatch);
   }
@@ -238,7 +242,7 @@ export class System {
         progress,
       });
       this.patches = undefined;
-      await this.factorisation.factorise(this.matrix);
+      await this.factorisation.factorise(this.matrix, this.affine ? undefined : this.matrices++);
       this.factorised = true;
     });
   }
@@ -257,8 +261,13 @@ export class System {
   }
 
   /** Solves with the last factors. */
-  substitute(right: Float64Array): Promise<Float64Array> {
-    return this.clock.time("solve", () => (this.factorisation as Factorisation).solve(right));
+  substitute(right: Float64Array, accuracy?: Accuracy): Promise<Float64Array> {
+    return this.clock.time("solve", () => (this.factorisation as Factorisation).solve(right, accuracy));
+  }
+
+  /** Likewise, where only the size of the solution matters. */
+  estimate(right: Float64Array): Promise<Float64Array> {
+    return this.substitute(right, { tolerance: 0.05 });
   }
 
   async dispose(): Promise<void> {

@@ -1,9 +1,11 @@
 // The one check of an answer, whichever back end gave it: the matrix must be regular and the true residual small.
 import { newDoubles } from "../allocation.js";
 import type { Inverse, SolveRequest } from "../backend.js";
-import type { Effort, FieldRange } from "../solver.js";
+import type { Accuracy, Effort, FieldRange } from "../solver.js";
+import { copyOf } from "../vectors.js";
 import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
 import { emptyResidual, type Residual } from "./residual.js";
+import { solveWithRoughFactors } from "./rough-factors.js";
 import type { ScaledMatrix } from "./scaling.js";
 import { constantNullVector, diagnoseByProbe, diagnoseByRecovery, type Diagnosis, probeLoad } from "./singularity.js";
 
@@ -11,6 +13,9 @@ export class CheckedInverse {
   readonly method: Effort["method"];
   readonly exact: boolean;
   readonly toleratedError?: number;
+  readonly worth?: number;
+  /** By how much a step with factors that are not exact shrinks the error, once that has been seen. */
+  contraction?: number;
   /** Overwritten by each step of the check. */
   readonly residual: Residual;
   /** Made with the first solve. */
@@ -25,9 +30,21 @@ export class CheckedInverse {
     readonly matrix: ScaledMatrix,
     readonly fields: readonly FieldRange[],
     private readonly inverse: Inverse,
+    /** Whether `inverse` is that of an earlier matrix. */
+    readonly stale = false,
+    residual = emptyResidual(matrix.size),
   ) {
-    ({ method: this.method, exact: this.exact, backwardError: this.toleratedError } = inverse);
-    this.residual = emptyResidual(matrix.size);
+    ({ method: this.method, worth: this.worth, backwardError: this.toleratedError } = inverse);
+    this.exact = inverse.exact && !stale;
+    this.residual = residual;
+  }
+
+  /** The same factors and scales for new values, in which the isolated unknowns may not be isolated any more. */
+  withValues(values: Float64Array, regular: boolean): CheckedInverse {
+    const matrix = { ...this.matrix, values, isolated: [] };
+    const next = new CheckedInverse(matrix, this.fields, this.inverse, true, this.residual);
+    if (regular) next.diagnosis = { verdict: "regular" };
+    return next;
   }
 
   /** Why `solveChecked` gave no solution, as a clause. */
@@ -50,6 +67,26 @@ export class CheckedInverse {
     return vector;
   }
 
+  async solveChecked(rightHandSide: Float64Array, accuracy: Accuracy = {}): Promise<Float64Array | undefined> {
+    const { isolated, columns, values } = this.matrix;
+    const b = isolated.length > 0 ? this.withoutIsolated(copyOf(rightHandSide)) : rightHandSide;
+    const x = await (this.exact || this.worth === undefined
+      ? this.solveAndRefine(b, accuracy)
+      : this.iterate(b, accuracy));
+    if (x) for (const entry of isolated) x[columns[entry]] = rightHandSide[columns[entry]] / values[entry];
+    return x;
+  }
+
+  /** Giving up costs new factors, and those in double precision take twice as long. */
+  private async iterate(b: Float64Array, accuracy: Accuracy): Promise<Float64Array | undefined> {
+    const budget = this.stale ? this.worth! + (this.inverse.exact ? 0 : 5) : 2 * this.worth! + 3;
+    const x = await solveWithRoughFactors(this, b, accuracy, budget, !this.diagnosis);
+    if (!x) return undefined;
+    this.diagnosis = { verdict: "regular" };
+    const final = !accuracy.around && accuracy.tolerance === undefined;
+    return !final || !hasFaintField(this, x) || (await refinePrecisely(this, x, b)) ? x : undefined;
+  }
+
   private async diagnoseIteration(): Promise<Diagnosis> {
     const { regular, nearlySingular } = this.inverse;
     if (regular) return { verdict: "regular" };
@@ -58,24 +95,15 @@ export class CheckedInverse {
     return this.stalled ? { verdict: "unclear" } : diagnoseByProbe(this, response);
   }
 
-  async solveChecked(rightHandSide: Float64Array): Promise<Float64Array | undefined> {
-    const { size, isolated, columns, values } = this.matrix;
-    const copy = (): Float64Array => {
-      const vector = newDoubles(size);
-      vector.set(rightHandSide);
-      return this.withoutIsolated(vector);
-    };
+  private async solveAndRefine(b: Float64Array, { tolerance }: Accuracy): Promise<Float64Array | undefined> {
     if (!this.exact) this.diagnosis ??= await this.diagnoseIteration();
     if (this.diagnosis && this.diagnosis.verdict !== "regular") return undefined;
     const probe = this.diagnosis ? undefined : probeLoad(this, this.residual.vector);
-    const x = await this.solve(copy(), { second: probe, fresh: true });
+    const x = await this.solve(copyOf(b), { second: probe, fresh: true });
     const { verdict, weakest, diagonalErrors } = (this.diagnosis ??= await diagnoseByProbe(this, probe!));
     if (verdict !== "regular") return undefined;
-
-    const b = isolated.length > 0 ? copy() : rightHandSide;
+    if (tolerance !== undefined && this.exact && !probe && weakest === undefined) return x;
     const delicate = weakest !== undefined || hasFaintField(this, x);
-    if (!(await (delicate ? refinePrecisely(this, x, b, diagonalErrors) : refine(this, x, b)))) return undefined;
-    for (const entry of isolated) x[columns[entry]] = rightHandSide[columns[entry]] / values[entry];
-    return x;
+    return (await (delicate ? refinePrecisely(this, x, b, diagonalErrors) : refine(this, x, b))) ? x : undefined;
   }
 }

@@ -1,14 +1,15 @@
 // Iterative refinement, and the check of the residual.
-import { addMultiple, divide, dot, maxNorm, multiply, quotient } from "../vectors.js";
+import { addMultiple, maxNorm, multiply, quotient } from "../vectors.js";
 import type { CheckedInverse } from "./checked-inverse.js";
+import { Extrapolation } from "./extrapolation.js";
 import { computePreciseResidual, computeResidual } from "./residual.js";
 
 /**
  * Refinement stops at this backward error, row by row. Factors leave about a quarter of theirs, in sums over large
  * subdomains. What an iteration leaves may be smooth, which the inverse magnifies, so it has to go further.
  */
-const targetError = ({ exact, matrix, toleratedError }: CheckedInverse): number =>
-  toleratedError ?? 128 * Number.EPSILON * (exact ? Math.sqrt(matrix.size) : 1);
+const targetError = ({ exact, worth, matrix, toleratedError }: CheckedInverse): number =>
+  toleratedError ?? 128 * Number.EPSILON * (exact || worth !== undefined ? Math.sqrt(matrix.size) : 1);
 /** A row counts as at least this fraction of the largest in its field, since a solution may pass through zero. */
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
@@ -16,11 +17,10 @@ const ACCEPTED_ERROR = 1e-13;
 const MAX_STEPS = 30;
 const MAX_SETTLED_STEPS = 6;
 const MAX_PRECISE_STEPS = 60;
-const MAX_HISTORY = 20;
 /** A field whose scaled values are this much smaller than others has lost as many digits to them. */
 const DISPARITY = 1e6;
 /** A field this small holds global unknowns, such as multipliers, which often vanish. */
-const GLOBAL_FIELD_SIZE = 16;
+export const GLOBAL_FIELD_SIZE = 16;
 
 function backwardErrors(
   { residual: { vector, terms }, matrix: { rowScales, columnScales }, fields }: CheckedInverse,
@@ -68,6 +68,13 @@ export function hasFaintField({ matrix: { columnScales }, fields }: CheckedInver
   });
 }
 
+/** Judges the residual that has just been computed. One that has `stagnated` need only be small as a whole. */
+export function passesResidual(inverse: CheckedInverse, x: Float64Array, stagnated: boolean): boolean {
+  const { byRow, overall } = backwardErrors(inverse, x);
+  inverse.backwardError = overall;
+  return byRow <= targetError(inverse) || (stagnated && overall <= ACCEPTED_ERROR);
+}
+
 /** Improves `x` while that is needed and helps. Returns whether its residual passes. */
 export async function refine(inverse: CheckedInverse, x: Float64Array, b: Float64Array): Promise<boolean> {
   const { matrix, residual } = inverse;
@@ -88,7 +95,7 @@ export async function refine(inverse: CheckedInverse, x: Float64Array, b: Float6
 
 /**
  * For a nearly singular matrix or a faint field, where a small residual proves little: refines until the corrections vanish.
- * The factors may be quite wrong in a few directions, which Anderson's extrapolation finds from successive corrections.
+ * The factors may be quite wrong in a few directions, which extrapolation finds from successive corrections.
  */
 export async function refinePrecisely(
   inverse: CheckedInverse,
@@ -98,9 +105,7 @@ export async function refinePrecisely(
 ): Promise<boolean> {
   const { residual } = inverse;
   const matrix = { ...inverse.matrix, diagonalErrors };
-  // Orthonormal changes of the scaled correction, each with the scaled step that caused it.
-  const history: { change: Float64Array; cause: Float64Array }[] = [];
-  let last: { correction: Float64Array; step: Float64Array } | undefined;
+  const extrapolation = new Extrapolation();
   let settled = 0;
   for (let count = 0; count < MAX_PRECISE_STEPS; count++) {
     computePreciseResidual(matrix, x, b, residual);
@@ -109,29 +114,10 @@ export async function refinePrecisely(
     if (settled > 0 && byRow <= targetError(inverse)) return true;
     if (settled > MAX_SETTLED_STEPS) return overall <= ACCEPTED_ERROR;
     const correction = quotient(await inverse.solve(residual.vector, { tolerance: 1e-6 }), matrix.columnScales);
-    const step = correction.slice();
-
     if (inverse.stalled || !Number.isFinite(maxNorm(correction))) return false;
-    if (maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales)) settled++;
-    else if (last) {
-      const [change, cause] = [last.correction, last.step];
-      addMultiple(change, -1, correction);
-      for (const earlier of history) {
-        const overlap = dot(earlier.change, change);
-        addMultiple(change, -overlap, earlier.change);
-        addMultiple(cause, -overlap, earlier.cause);
-      }
-      const length = Math.sqrt(dot(change, change));
-      if (length > 0) history.push({ change: divide(change, length), cause: divide(cause, length) });
-      for (const earlier of history) {
-        const overlap = dot(earlier.change, correction);
-        addMultiple(step, overlap, earlier.cause);
-        addMultiple(step, -overlap, earlier.change);
-      }
-      if (history.length === MAX_HISTORY) history.length = 0;
-    }
-    last = { correction, step };
-    addMultiple(x, 1, multiply(step, matrix.columnScales));
+    const vanishes = maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales);
+    if (vanishes) settled++;
+    addMultiple(x, 1, multiply(extrapolation.step(correction, !vanishes), matrix.columnScales));
   }
   return false;
 }

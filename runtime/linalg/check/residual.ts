@@ -23,13 +23,51 @@ export function computeResidual(
   for (let row = 0; row < size; row++) {
     let sum = b[row];
     let magnitude = Math.abs(sum);
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+    let entry = rowStarts[row];
+    const end = rowStarts[row + 1];
+    // Each turn of a loop costs V8 as much as an entry.
+    for (; entry < end - 3; entry += 4) {
+      const first = values[entry] * x[columns[entry]];
+      const second = values[(entry + 1) | 0] * x[columns[(entry + 1) | 0]];
+      const third = values[(entry + 2) | 0] * x[columns[(entry + 2) | 0]];
+      const fourth = values[(entry + 3) | 0] * x[columns[(entry + 3) | 0]];
+      sum -= first + second + (third + fourth);
+      magnitude += Math.abs(first) + Math.abs(second) + (Math.abs(third) + Math.abs(fourth));
+    }
+    for (; entry < end; entry++) {
       const product = values[entry] * x[columns[entry]];
       sum -= product;
       magnitude += Math.abs(product);
     }
     vector[row] = sum;
     terms[row] = magnitude;
+  }
+}
+
+/** Also writes -A y into `image`, for little more than one pass over the matrix. */
+export function computeResiduals(
+  { size, rowStarts, columns, values }: SparseMatrix,
+  x: Float64Array,
+  b: Float64Array,
+  { vector, terms }: Residual,
+  y: Float64Array,
+  image: Float64Array,
+): void {
+  for (let row = 0; row < size; row++) {
+    let sum = b[row];
+    let magnitude = Math.abs(sum);
+    let other = 0;
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+      const value = values[entry];
+      const column = columns[entry];
+      const product = value * x[column];
+      sum -= product;
+      magnitude += Math.abs(product);
+      other -= value * y[column];
+    }
+    vector[row] = sum;
+    terms[row] = magnitude;
+    image[row] = other;
   }
 }
 

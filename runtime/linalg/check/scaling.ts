@@ -2,13 +2,15 @@
 import { newDoubles } from "../allocation.js";
 import { SingularMatrixError, type FieldRange } from "../solver.js";
 import type { SparseMatrix, SparsityPattern } from "../sparse.js";
-import { equationFactors, isSymmetric } from "./symmetry.js";
+import { equationFactors, findAsymmetry } from "./symmetry.js";
 
 /** The matrix to factorise has the entries rowScales[i] * a[i][j] * columnScales[j], and rows that sum to about 1 in magnitude. */
 export interface ScaledMatrix extends SparseMatrix {
   readonly rowScales: Float64Array;
   readonly columnScales: Float64Array;
   readonly symmetric: boolean;
+  /** If it is not symmetric but many rows match their columns: 1 for each that does not. */
+  readonly asymmetric?: Uint8Array;
   /** The diagonal entries that are alone in their row and column. The units of their unknowns are unrelated to the rest. */
   readonly isolated: number[];
 }
@@ -28,6 +30,7 @@ export function scaleMatrix(
     columnScales,
     isolated: [] as number[],
     symmetric: false,
+    asymmetric: undefined,
   };
   const factors = equationFactors(matrix, fields);
 
@@ -43,9 +46,9 @@ export function scaleMatrix(
     if (whole) throw new SingularMatrixError(columnScales.indexOf(0));
     whole = left === before;
   }
-  matrix.symmetric = isSymmetric(matrix, rowScales, columnScales);
-  if (!matrix.symmetric) matrix.isolated = finishUnsymmetric(matrix);
-  return matrix;
+  const asymmetry = findAsymmetry(matrix, rowScales, columnScales);
+  if (asymmetry?.count === 0) return { ...matrix, symmetric: true };
+  return { ...matrix, ...finishUnsymmetric(matrix, asymmetry?.marks) };
 }
 
 /**
@@ -100,18 +103,15 @@ function powerOfTwoNear(value: number): number {
  * A coupling with no counterpart across the diagonal can leave a row far above 1, or reach an unknown that is alone in
  * its row. Shrinks such rows, and returns the entries that are really isolated.
  */
-function finishUnsymmetric({
-  size,
-  rowStarts,
-  columns,
-  values,
-  rowScales,
-  columnScales,
-  isolated,
-}: ScaledMatrix): number[] {
+function finishUnsymmetric(
+  { size, rowStarts, columns, values, rowScales, columnScales, isolated }: ScaledMatrix,
+  marks?: Uint8Array,
+): Pick<ScaledMatrix, "isolated" | "asymmetric"> {
+  let asymmetric = marks;
   const alone = new Uint8Array(size);
   for (const entry of isolated) alone[columns[entry]] = 1;
   for (let row = 0; row < size; row++) {
+    if (marks?.[row] === 0) continue;
     let sum = 0;
     for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
       const column = columns[entry];
@@ -120,7 +120,9 @@ function finishUnsymmetric({
       if (alone[column] && magnitude > 0 && column !== row) alone[column] = 0;
     }
     sum *= Math.abs(rowScales[row]);
-    if (sum > 16) rowScales[row] /= powerOfTwoNear(sum);
+    if (sum <= 16) continue;
+    rowScales[row] /= powerOfTwoNear(sum);
+    asymmetric = undefined;
   }
-  return isolated.filter((entry) => alone[columns[entry]]);
+  return { isolated: isolated.filter((entry) => alone[columns[entry]]), asymmetric };
 }

@@ -7,49 +7,68 @@ const SYMMETRY_TOLERANCE = 1e-13;
 const SAMPLE_SIZE = 512;
 const SAMPLE_STRIDE = 251;
 
-export function isSymmetric(matrix: SparseMatrix, rowScales: Float64Array, columnScales: Float64Array): boolean {
+/**
+ * Marks the rows that differ from their columns, and counts the entries that do. Undefined if many do, as under
+ * convection, where there is no symmetry worth keeping.
+ */
+export function findAsymmetry(
+  matrix: SparseMatrix,
+  rowScales: Float64Array,
+  columnScales: Float64Array,
+): { marks: Uint8Array; count: number } | undefined {
   const { size, rowStarts, columns, values } = matrix;
   // The first fields are often symmetric by themselves, so a sample of all rows comes first.
-  for (let row = 0; row < size; row += 1 + (size >> 7)) {
+  let [sampled, differing] = [0, 0];
+  for (let row = 0; row < size; row += 1 + 2 * (size >> 9), sampled++) {
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
       const column = columns[entry];
       const mirrored = rowScales[column] * valueAt(matrix, column, row) * columnScales[row];
-      if (Math.abs(rowScales[row] * values[entry] * columnScales[column] - mirrored) > SYMMETRY_TOLERANCE) return false;
+      if (Math.abs(rowScales[row] * values[entry] * columnScales[column] - mirrored) <= SYMMETRY_TOLERANCE) continue;
+      differing++;
+      break;
     }
   }
-  return matchesTranspose(matrix, rowScales, columnScales);
+  if (differing > sampled / 2) return undefined;
+  const marks = new Uint8Array(size);
+  return { marks, count: markDifferences(matrix, rowScales, columnScales, marks) };
 }
 
-function matchesTranspose(
+function markDifferences(
   { size, rowStarts, columns, values }: SparseMatrix,
   rowScales: Float64Array,
   columnScales: Float64Array,
-): boolean {
+  marks: Uint8Array,
+): number {
+  let count = 0;
+  const mark = (row: number, column: number): void => {
+    marks[row] = marks[column] = 1;
+    count++;
+  };
   // Walking down the rows meets the entries of a column in the order in which the matching row lists them.
   const next = newInts(size);
-  for (let row = 0; row < size; row++) {
+  const passOver = (row: number, entry: number): void => {
+    const column = columns[entry];
+    if (Math.abs(rowScales[row] * values[entry] * columnScales[column]) > SYMMETRY_TOLERANCE) mark(row, column);
+  };
+  const compareRow = (row: number): void => {
+    const [rowScale, columnScale, end] = [rowScales[row], columnScales[row], rowStarts[row + 1]];
     let entry = rowStarts[row];
-    for (const end = rowStarts[row + 1]; entry < end && columns[entry] < row; entry++) {
+    for (; entry < end && columns[entry] < row; entry++) {
       const column = columns[entry];
       const last = rowStarts[column + 1];
       let mirror = next[column];
-      let difference = rowScales[row] * values[entry] * columnScales[column];
-      for (; mirror < last && columns[mirror] <= row; mirror++) {
-        const above = rowScales[column] * values[mirror] * columnScales[columns[mirror]];
-        if (columns[mirror] === row) difference -= above;
-        else if (Math.abs(above) > SYMMETRY_TOLERANCE) return false;
-      }
-      if (Math.abs(difference) > SYMMETRY_TOLERANCE) return false;
+      let difference = rowScale * values[entry] * columnScales[column];
+      while (mirror < last && columns[mirror] < row) passOver(column, mirror++);
+      if (mirror < last && columns[mirror] === row) difference -= rowScales[column] * values[mirror++] * columnScale;
+      if (Math.abs(difference) > SYMMETRY_TOLERANCE) mark(row, column);
       next[column] = mirror;
     }
-    next[row] = entry < rowStarts[row + 1] && columns[entry] === row ? entry + 1 : entry;
-  }
-  for (let row = 0; row < size; row++) {
-    for (let entry = next[row]; entry < rowStarts[row + 1]; entry++) {
-      if (Math.abs(rowScales[row] * values[entry] * columnScales[columns[entry]]) > SYMMETRY_TOLERANCE) return false;
-    }
-  }
-  return true;
+    next[row] = entry < end && columns[entry] === row ? entry + 1 : entry;
+  };
+  for (let row = 0; row < size; row++) compareRow(row);
+  for (let row = 0; row < size; row++)
+    for (let entry = next[row]; entry < rowStarts[row + 1]; entry++) passOver(row, entry);
+  return count;
 }
 
 /** For each field, the factor on its rows that makes the blocks off the diagonal match their transposes best. */
@@ -77,6 +96,7 @@ export function equationFactors(matrix: SparseMatrix, fields: readonly FieldRang
 function blockRatio(matrix: SparseMatrix, field: FieldRange, other: FieldRange): number {
   const { rowStarts, columns, values } = matrix;
   let [own, mirrored, sign, seen] = [0, 0, 0, 0];
+  const pairs: [number, number][] = [];
   for (let offset = 0; offset < SAMPLE_STRIDE && seen < SAMPLE_SIZE; offset++) {
     for (let row = field.start + offset; row < field.end; row += SAMPLE_STRIDE) {
       const first = findEntry(matrix, row, other.start);
@@ -85,9 +105,20 @@ function blockRatio(matrix: SparseMatrix, field: FieldRange, other: FieldRange):
         own = Math.max(own, Math.abs(values[entry]));
         mirrored = Math.max(mirrored, Math.abs(value));
         sign += value * values[entry];
+        if (value !== 0 && pairs.length < 4 * SAMPLE_SIZE) pairs.push([values[entry], value]);
         if (value !== 0 && ++seen > 16 * SAMPLE_SIZE) break;
       }
     }
+  }
+  // A boundary term may spoil the ratio of the largest entries, where the bulk agrees on one.
+  const ratios = pairs.filter(([, value]) => Math.abs(value) > 1e-3 * mirrored).map(([entry, value]) => value / entry);
+  const median = ratios.sort((a, b) => a - b)[ratios.length >> 1];
+  const agreeing = ratios.filter((ratio) => Math.abs(ratio / median - 1) < 1e-10).length;
+  if (agreeing > 0.6 * ratios.length && Math.abs(Math.abs((median * own) / mirrored) - 1) > 1e-10) {
+    const [entry, value] = pairs
+      .filter(([entry, value]) => Math.abs(value / entry / median - 1) < 1e-10)
+      .reduce((best, pair) => (Math.abs(pair[0]) > Math.abs(best[0]) ? pair : best));
+    return value / entry;
   }
   return (sign < 0 ? -mirrored : mirrored) / own;
 }

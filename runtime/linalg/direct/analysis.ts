@@ -15,7 +15,7 @@ export interface AssemblyTree {
   readonly boundaries: Int32Array;
 }
 
-/** What LDL^T takes if no pivot is delayed. LU takes twice as much. */
+/** What the factors take in double precision, if no pivot is delayed. */
 export interface Cost {
   readonly flops: number;
   readonly factorBytes: number;
@@ -80,7 +80,8 @@ export function frontFlops({ pivotStarts, boundaryStarts }: AssemblyTree, front:
   return pivots * (boundary * (boundary + pivots) + (pivots * pivots) / 3 + 2 * boundary + pivots);
 }
 
-export function estimateCost(tree: AssemblyTree): Cost {
+/** `unsymmetric` marks the fronts that take LU, at twice the cost. */
+export function estimateCost(tree: AssemblyTree, unsymmetric?: Uint8Array): Cost {
   const { pivotStarts, boundaryStarts, childCounts } = tree;
   const stackTops = [0];
   let [flops, factorBytes, largestFront, activeBytes] = [0, 0, 0, 0];
@@ -88,12 +89,13 @@ export function estimateCost(tree: AssemblyTree): Cost {
     const pivots = pivotStarts[front + 1] - pivotStarts[front];
     const boundary = boundaryStarts[front + 1] - boundaryStarts[front];
     const size = pivots + boundary;
-    flops += frontFlops(tree, front);
-    factorBytes += 4 * pivots * (size + boundary + 3) + 4 * size * (1 + pivots / 64);
+    const triangles = unsymmetric?.[front] ? 2 : 1;
+    flops += triangles * frontFlops(tree, front);
+    factorBytes += triangles * (4 * pivots * (size + boundary + 3) + 4 * size * (1 + pivots / 32));
     largestFront = Math.max(largestFront, size);
-    activeBytes = Math.max(activeBytes, stackTops[top] + 4 * size * size);
+    activeBytes = Math.max(activeBytes, stackTops[top] + 4 * triangles * size * size);
     top -= childCounts[front];
-    stackTops[top + 1] = stackTops[top++] + 4 * boundary * boundary;
+    stackTops[top + 1] = stackTops[top++] + 4 * triangles * boundary * boundary;
   }
   return { flops, factorBytes, largestFront, activeBytes };
 }

@@ -2,22 +2,26 @@
 // records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
 import { advised } from "../allocation.js";
 import { type AssemblyTree } from "./analysis.js";
-import { FactorStore, type Slabs } from "./factor-store.js";
+import { type Batch, FactorStore, type Slabs } from "./factor-store.js";
+import { type Blas, updateColumns, type Updater } from "./front-update.js";
 import type { LowerColumns } from "./lower-columns.js";
 import type { ScaledMatrix } from "../check/scaling.js";
 import { SingularMatrixError } from "../solver.js";
-import { align, WORKSPACE_START, type PanelUpdate, type Workspace } from "./workspace.js";
+import { align, WORKSPACE_START, type Kernels, type PanelUpdate, type Precision, type Workspace } from "./workspace.js";
 
 export interface EliminationJob {
   readonly tree: AssemblyTree;
   readonly matrix: ScaledMatrix;
+  readonly precision: Precision;
+  /** Whether larger fronts are updated by a native library. */
+  readonly native: boolean;
   /** Present unless the matrix is symmetric. */
   readonly lower?: LowerColumns;
   /** A pivot must be at least this fraction of the largest entry in its column. */
   readonly threshold: number;
   /** A column with no larger entry is taken for rounding errors, and not delayed. */
   readonly negligible: number;
-  /** Added to the diagonal. */
+  /** Added to the diagonal, in double precision only. */
   readonly shift?: number;
   /** Contribution blocks that would take the stack beyond this many bytes wait outside the workspace. */
   readonly stackLimit: number;
@@ -28,6 +32,7 @@ export interface EliminationJob {
 export interface ContributionBlock {
   readonly size: number;
   readonly delayed: number;
+  readonly symmetric: number;
   /** Where it lies on the stack; it takes no room there if it has `bytes`. */
   readonly address: number;
   readonly bytes?: Uint8Array;
@@ -42,20 +47,32 @@ const PREFETCH_ROWS = 256;
 /** Null vectors that fit within a subtree occur all over the mesh. */
 const LOCAL_KERNEL = { vectors: [], dimension: Infinity, certain: true };
 
-const panelWidth = (size: number): number => (size > 600 ? 64 : size > 150 ? 32 : 16);
+/** Below this many products, a call to a native library costs more than it saves. */
+const NATIVE_PRODUCTS = 12_000;
+
+/** The columns within a panel are updated in WebAssembly, so a quicker update wants narrower ones. */
+function panelWidth(size: number, native: boolean): number {
+  if (native) return size > 6000 ? 128 : size > 1500 ? 64 : size > 300 ? 32 : 16;
+  return size > 600 ? 64 : size > 150 ? 32 : 16;
+}
 
 export class Eliminator {
   /** Called with the flops of each step. */
   onProgress?: (flops: number) => void;
   /** Takes over the update of the front after each panel. It calls `meanwhile`, which only reads the panel. */
-  shareUpdate?: (update: PanelUpdate, meanwhile: () => void) => void;
+  shareUpdate?: (updater: Updater, update: PanelUpdate, meanwhile: () => void) => void;
 
   private readonly store: FactorStore;
-  private readonly symmetric: number;
+  private readonly kernels: Kernels;
+  private readonly numberBytes: number;
+  /** For small fronts and for large ones. */
+  private readonly updater: Updater;
+  private nativeUpdater?: Updater;
+  private boundBytes?: Uint8Array;
   private readonly batchStart: number;
   private readonly stackStart: number;
   private readonly stack: ContributionBlock[] = [];
-  private batches: Uint8Array[] = [];
+  private batches: Batch[] = [];
   private batchEnd: number;
   private stackEnd: number;
   private prefetched = 0;
@@ -63,15 +80,18 @@ export class Eliminator {
   constructor(
     private readonly workspace: Workspace,
     private readonly job: EliminationJob,
+    private readonly blas?: Blas,
   ) {
     this.store = new FactorStore(job.slabs);
-    this.symmetric = Number(job.matrix.symmetric);
+    this.kernels = workspace.kernelsFor(job.precision);
+    this.numberBytes = job.precision.bytes;
+    this.updater = { kernels: this.kernels, numberBytes: this.numberBytes };
     this.batchStart = this.batchEnd = align(WORKSPACE_START + 4 * job.matrix.size);
     this.stackStart = this.stackEnd = this.batchStart + BATCH_BYTES + SMALL_RECORD_BYTES + 64;
   }
 
   /** Eliminates the fronts [first, end), whose other children must be on the stack. Returns their records in batches. */
-  eliminate(first: number, end: number): Uint8Array[] {
+  eliminate(first: number, end: number): Batch[] {
     this.batches = [];
     this.prefetched = this.job.tree.pivotStarts[first];
     for (let front = first; front < end; front++) this.eliminateFront(front);
@@ -86,34 +106,37 @@ export class Eliminator {
     return block.bytes ? block : this.copyOut(block);
   }
 
-  push({ size, delayed, bytes }: ContributionBlock): void {
-    this.stack.push({ size, delayed, address: this.stackEnd, bytes });
+  push({ size, delayed, symmetric, bytes }: ContributionBlock): void {
+    this.stack.push({ size, delayed, symmetric, address: this.stackEnd, bytes });
   }
 
   private eliminateFront(front: number): void {
-    const { workspace, stack, job, symmetric } = this;
-    const { kernels } = workspace;
+    const { workspace, kernels, numberBytes, stack, job } = this;
     const { pivotStarts, boundaryStarts, childCounts } = job.tree;
+    const symmetric = job.lower ? 1 - job.lower.unsymmetric[front] : 1;
     const firstChild = stack.length - childCounts[front];
     let delayed = 0;
     for (let child = firstChild; child < stack.length; child++) delayed += stack[child].delayed;
     const summed = delayed + pivotStarts[front + 1] - pivotStarts[front];
     const size = summed + boundaryStarts[front + 1] - boundaryStarts[front];
-    const height = (size + 3) & ~3;
-    const width = Math.min(summed, panelWidth(size) + 1);
+    const strip = numberBytes === 8 ? 4 : 8;
+    const height = (size + strip - 1) & -strip;
+    const width = Math.min(summed, panelWidth(size, job.native) + 1);
 
     // The gap below the front lets its block be packed downwards over it.
     const entries = align(this.stackEnd + 8 * height + 64);
-    const indices = entries + 8 * height * height;
+    const indices = entries + numberBytes * height * height;
     const panels = align(indices + 12 * height + 16);
-    const spare = align(panels + 16 * (width + 1) * (height + 1));
+    const panelBytes = numberBytes * width * height;
+    const unpacked = align(panels + 2 * numberBytes * (width + 1) * (height + 1));
+    const spare = job.native ? unpacked + 2 * panelBytes : unpacked;
     workspace.reserve(spare + Math.max(BATCH_BYTES, recordBytes(width, height)) + 64);
 
     kernels.openFront(symmetric, size, entries, indices, WORKSPACE_START);
     this.listIndices(front, delayed, indices / 4, height);
     while (this.prefetched < pivotStarts[front + 1]) this.prefetchRows();
-    this.addRows(front, entries / 8, height);
-    if (job.lower) this.addLowerColumns(front, entries / 8, height, job.lower);
+    this.addRows(front, entries / numberBytes, height, symmetric);
+    if (!symmetric) this.addLowerColumns(front, entries / numberBytes, height, job.lower!);
     for (let child = firstChild, offset = 0; child < stack.length; offset += stack[child++].delayed) {
       this.addBlock(stack[child], offset, spare);
     }
@@ -121,31 +144,57 @@ export class Eliminator {
     while (stack.length > firstChild) stack.pop();
 
     kernels.startPivoting(summed, width, panels, job.threshold, job.negligible);
-    const upper = panels + 8 * width * height;
     let done = 0;
     for (let pivots; done < summed && (pivots = kernels.eliminatePanel(done)) > 0;) {
-      const first = (done + pivots) & ~3;
-      if (this.shareUpdate) {
-        this.recordDuring([entries, height, panels, upper, width, pivots, symmetric, first], done, pivots, size, spare);
+      const next = done + pivots;
+      const first = next & -strip;
+      const upper = panels + panelBytes;
+      if (job.native && pivots * (size - next) * (size - next) > NATIVE_PRODUCTS << symmetric) {
+        kernels.unpackPanel(unpacked, panels, width, pivots, first, height);
+        kernels.unpackPanel(unpacked + panelBytes, upper, width, pivots, first, height);
+        const update: PanelUpdate = [entries, height, unpacked, unpacked + panelBytes, size, pivots, symmetric, next];
+        this.finishPanel(this.boundUpdater(), update, done, size, spare);
+      } else if (this.shareUpdate) {
+        this.finishPanel(
+          this.updater,
+          [entries, height, panels, upper, width, pivots, symmetric, first],
+          done,
+          size,
+          spare,
+        );
       } else {
         this.record(done, pivots, size, spare);
         kernels.updateFront(entries, height, panels, upper, width, pivots, symmetric, first, first, height);
       }
-      done += pivots;
+      done = next;
       this.onProgress?.(pivots * (size - done + pivots / 2 + 1) ** 2);
     }
 
     const dependent = summed - done > size - summed ? kernels.findDependentColumn(done) : -1;
     if (dependent >= 0) throw new SingularMatrixError(job.tree.order[dependent], LOCAL_KERNEL);
 
-    const block = { size: size - done, delayed: summed - done, address: this.stackEnd, bytes: undefined };
+    const block = { size: size - done, delayed: summed - done, symmetric, address: this.stackEnd, bytes: undefined };
     kernels.packBlock(block.address, done);
-    const blockEnd = block.address + this.blockBytes(block.size);
+    const blockEnd = block.address + 8 * Math.ceil(this.blockBytes(block) / 8);
     if (blockEnd - this.stackStart > job.stackLimit) stack.push(this.copyOut(block));
     else {
       stack.push(block);
       this.stackEnd = blockEnd;
     }
+  }
+
+  private finishPanel(updater: Updater, update: PanelUpdate, done: number, size: number, spare: number): void {
+    const record = (): void => this.record(done, update[5], size, spare);
+    if (this.shareUpdate) return this.shareUpdate(updater, update, record);
+    record();
+    updateColumns(updater, update, update[7], update[1]);
+  }
+
+  private boundUpdater(): Updater {
+    const { bytes, memory } = this.workspace;
+    if (this.boundBytes !== bytes) this.nativeUpdater = { ...this.updater, native: this.blas!(memory) };
+    this.boundBytes = bytes;
+    return this.nativeUpdater!;
   }
 
   /** The delayed pivots come first; `addBlock` lists those. */
@@ -164,14 +213,15 @@ export class Eliminator {
   }
 
   /** An entry of the matrix enters the front that eliminates the earlier of its row and column. */
-  private addRows(front: number, corner: number, height: number): void {
-    const { ints, doubles } = this.workspace;
+  private addRows(front: number, corner: number, height: number, symmetric: number): void {
+    const { ints, doubles, floats } = this.workspace;
+    const single = this.numberBytes === 4;
     const { pivotStarts, order, positions } = this.job.tree;
     const { rowStarts, columns, values, rowScales, columnScales } = this.job.matrix;
     const { shift } = this.job;
     // A symmetric front keeps each row as a column of its lower triangle.
-    const along = this.symmetric ? 1 : height;
-    const across = this.symmetric ? height : 1;
+    const along = symmetric ? 1 : height;
+    const across = symmetric ? height : 1;
     for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
       const target = (corner + ints[WORKSPACE_START / 4 + position] * across) | 0;
       const unknown = order[position];
@@ -180,15 +230,18 @@ export class Eliminator {
         const other = columns[entry];
         const later = positions[other];
         if (later < position) continue;
-        doubles[target + Math.imul(ints[WORKSPACE_START / 4 + later], along)] =
-          scale * values[entry] * columnScales[other];
+        const place = target + Math.imul(ints[WORKSPACE_START / 4 + later], along);
+        const value = scale * values[entry] * columnScales[other];
+        if (single) floats[place] = value;
+        else doubles[place] = value;
       }
       if (shift) doubles[target + ints[WORKSPACE_START / 4 + position] * along] += shift;
     }
   }
 
   private addLowerColumns(front: number, corner: number, height: number, { starts, entries }: LowerColumns): void {
-    const { ints, doubles } = this.workspace;
+    const { ints, doubles, floats } = this.workspace;
+    const single = this.numberBytes === 4;
     const { pivotStarts, order, positions } = this.job.tree;
     const { values, rowScales, columnScales } = this.job.matrix;
     for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
@@ -196,7 +249,10 @@ export class Eliminator {
       const scale = columnScales[order[position]];
       for (let k = starts[position], last = starts[position + 1]; k < last; k += 2) {
         const row = entries[k];
-        doubles[target + ints[WORKSPACE_START / 4 + positions[row]]] = rowScales[row] * values[entries[k + 1]] * scale;
+        const place = target + ints[WORKSPACE_START / 4 + positions[row]];
+        const value = rowScales[row] * values[entries[k + 1]] * scale;
+        if (single) floats[place] = value;
+        else doubles[place] = value;
       }
     }
   }
@@ -224,36 +280,40 @@ export class Eliminator {
     this.workspace.doubles[0] = sum;
   }
 
-  private addBlock({ size, delayed, address, bytes }: ContributionBlock, offset: number, spare: number): void {
-    const { kernels, bytes: memory } = this.workspace;
+  private addBlock(block: ContributionBlock, offset: number, spare: number): void {
+    const { size, delayed, symmetric, address, bytes } = block;
+    const { kernels } = this;
     if (!bytes) {
       kernels.mapBlock(address, size, delayed, offset);
-      kernels.addColumns(address + 8 * size, size, 0, size);
+      kernels.addColumns(address + 8 * size, size, symmetric, 0, size);
       return;
     }
+    const memory = this.workspace.bytes;
     memory.set(bytes.subarray(0, 8 * size), spare);
     kernels.mapBlock(spare, size, delayed, offset);
-    const step = Math.floor(BATCH_BYTES / (8 * size));
+    const step = Math.floor(BATCH_BYTES / (this.numberBytes * size));
     for (let first = 0; first < size; first += step) {
       const end = Math.min(first + step, size);
-      memory.set(bytes.subarray(this.blockBytes(size, first), this.blockBytes(size, end)), spare);
-      kernels.addColumns(spare, size, first, end);
+      memory.set(bytes.subarray(this.blockBytes(block, first), this.blockBytes(block, end)), spare);
+      kernels.addColumns(spare, size, symmetric, first, end);
     }
   }
 
   /** The length of a block up to a column. */
-  private blockBytes(size: number, column = size): number {
-    return 8 * (size + size * column) - this.symmetric * 4 * column * (column - 1);
+  private blockBytes({ size, symmetric }: ContributionBlock, column = size): number {
+    return 8 * size + this.numberBytes * (size * column - (symmetric * column * (column - 1)) / 2);
   }
 
-  private copyOut({ size, delayed, address }: ContributionBlock): ContributionBlock {
-    const bytes = new Uint8Array(advised(new ArrayBuffer(this.blockBytes(size))));
+  private copyOut(block: ContributionBlock): ContributionBlock {
+    const { size, delayed, symmetric, address } = block;
+    const bytes = new Uint8Array(advised(new ArrayBuffer(this.blockBytes(block))));
     bytes.set(this.workspace.bytes.subarray(address, address + bytes.length));
-    return { size, delayed, address, bytes };
+    return { size, delayed, symmetric, address, bytes };
   }
 
   private record(first: number, pivots: number, size: number, spare: number): void {
-    const { kernels, bytes } = this.workspace;
+    const { kernels } = this;
+    const { bytes } = this.workspace;
     if (recordBytes(pivots, size - first) <= SMALL_RECORD_BYTES) {
       this.batchEnd = kernels.writeRecord(this.batchEnd, first, pivots);
       if (this.batchEnd - this.batchStart > BATCH_BYTES) this.flush();
@@ -261,10 +321,6 @@ export class Eliminator {
       this.flush();
       this.batches.push(this.store.keep(bytes.subarray(spare, kernels.writeRecord(spare, first, pivots) >>> 0)));
     }
-  }
-
-  private recordDuring(update: PanelUpdate, first: number, pivots: number, size: number, spare: number): void {
-    this.shareUpdate!(update, () => this.record(first, pivots, size, spare));
   }
 
   private flush(): void {
@@ -278,6 +334,6 @@ export class Eliminator {
 const recordBytes = (pivots: number, rows: number): number => 16 * (pivots + 1) * (rows + 2);
 
 /** The room that the largest front leaves for the stack, if it grows by a tenth through delayed pivots. */
-export function stackRoom({ limit }: Workspace, size: number, largestFront: number): number {
-  return limit - 4 * size - 2 ** 26 - 8 * (1.1 * largestFront) ** 2;
+export function stackRoom({ limit }: Workspace, size: number, largestFront: number, numberBytes: number): number {
+  return limit - 4 * size - 2 ** 26 - numberBytes * (1.1 * largestFront) ** 2;
 }

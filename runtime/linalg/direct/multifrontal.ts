@@ -1,14 +1,17 @@
 // The direct back end: the analysis of a pattern, and the elimination of each matrix within the memory that there is.
 import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
 import type { ScaledMatrix } from "../check/scaling.js";
-import { type SystemStructure, TooLargeError } from "../solver.js";
+import { SingularMatrixError, type SystemStructure, TooLargeError } from "../solver.js";
 import { analyse, estimateCost, type AssemblyTree, type Cost } from "./analysis.js";
+import { plainSingle, sharedSingle } from "./binaries.generated.js";
 import { Eliminator, stackRoom, type EliminationJob } from "./elimination.js";
-import { SLAB_BYTES } from "./factor-store.js";
-import { Factors } from "./factors.js";
-import { listLowerColumns, type LowerColumns } from "./lower-columns.js";
+import { type Batch, SLAB_BYTES } from "./factor-store.js";
+import { Factors, vectorsEnd } from "./factors.js";
+import type { Blas } from "./front-update.js";
+import { findUnsymmetricFronts, listLowerColumns, type LowerColumns } from "./lower-columns.js";
+import { neededBytes, prefersSingle, solvesPerFactorisation } from "./trade-offs.js";
 import { separateUncoupled } from "./uncoupled.js";
-import { describeBytes, Workspace } from "./workspace.js";
+import { decodeBinary, describeBytes, type Precision, Workspace } from "./workspace.js";
 
 /** What differs between a browser and Node. */
 export interface Platform {
@@ -17,6 +20,8 @@ export interface Platform {
   readonly shared: boolean;
   /** The bytes that can still be allocated. */
   availableMemory(): number;
+  /** Loads a native library for the products, if there is one. */
+  blas?(): Blas | undefined;
   /** Called before the analysis of a system of this size. */
   prepare?(workspace: Workspace, size: number): void;
   /** Eliminates all fronts on several threads, unless the job is too small for that or the memory too tight. */
@@ -26,7 +31,7 @@ export interface Platform {
     cost: Cost,
     spareBytes: number,
     onProgress?: (flops: number) => void,
-  ): Promise<Uint8Array[]> | undefined;
+  ): Promise<Batch[]> | undefined;
   close?(): Promise<void>;
 }
 
@@ -35,127 +40,204 @@ const PIVOTING = [
   { threshold: 0.01, negligible: 1e-13 },
   { threshold: 0.4, negligible: 0 },
 ];
+const SINGLE_PIVOTING = { threshold: 0.01, negligible: 1e-7 };
 /** A workspace never shrinks, so a larger stack would stay with the process. */
 const STACK_LIMIT = 2 ** 30;
 /** Needs below this are not worth asking the system about. */
 const SMALL_BYTES = 2 ** 20;
-const SEPARATE_ANALYSIS_SIZE = 150_000;
+/** From this size a system gets a WebAssembly memory of its own, for its analysis and then for its factors. */
+const RESIDENT_SIZE = 20_000;
+/** Fewer flops do not repay the loading of a library. */
+const NATIVE_FLOPS = 5e8;
+
+const singleModules = new Map<boolean, WebAssembly.Module>();
+
+function singlePrecision(shared: boolean): Precision {
+  if (!singleModules.has(shared)) {
+    singleModules.set(shared, new WebAssembly.Module(decodeBinary(shared ? sharedSingle : plainSingle)));
+  }
+  return { bytes: 4, module: singleModules.get(shared)! };
+}
+
+interface Residence {
+  readonly workspace: Workspace;
+  touchedBytes: number;
+}
+
+/** Memory that has held factors. Writing to it again saves the page faults. */
+interface Spares {
+  readonly slabs: Uint8Array[];
+  residence?: Residence;
+}
 
 export class MultifrontalBackend implements Backend {
   readonly remedy = "check the data for values near the limits of double precision";
   private workspace?: Workspace;
-  /** Slabs that have held factors. Writing to them again saves the page faults. */
-  private readonly spareSlabs: Uint8Array[] = [];
-  private largestSize = 0;
+  private spares: Spares = { slabs: [] };
 
   constructor(private readonly platform: Platform) {}
 
   async analyse(structure: SystemStructure): Promise<Analysis> {
-    const workspace = (this.workspace ??= this.platform.createWorkspace());
+    const { platform, spares } = this;
+    const workspace = (this.workspace ??= platform.createWorkspace());
     const { size } = structure.pattern;
-    this.platform.prepare?.(workspace, size);
-    // Touching fresh memory is slow. The analysis of a much larger system gets its own, and leaves it to the factors.
-    const separate = !workspace.cramped && size > Math.max(SEPARATE_ANALYSIS_SIZE, 2 * this.largestSize);
-    this.largestSize = Math.max(this.largestSize, size);
-    const scratch = separate ? new Workspace(workspace.module, this.platform.shared) : workspace;
-    const tree = analyse(scratch, size, separateUncoupled(structure));
-    for (let end = SLAB_BYTES; separate && end <= scratch.bytes.length; end += SLAB_BYTES) {
-      this.spareSlabs.push(scratch.bytes.subarray(end - SLAB_BYTES, end));
+    platform.prepare?.(workspace, size);
+    let residence: Residence | undefined;
+    if (size >= RESIDENT_SIZE && !workspace.cramped) {
+      residence = spares.residence ?? newResidence(workspace, platform.shared);
+      spares.residence = undefined;
     }
-    return new MultifrontalAnalysis(this.platform, workspace, this.spareSlabs, structure, tree);
+    const tree = analyse(residence?.workspace ?? workspace, size, separateUncoupled(structure));
+    return new MultifrontalAnalysis(platform, workspace, residence, spares, structure, tree);
   }
 
   async close(): Promise<void> {
     this.workspace = undefined;
-    this.spareSlabs.length = this.largestSize = 0;
+    this.spares = { slabs: [] };
     await this.platform.close?.();
+  }
+}
+
+/** The addresses for one may have run out, and then the factors lie in slabs. */
+function newResidence({ module }: Workspace, shared: boolean): Residence | undefined {
+  try {
+    return { workspace: new Workspace(module, shared), touchedBytes: 0 };
+  } catch (error) {
+    if (!(error instanceof TooLargeError)) throw error;
   }
 }
 
 class MultifrontalAnalysis implements Analysis {
   private readonly progress: SystemStructure["progress"];
-  private readonly cost: Cost;
+  private readonly symmetricCost: Cost;
   private slabs: Uint8Array[] = [];
-  private lowerColumns?: LowerColumns;
-  /** Beside LU and beside LDL^T, once known. */
-  private readonly spareBytes: number[] = [];
+  private lower?: LowerColumns;
+  /** The largest need that has been met, and what was left beside it. What fitted once fits again, in the same memory. */
+  private fitted = { needed: SMALL_BYTES, spare: 0 };
 
   constructor(
     private readonly platform: Platform,
     private readonly workspace: Workspace,
-    private readonly spareSlabs: Uint8Array[],
+    private residence: Residence | undefined,
+    private readonly spares: Spares,
     { progress }: SystemStructure,
     private readonly tree: AssemblyTree,
   ) {
     this.progress = progress;
-    this.cost = estimateCost(tree);
-    this.checkMemory(undefined);
+    this.symmetricCost = estimateCost(tree);
+    const refusal = this.refusal(this.symmetricCost, 4, "at least");
+    if (refusal) throw refusal;
   }
 
   async dispose(): Promise<void> {
-    this.spareSlabs.unshift(...this.slabs);
-    this.slabs = [];
+    this.releaseSlabs();
+    this.spares.residence = this.residence ?? this.spares.residence;
+    this.residence = undefined;
   }
 
-  async invert(matrix: ScaledMatrix, { failures, shift }: Attempt): Promise<Inverse | undefined> {
-    await this.dispose();
+  async invert(matrix: ScaledMatrix, { failures, shift, rough }: Attempt): Promise<Inverse | undefined> {
+    this.releaseSlabs();
     if (failures >= PIVOTING.length) return undefined;
-    const { platform, workspace, tree, cost, progress } = this;
-    // What fitted once fits again, in the same memory.
-    const spareBytes = (this.spareBytes[Number(matrix.symmetric)] ??= this.checkMemory(matrix.symmetric));
-    const lower = matrix.symmetric ? undefined : (this.lowerColumns ??= listLowerColumns(matrix, tree.positions));
-    const buffers = this.spareSlabs.splice(0);
-    const claimed = new Int32Array(platform.shared ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
-    const stackLimit = Math.min(STACK_LIMIT, stackRoom(workspace, matrix.size, cost.largestFront));
+    const { platform, workspace, tree } = this;
+    const unsymmetric = matrix.symmetric ? undefined : findUnsymmetricFronts(tree, matrix.asymmetric);
+    const cost = unsymmetric ? estimateCost(tree, unsymmetric) : this.symmetricCost;
+    // The careful attempt does not rely on a library.
+    const blas = failures === 0 && cost.flops > NATIVE_FLOPS ? platform.blas?.() : undefined;
+    const work = { cost, matrix, native: blas !== undefined };
+    const refusal = this.refusal(cost, 8, "about");
+    const single = rough !== undefined && (refusal !== undefined || prefersSingle(work, rough));
+    if (refusal && (!single || this.refusal(cost, 4, "about"))) throw refusal;
+
+    if (unsymmetric && !unsymmetric.every((flag, front) => flag <= (this.lower?.unsymmetric[front] ?? 0))) {
+      this.lower = listLowerColumns(matrix, tree, unsymmetric);
+    }
+    const precision: Precision = single ? singlePrecision(platform.shared) : { bytes: 8, module: workspace.module };
     const job = {
       tree,
       matrix,
-      lower,
-      ...PIVOTING[failures],
+      precision,
+      native: work.native,
+      lower: unsymmetric && { ...this.lower!, unsymmetric },
+      ...(single ? SINGLE_PIVOTING : PIVOTING[failures]),
       shift,
-      stackLimit,
-      slabs: { buffers, claimed, large: cost.factorBytes > SLAB_BYTES / 8 },
+      stackLimit: Math.min(STACK_LIMIT, stackRoom(workspace, matrix.size, cost.largestFront, precision.bytes)),
+      slabs: {
+        resident: this.reserveResident(matrix, (cost.factorBytes * precision.bytes) / 8),
+        buffers: this.spares.slabs.splice(0),
+        claimed: new Int32Array(platform.shared ? new SharedArrayBuffer(8) : new ArrayBuffer(8)),
+        large: cost.factorBytes > SLAB_BYTES / 8,
+      },
     };
-    const onProgress = progress && throttle(cost.flops, progress);
-    const written = buffers.length;
     try {
-      let batches = await platform.eliminateInParallel?.(workspace, job, cost, spareBytes, onProgress);
-      if (!batches) {
-        const eliminator = new Eliminator(workspace, job);
-        eliminator.onProgress = onProgress;
-        batches = eliminator.eliminate(0, tree.childCounts.length);
-      }
-      return new Factors(workspace, matrix, tree.positions, batches);
+      const batches = await this.eliminate(job, cost, blas);
+      // Without room for anything better, it is worth any number of steps.
+      const worth = refusal ? Infinity : solvesPerFactorisation(work, precision.bytes);
+      return new Factors(this.residence?.workspace ?? workspace, job, batches, worth);
+    } catch (error) {
+      // Only double precision can tell.
+      if (single && error instanceof SingularMatrixError && !refusal) return this.invert(matrix, { failures });
+      throw error;
+    }
+  }
+
+  private async eliminate(job: EliminationJob, cost: Cost, blas?: Blas): Promise<Batch[]> {
+    const { platform, workspace, residence, progress } = this;
+    const { resident, buffers, claimed } = job.slabs;
+    const written = buffers.length;
+    const onProgress = progress && throttle(this.symmetricCost.flops, progress);
+    try {
+      const batches = await platform.eliminateInParallel?.(workspace, job, cost, this.fitted.spare, onProgress);
+      if (batches) return batches;
+      const eliminator = new Eliminator(workspace, job, blas);
+      eliminator.onProgress = onProgress;
+      return eliminator.eliminate(0, job.tree.childCounts.length);
     } finally {
       this.slabs = buffers.slice(0, claimed[0]).filter(Boolean);
-      this.spareSlabs.push(...buffers.slice(claimed[0], written));
+      this.spares.slabs.push(...buffers.slice(claimed[0], written));
+      if (residence)
+        residence.touchedBytes = Math.max(residence.touchedBytes, Math.min(64 * claimed[1], resident!.length));
     }
   }
 
-  /** Memory that the solver has touched already. Half of a workspace, or of the slabs made from one, may not be. */
-  private reusableBytes(): number {
-    const slabBytes = this.spareSlabs.length * SLAB_BYTES;
-    return (
-      slabBytes - Math.min(slabBytes / 2, 2 ** 28) + Math.min(this.workspace.bytes.length / 2, this.cost.activeBytes)
-    );
+  /** With a margin for delayed pivots, since pages that are never written take no memory. */
+  private reserveResident({ size, symmetric }: ScaledMatrix, bytes: number): Uint8Array | undefined {
+    if (!this.residence) return undefined;
+    const { workspace } = this.residence;
+    const start = vectorsEnd(size, symmetric);
+    const end = Math.max(start, Math.min(workspace.limit - 2 * SLAB_BYTES, start + Math.ceil(1.5 * bytes)));
+    workspace.reserve(end);
+    return workspace.bytes.subarray(start, end);
   }
 
-  /** Returns the bytes to spare. Before the values are known, the smaller need of a symmetric matrix is assumed. */
-  private checkMemory(symmetric: boolean | undefined): number {
-    const { factorBytes, activeBytes, largestFront } = this.cost;
-    const size = this.tree.order.length;
-    // The margins are for delayed pivots and for the vectors of a solve.
-    const needed = (symmetric === false ? 2 : 1) * (1.05 * factorBytes + 1.2 * activeBytes) + 80 * size;
-    if (needed < SMALL_BYTES) return 0;
-    const available = this.platform.availableMemory() + this.reusableBytes();
+  private releaseSlabs(): void {
+    this.spares.slabs.unshift(...this.slabs.splice(0));
+  }
+
+  /** Memory that the solver has touched already. Half of a workspace, or some of the slabs, may not be. */
+  private reusableBytes({ activeBytes }: Cost): number {
+    const slabBytes = this.spares.slabs.length * SLAB_BYTES;
+    const stackBytes = Math.min(this.workspace.bytes.length / 2, activeBytes);
+    return slabBytes - Math.min(slabBytes / 2, 2 ** 28) + stackBytes + (this.residence?.touchedBytes ?? 0);
+  }
+
+  /** Why factors with numbers of this size do not fit. */
+  private refusal(cost: Cost, numberBytes: number, qualifier: string): TooLargeError | undefined {
+    const { workspace, tree } = this;
+    const size = tree.order.length;
+    const needed = neededBytes(cost, size, numberBytes);
+    if (needed <= this.fitted.needed) return undefined;
+    const available = this.platform.availableMemory() + this.reusableBytes(cost);
     if (needed > available) {
-      throw new TooLargeError(
-        `factorising the system of ${size.toLocaleString("en")} unknowns needs ${symmetric === undefined ? "at least" : "about"} ` +
-          `${describeBytes(needed)} of memory, but ${describeBytes(available)} is available; use a coarser mesh or a lower degree`,
+      return new TooLargeError(
+        `factorising the system of ${size.toLocaleString("en")} unknowns needs ${qualifier} ${describeBytes(needed)} ` +
+          `of memory, but ${describeBytes(available)} is available; use a coarser mesh or a lower degree`,
       );
     }
-    if (stackRoom(this.workspace, size, largestFront) < 0) throw this.workspace.tooSmall(8 * (1.1 * largestFront) ** 2);
-    return available - needed;
+    if (stackRoom(workspace, size, cost.largestFront, numberBytes) < 0) {
+      return workspace.tooSmall(numberBytes * (1.1 * cost.largestFront) ** 2);
+    }
+    this.fitted = { needed, spare: available - needed };
+    return undefined;
   }
 }
 

@@ -15,13 +15,15 @@ export interface Kernels {
   ): number;
   openFront(symmetric: number, size: number, entries: number, indices: number, local: number): void;
   mapBlock(indices: number, size: number, delayed: number, offset: number): void;
-  addColumns(values: number, size: number, first: number, end: number): void;
+  addColumns(values: number, size: number, symmetric: number, first: number, end: number): void;
   packBlock(block: number, pivots: number): void;
   startPivoting(summed: number, width: number, scratch: number, threshold: number, negligible: number): void;
   eliminatePanel(first: number): number;
   findDependentColumn(pivots: number): number;
   updateFront(...panel: [...PanelUpdate, firstColumn: number, endColumn: number]): void;
+  unpackPanel(columns: number, panel: number, width: number, depth: number, firstRow: number, height: number): void;
   writeRecord(record: number, first: number, pivots: number): number;
+  expectLoads(count: number): void;
   substituteForward(...run: [...Records, vector: number, work: number]): void;
   substituteBack(...run: [...Records, vector: number, solution: number, work: number]): void;
 }
@@ -36,7 +38,13 @@ export type PanelUpdate = [
   symmetric: number,
   firstRow: number,
 ];
-type Records = [start: number, end: number, triangles: number, transposed: number];
+/** The kernels for one kind of number. */
+export interface Precision {
+  readonly bytes: 4 | 8;
+  readonly module: WebAssembly.Module;
+}
+
+type Records = [start: number, end: number, transposed: number];
 
 const LARGE_BYTES = 2 ** 22;
 /** The first address that may be used. Each thread that joins a shared memory writes the module's constants below it. */
@@ -62,6 +70,8 @@ export class Workspace {
   bytes!: Uint8Array;
   ints!: Int32Array;
   doubles!: Float64Array;
+  floats!: Float32Array;
+  private single?: Kernels;
   private large = false;
 
   constructor(
@@ -71,6 +81,10 @@ export class Workspace {
     ({ memory: this.memory, limit: this.limit } = createMemory(shared));
     this.kernels = instantiate(module, this.memory);
     this.refresh();
+  }
+
+  kernelsFor({ bytes, module }: Precision): Kernels {
+    return bytes === 8 ? this.kernels : (this.single ??= instantiate(module, this.memory));
   }
 
   /** Makes the addresses below `end` valid. The views may change. */
@@ -115,6 +129,7 @@ export class Workspace {
     const { buffer } = this.memory;
     this.bytes = new Uint8Array(buffer);
     this.ints = new Int32Array(buffer);
+    this.floats = new Float32Array(buffer);
     this.doubles = new Float64Array(buffer);
   }
 }

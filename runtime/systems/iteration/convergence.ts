@@ -118,7 +118,7 @@ export class ConvergenceTest {
    */
   private async agreement(residual: Float64Array, bounds: readonly number[]): Promise<boolean[]> {
     const { system, history } = this;
-    const correction = await system.substitute(residual.map((entry) => -entry));
+    const correction = await system.estimate(residual.map((entry) => -entry));
     const left = lengths(system.fields, correction);
     const answers = lengths(system.fields, difference(this.current.step, correction));
     return bounds.map((bound, field) => {

@@ -36,7 +36,7 @@ async function nextCorrection(
   // After a wild step the solver must not be the one to overflow.
   const scale = Math.max(1, length(trial));
   if (!Number.isFinite(scale)) return undefined;
-  const correction = divide(await system.substitute(divide(trial, scale)), 1 / scale);
+  const correction = divide(await system.estimate(divide(trial, scale)), 1 / scale);
   addMultiple(correction, fraction - 1, step);
   return Number.isFinite(length(correction)) ? correction : undefined;
 }

@@ -53,5 +53,5 @@ export async function roundingNoise(
   unknowns.lag();
   unknowns.solution.set(solution);
   unknowns.changed("solution");
-  return lengths(system.fields, await system.substitute(errors)).map((noise) => MARGIN * noise);
+  return lengths(system.fields, await system.estimate(errors)).map((noise) => MARGIN * noise);
 }

@@ -3,7 +3,7 @@ import { analyse } from "../../../runtime/linalg/direct/analysis.js";
 import { plain } from "../../../runtime/linalg/direct/binaries.generated.js";
 import { Eliminator } from "../../../runtime/linalg/direct/elimination.js";
 import { Factors } from "../../../runtime/linalg/direct/factors.js";
-import { listLowerColumns } from "../../../runtime/linalg/direct/lower-columns.js";
+import { findUnsymmetricFronts, listLowerColumns } from "../../../runtime/linalg/direct/lower-columns.js";
 import { scaleMatrix } from "../../../runtime/linalg/check/scaling.js";
 import { dot } from "../../../runtime/linalg/vectors.js";
 import { decodeBinary, Workspace } from "../../../runtime/linalg/direct/workspace.js";
@@ -17,10 +17,13 @@ const scale = ({ pattern, values, fields }: System) => scaleMatrix(pattern, valu
 function factorise(system: System, threshold: number, stackLimit: number) {
   const tree = analyse(workspace, system.pattern.size, system.patches);
   const matrix = scale(system);
-  const lower = matrix.symmetric ? undefined : listLowerColumns(matrix, tree.positions);
+  const lower = matrix.symmetric
+    ? undefined
+    : listLowerColumns(matrix, tree, findUnsymmetricFronts(tree, matrix.asymmetric));
   const slabs = { buffers: [], claimed: new Int32Array(1), large: false };
-  const eliminator = new Eliminator(workspace, { tree, matrix, lower, threshold, negligible: 0, stackLimit, slabs });
-  return new Factors(workspace, matrix, tree.positions, eliminator.eliminate(0, tree.childCounts.length));
+  const precision = { bytes: 8, module: workspace.module } as const;
+  const job = { tree, matrix, precision, native: false, lower, threshold, negligible: 0, stackLimit, slabs };
+  return new Factors(workspace, job, new Eliminator(workspace, job).eliminate(0, tree.childCounts.length));
 }
 
 test("finds symmetry behind a factor on an equation, and only there", () => {
@@ -49,10 +52,19 @@ test.each([
 const symmetric = darcy(box([0, 0, 0], [1, 1, 1], 8), { boundary: () => 0, factor: -1 });
 const next = random(1);
 const unsymmetric = { ...symmetric, values: symmetric.values.map((value) => value * (1 + 0.01 * next())) };
+const partlySymmetric = { ...symmetric, values: symmetric.values.map((value, k) => (k < 600 ? 1.5 * value : value)) };
+
+test("an asymmetry in a few rows leaves most fronts symmetric", () => {
+  const tree = analyse(workspace, symmetric.pattern.size, symmetric.patches);
+  const flags = findUnsymmetricFronts(tree, scale(partlySymmetric).asymmetric);
+  expect(flags.at(-1)).toBe(1);
+  expect(flags.filter(Boolean).length).toBeLessThan(flags.length / 5);
+});
 
 test.each([
   ["LDL^T", symmetric],
   ["LU", unsymmetric],
+  ["LU above LDL^T", partlySymmetric],
 ])("%s needs no refinement, however many pivots are delayed and wherever the blocks wait", async (_, system) => {
   const expected = Float64Array.from(system.rightHandSide, next);
   for (const [threshold, stackLimit] of [
@@ -67,11 +79,14 @@ test.each([
   }
 });
 
-test("the transposed solve is the adjoint of the plain one", async () => {
-  const factors = factorise(unsymmetric, 0.01, Infinity);
-  const [u, v] = [0, 1].map(() => Float64Array.from(unsymmetric.rightHandSide, next));
-  const [x, y] = [u.slice(), v.slice()];
-  await factors.solve(x);
-  await factors.solve(y, { transposed: true });
-  expect(dot(v, x) / dot(y, u)).toBeCloseTo(1, 10);
-});
+test.each([unsymmetric, partlySymmetric])(
+  "the transposed solve is the adjoint of the plain one (%#)",
+  async (system) => {
+    const factors = factorise(system, 0.01, Infinity);
+    const [u, v] = [0, 1].map(() => Float64Array.from(unsymmetric.rightHandSide, next));
+    const [x, y] = [u.slice(), v.slice()];
+    await factors.solve(x);
+    await factors.solve(y, { transposed: true });
+    expect(dot(v, x) / dot(y, u)).toBeCloseTo(1, 10);
+  },
+);

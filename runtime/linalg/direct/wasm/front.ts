@@ -1,12 +1,13 @@
 // The front being worked on: a dense matrix by columns, of which a symmetric front uses the lower triangle.
 // A contribution block is its row indices, its column indices, and then its columns (from the diagonal, if symmetric).
-import { Doubles, Ints } from "./arrays";
+import { Ints } from "./arrays";
+import { BYTES, Lanes, Reals, Scalar, SHIFT, STRIP } from "./reals";
 
 export let symmetric: bool;
 export let size: i32;
-/** `size` rounded up to a multiple of 4: the distance between columns. */
+/** `size` rounded up to whole strips: the distance between columns. */
 export let height: i32;
-export let front!: Doubles;
+export let front!: Reals;
 /** The position in the elimination order of each row and column. */
 export let rows!: Ints;
 export let columns!: Ints;
@@ -14,10 +15,10 @@ export let columns!: Ints;
 let localIndices!: Ints;
 let targets!: Ints;
 
-export function openFront(isSymmetric: bool, frontSize: i32, entries: Doubles, indices: Ints, local: Ints): void {
+export function openFront(isSymmetric: bool, frontSize: i32, entries: Reals, indices: Ints, local: Ints): void {
   symmetric = isSymmetric;
   size = frontSize;
-  height = (size + 3) & ~3;
+  height = (size + STRIP - 1) & -STRIP;
   front = entries;
   rows = indices;
   columns = changetype<Ints>(indices.at(height));
@@ -26,7 +27,7 @@ export function openFront(isSymmetric: bool, frontSize: i32, entries: Doubles, i
   const zero = f64x2.splat(0);
   for (let column = 0; column < height; column++) {
     const end = entries.at((column + 1) * height);
-    for (let to = entries.at(column * height + (isSymmetric ? column & ~3 : 0)); to != end; to += 32) {
+    for (let to = entries.at(column * height + (isSymmetric ? column & -STRIP : 0)); to != end; to += 32) {
       v128.store(to, zero);
       v128.store(to, zero, 16);
     }
@@ -38,20 +39,39 @@ export function mapBlock(indices: Ints, blockSize: i32, delayed: i32, offset: i3
   for (let k = 0; k < delayed; k++) {
     rows[offset + k] = indices[k];
     columns[offset + k] = indices[blockSize + k];
-    targets[k] = (offset + k) << 3;
+    targets[k] = (offset + k) << SHIFT;
   }
-  for (let k = delayed; k < blockSize; k++) targets[k] = localIndices[indices[k]] << 3;
+  for (let k = delayed; k < blockSize; k++) targets[k] = localIndices[indices[k]] << SHIFT;
 }
 
 /** Adds the columns [first, end) of the mapped block; `values` starts at the first of them. */
-export function addColumns(values: usize, blockSize: i32, first: i32, end: i32): void {
+export function addColumns(values: usize, blockSize: i32, blockSymmetric: bool, first: i32, end: i32): void {
   const offsets = targets;
   const stop = offsets.at(blockSize);
+  const step = height;
   for (let column = first; column < end; column++) {
-    const base = front.at(0) + offsets[column] * height;
-    for (let offset = offsets.at(symmetric ? column : 0); offset != stop; offset += 4, values += 8) {
-      const to = base + load<i32>(offset);
-      store<f64>(to, load<f64>(to) + load<f64>(values));
+    const base = front.at(0) + offsets[column] * step;
+    let offset = offsets.at(blockSymmetric ? column : 0);
+    if (blockSymmetric && !symmetric) {
+      const row = front.at(0) + offsets[column];
+      for (let other = offset + 4, from = values + BYTES; other != stop; other += 4, from += BYTES) {
+        Scalar.add(row + load<i32>(other) * step, from);
+      }
+    }
+    while (offset != stop) {
+      const target = load<i32>(offset);
+      // The rows of a separator go to adjacent ones.
+      if (stop - offset >= 4 * STRIP && load<i32>(offset + 4 * STRIP - 4) == target + 32 - BYTES) {
+        const to = base + target;
+        v128.store(to, Lanes.add(v128.load(to), v128.load(values)));
+        v128.store(to, Lanes.add(v128.load(to, 16), v128.load(values, 16)), 16);
+        offset += 4 * STRIP;
+        values += 32;
+      } else {
+        Scalar.add(base + target, values);
+        offset += 4;
+        values += BYTES;
+      }
     }
   }
 }
@@ -66,8 +86,8 @@ export function packBlock(block: Ints, pivots: i32): void {
   let to = block.at(2 * blockSize);
   for (let column = pivots; column < size; column++) {
     const first = symmetric ? column : pivots;
-    const end = to + ((size - first) << 3);
-    // May copy up to three entries too many, which the next column overwrites.
+    const end = to + ((size - first) << SHIFT);
+    // May copy less than a strip too much, which the next column overwrites.
     for (let from = front.at(column * height + first); to < end; from += 32, to += 32) {
       v128.store(to, v128.load(from));
       v128.store(to, v128.load(from, 16), 16);

@@ -1,8 +1,8 @@
-// What the WebAssembly module exports; ../kernels.ts declares the same functions for TypeScript.
+// What the WebAssembly module exports; ../workspace.ts declares the same functions for TypeScript.
 export { addColumns, mapBlock, openFront, packBlock } from "./front";
 export { allocate, release } from "./heap";
 export { eliminatePanel, findDependentColumn, startPivoting } from "./pivoting";
-export { updateFront } from "./products";
+export { unpackPanel, updateFront } from "./products";
 export { writeRecord } from "./records";
-export { substituteBack, substituteForward } from "./substitution";
+export { expectLoads, substituteBack, substituteForward } from "./substitution";
 export { analyse } from "./symbolic";

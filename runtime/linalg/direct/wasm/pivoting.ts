@@ -1,8 +1,8 @@
 // Eliminates a panel of pivots from the front. A candidate column is brought up to date in a scratch vector, so one that
 // fails the threshold test leaves no trace. The rest of the front is updated afterwards, by `updateFront`.
-import { Doubles } from "./arrays";
 import { columns, front, height, rows, size, symmetric } from "./front";
 import { panelRow, subtractColumns } from "./products";
+import { Lanes, Reals, Scalar, SHIFT, STRIP } from "./reals";
 
 /** Stands in for a pivot whose whole column is zero, so that solving brings out the null vector. */
 const NULL_PIVOT = 1e-20;
@@ -11,12 +11,12 @@ const RELAXED_THRESHOLD = 1e-7;
 
 export let width: i32;
 /** The panel of L, and that of transpose(D U), which is L D for a symmetric front. */
-export let lower!: Doubles;
-export let upper!: Doubles;
+export let lower!: Reals;
+export let upper!: Reals;
 /** For each pivot, the diagonal entry of the inverse of D and the entry below it. */
-export let inverses!: Doubles;
-let candidate!: Doubles;
-let partner!: Doubles;
+export let inverses!: Reals;
+let candidate!: Reals;
+let partner!: Reals;
 let threshold: f64;
 let negligible: f64;
 /** The first `summed` rows and columns are fully summed. */
@@ -29,7 +29,7 @@ let failures: i32;
 export function startPivoting(
   fullySummed: i32,
   panelWidth: i32,
-  scratch: Doubles,
+  scratch: Reals,
   pivotThreshold: f64,
   noise: f64,
 ): void {
@@ -85,20 +85,19 @@ export function findDependentColumn(pivots: i32): i32 {
 }
 
 /** The largest magnitude in [start, end). */
-function largest(vector: Doubles, start: i32, end: i32): f64 {
+function largest(vector: Reals, start: i32, end: i32): f64 {
   let even = f64x2.splat(0);
   let odd = even;
   let k = start;
-  for (; k + 4 <= end; k += 4) {
-    even = f64x2.pmax(even, f64x2.abs(v128.load(vector.at(k))));
-    odd = f64x2.pmax(odd, f64x2.abs(v128.load(vector.at(k), 16)));
+  for (; k + STRIP <= end; k += STRIP) {
+    even = Lanes.raise(even, v128.load(vector.at(k)));
+    odd = Lanes.raise(odd, v128.load(vector.at(k), 16));
   }
-  for (; k < end; k++) even = f64x2.pmax(even, f64x2.abs(v128.load64_zero(vector.at(k))));
-  even = f64x2.pmax(even, odd);
-  return f64x2.extract_lane(f64x2.pmax(even, v128.shuffle<f64>(even, even, 1, 0)), 0);
+  for (; k < end; k++) even = Lanes.raise(even, Lanes.loadSplat(vector.at(k)));
+  return Lanes.largest(Lanes.raise(even, odd));
 }
 
-function indexOfLargest(vector: Doubles, start: i32, end: i32): i32 {
+function indexOfLargest(vector: Reals, start: i32, end: i32): i32 {
   let index = start;
   let best = 0.0;
   for (let k = start; k < end; k++) {
@@ -111,33 +110,37 @@ function indexOfLargest(vector: Doubles, start: i32, end: i32): i32 {
 }
 
 /** Column `column` after the panel's `depth` pivots, from row `next` on. */
-function currentColumn(target: Doubles, column: i32, next: i32, depth: i32): void {
+function currentColumn(target: Reals, column: i32, next: i32, depth: i32): void {
   let source = front.from(column * height);
   if (symmetric && column != next) {
-    for (let row = next & ~3; row < next; row++) target[row] = 0;
-    for (let row = next; row < column; row++) target[row] = front[row * height + column];
-    for (let row = column; row < height; row++) target[row] = source[row];
+    for (let row = next & -STRIP; row < next; row++) target[row] = 0;
+    for (let row = next; row < column; row++) Scalar.copy(target.at(row), front.at(row * height + column));
+    for (let row = column; row < height; row++) Scalar.copy(target.at(row), source.at(row));
     source = target;
   }
-  subtractColumns(target, source, lower, upper.at(panelRow(column, width)), width, depth, next & ~3, height);
+  subtractColumns(target, source, lower, upper.at(panelRow(column, width)), width, depth, next & -STRIP, height);
 }
 
 /** Column `depth` of the panel becomes factor * vector. Rows above `next` take no further part, whatever they hold. */
-function storeColumn(panel: Doubles, depth: i32, next: i32, vector: Doubles, factor: f64): void {
-  const factors = f64x2.splat(factor);
+function storeColumn(panel: Reals, depth: i32, next: i32, vector: Reals, factor: f64): void {
+  const factors = Lanes.splat(factor);
   const stride = width << 5;
   const end = vector.at(height);
-  for (let from = vector.at(next & ~3), to = panel.at((next & ~3) * width + 4 * depth); from != end; from += 32) {
-    v128.store(to, f64x2.mul(v128.load(from), factors));
-    v128.store(to, f64x2.mul(v128.load(from, 16), factors), 16);
+  for (
+    let from = vector.at(next & -STRIP), to = panel.at((next & -STRIP) * width + STRIP * depth);
+    from != end;
+    from += 32
+  ) {
+    v128.store(to, Lanes.flush(Lanes.times(v128.load(from), factors)));
+    v128.store(to, Lanes.flush(Lanes.times(v128.load(from, 16), factors)), 16);
     to += stride;
   }
 }
 
-function swapPanelRows(panel: Doubles, first: i32, second: i32, depth: i32): void {
+function swapPanelRows(panel: Reals, first: i32, second: i32, depth: i32): void {
   const a = panelRow(first, width);
   const b = panelRow(second, width);
-  for (let k = 0; k < 4 * depth; k += 4) panel.swap(a + k, b + k);
+  for (let k = 0; k < STRIP * depth; k += STRIP) panel.swap(a + k, b + k);
 }
 
 /** Moves row and column `next` to `pivot`, whose own entries are already in the scratch vectors. */
@@ -156,7 +159,7 @@ function exchangeSymmetric(next: i32, pivot: i32, depth: i32): void {
   columns.swap(next, pivot);
 }
 
-function takeSingle(vector: Doubles, column: i32, pivot: f64, next: i32, depth: i32): i32 {
+function takeSingle(vector: Reals, column: i32, pivot: f64, next: i32, depth: i32): i32 {
   exchangeSymmetric(next, column, depth);
   storeColumn(upper, depth, next, vector, 1);
   storeColumn(lower, depth, next, vector, 1 / pivot);
@@ -202,7 +205,7 @@ function trySymmetric(next: i32, depth: i32, forced: bool): i32 {
   const inverseA = c / determinant;
   const inverseB = -b / determinant;
   const inverseC = a / determinant;
-  for (let row = next & ~3; row < height; row++) {
+  for (let row = next & -STRIP; row < height; row++) {
     const first = candidate[row];
     candidate[row] = first * inverseA + partner[row] * inverseB;
     partner[row] = first * inverseB + partner[row] * inverseC;
@@ -232,23 +235,23 @@ function tryUnsymmetric(next: i32, depth: i32, forced: bool): i32 {
   const step = height;
   const pivotRow = partner;
   if (column != next) {
-    memory.copy(entries.at(column * step + next), entries.at(next * step + next), (size - next) << 3);
+    memory.copy(entries.at(column * step + next), entries.at(next * step + next), (size - next) << SHIFT);
     swapPanelRows(upper, next, column, depth);
     columns.swap(next, column);
   }
-  for (let k = next & ~3; k <= next; k++) pivotRow[k] = 0;
+  for (let k = next & -STRIP; k <= next; k++) pivotRow[k] = 0;
   if (row == next) {
-    for (let k = next + 1; k < step; k++) pivotRow[k] = entries[k * step + row];
+    for (let k = next + 1; k < step; k++) Scalar.copy(pivotRow.at(k), entries.at(k * step + row));
   } else {
     for (let k = next + 1; k < step; k++) {
-      pivotRow[k] = entries[k * step + row];
-      entries[k * step + row] = entries[k * step + next];
+      Scalar.copy(pivotRow.at(k), entries.at(k * step + row));
+      Scalar.copy(entries.at(k * step + row), entries.at(k * step + next));
     }
     swapPanelRows(lower, next, row, depth);
     candidate.swap(next, row);
     rows.swap(next, row);
   }
-  subtractColumns(pivotRow, pivotRow, upper, lower.at(panelRow(next, width)), width, depth, next & ~3, step);
+  subtractColumns(pivotRow, pivotRow, upper, lower.at(panelRow(next, width)), width, depth, next & -STRIP, step);
   storeColumn(upper, depth, next, pivotRow, 1);
   storeColumn(lower, depth, next, candidate, 1 / pivot);
   inverses[2 * depth] = 1 / pivot;

@@ -10,6 +10,8 @@ export interface IterativePlatform {
   availableMemory(): number;
   /** The calling thread included. */
   readonly threads?: number;
+  /** Whether memories are shared even without threads. */
+  readonly shared?: boolean;
   compile?(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module;
   /** Called as soon as it is known that threads will be hired. */
   prepare?(): void;
@@ -26,9 +28,10 @@ const modules = new Map<string, WebAssembly.Module>();
 /** If `bytes` would not fit, matrices are stored in single precision, and the coarse levels get an arena of their own. */
 export function createArena(platform: IterativePlatform, threaded: boolean, bytes: number): Arena {
   const threads = (threaded && platform.threads) || 1;
-  const { memory, limit } = createMemory(threads > 1, ADDRESS_SHARE);
+  const sharing = threads > 1 || platform.shared === true;
+  const { memory, limit } = createMemory(sharing, ADDRESS_SHARE);
   const single = bytes > limit;
-  const binary = threads > 1 ? (single ? sharedSingle : shared) : single ? plainSingle : plain;
+  const binary = sharing ? (single ? sharedSingle : shared) : single ? plainSingle : plain;
   if (!modules.has(binary)) {
     const decoded = decodeBinary(binary);
     modules.set(binary, platform.compile?.(decoded) ?? new WebAssembly.Module(decoded));
