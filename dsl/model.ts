@@ -11,6 +11,7 @@ export type PartDefinition =
   | { readonly op: "all" }
   | { readonly op: "condition"; readonly condition: Expression }
   | { readonly op: "group"; readonly group: string | number }
+  | { readonly op: "figure"; readonly figure: Figure }
   | { readonly op: "boundary" | "rim" | "facets"; readonly of: Part }
   | { readonly op: "interface" | "union" | "difference"; readonly left: Part; readonly right: Part };
 
@@ -111,16 +112,32 @@ export interface Term {
 
 export type Form = readonly Term[];
 
-export type MeshRecipe = { readonly span: Span } & (
-  | { readonly kind: "file"; readonly path: string }
+/** A plane shape. A curve's `point` reads its parameter as `x[0]`. */
+export type Figure = { readonly span: Span } & (
+  | { readonly op: "polygon"; readonly corners: Expression }
+  | { readonly op: "disc"; readonly centre: Expression; readonly radius: Expression }
+  | { readonly op: "curve"; readonly point: Expression; readonly range: readonly Expression[] }
+  | { readonly op: "union" | "difference" | "intersection"; readonly left: Figure; readonly right: Figure }
+);
+
+export type StatedCell = "interval" | "triangle" | "quadrilateral" | "tetrahedron" | "hexahedron";
+
+/** `order` is the degree of the cells' geometry: the highest that this recipe, or one inside it, asks for. */
+export type MeshRecipe = { readonly span: Span; readonly order: number } & (
+  | { readonly kind: "file"; readonly path: string; readonly periodic?: boolean; readonly simplices?: boolean }
   | {
-      readonly kind: "rectangle" | "box" | "sector";
-      /** The corners, or the radius and the two angles. */
+      readonly kind: "interval" | "rectangle" | "box" | "sector";
+      /** The ends or corners, or the radius and the two angles. */
       readonly geometry: readonly Expression[];
       readonly cells: Expression;
+      readonly shape?: StatedCell;
+      readonly periodic?: readonly boolean[];
       readonly diagonal?: "right" | "left" | "crossed";
       readonly remove?: Expression;
     }
+  | { readonly kind: "domain"; readonly figure: Figure; readonly size: Expression }
+  | { readonly kind: "mapped"; readonly of: MeshRecipe; readonly map: Expression }
+  | { readonly kind: "barycentric"; readonly of: MeshRecipe }
 );
 
 export interface Named<Value> {
@@ -173,6 +190,10 @@ export interface StudyOptions {
 
 export interface Model {
   readonly dimension: 2 | 3;
+  /** What `cell` or the mesh's recipe says. A mesh file, or a mesh given later, may say nothing here. */
+  readonly cell?: StatedCell;
+  /** The degree of the cells' geometry. */
+  readonly order: number;
   readonly mesh?: MeshRecipe;
   readonly constants: readonly Named<number | boolean | string>[];
   /** Each after those that its default value uses. */

@@ -26,6 +26,8 @@ export type NumberSlot =
   | { readonly kind: "level" }
   /** The distance below which two coordinates count as equal. */
   | { readonly kind: "tolerance" }
+  /** A coordinate of the point at which a formula is taken, if that is a function of one. */
+  | { readonly kind: "argument"; readonly axis: number }
   /** The sum of the functional kernels' outputs that name this slot. */
   | { readonly kind: "integral" }
   | { readonly kind: "estimator"; readonly estimator: number }
@@ -39,6 +41,8 @@ export type PartDescriptor = {
   /** The kernel says whether the condition holds, and then whether it does so by each alternative of an `or`. */
   | { readonly op: "condition"; readonly kernel: PointKernel; readonly alternatives: readonly Quotation[] }
   | { readonly op: "group"; readonly group: string | number }
+  /** The cells inside a plane shape, or the outer facets on its outline. */
+  | { readonly op: "figure"; readonly figure: number }
   | { readonly op: "boundary" | "rim" | "facets"; readonly of: number }
   | { readonly op: "interface" | "union" | "difference"; readonly left: number; readonly right: number }
 );
@@ -282,16 +286,38 @@ export type Export = { readonly name: string } & (
   | { readonly kind: "matrix"; readonly kernels: readonly MatrixKernel[] }
 );
 
-export type MeshRecipe = { readonly location: Location } & (
-  | { readonly kind: "file"; readonly path: string }
+/** A plane shape. A curve's `point` is a function of its parameter. */
+export type FigureDefinition =
+  | { readonly op: "polygon"; readonly corners: Formula }
+  | { readonly op: "disc"; readonly centre: Formula; readonly radius: Formula }
+  | { readonly op: "curve"; readonly point: Formula; readonly range: Formula }
+  | { readonly op: "union" | "difference" | "intersection"; readonly left: number; readonly right: number };
+
+export type FigureDescriptor = FigureDefinition & { readonly source: Quotation };
+
+/** `size` and `map` are functions of a point. The shape of a generator's cells is the module's. */
+export type MeshRecipe = {
+  readonly location: Location;
+  /** The degree of the cells' geometry, if above 1: the highest that this recipe, or one inside it, asks for. */
+  readonly order?: number;
+} & (
+  | { readonly kind: "file"; readonly path: string; readonly periodic?: boolean; readonly simplices?: boolean }
   | {
-      readonly kind: "rectangle" | "box" | "sector";
+      readonly kind: "interval" | "rectangle" | "box" | "sector";
       readonly geometry: Formula;
       readonly cells: Formula;
+      /** By axis. */
+      readonly periodic?: readonly boolean[];
       readonly diagonal?: "right" | "left" | "crossed";
       readonly remove?: number;
     }
+  | { readonly kind: "domain"; readonly figure: number; readonly size: Formula }
+  | { readonly kind: "mapped"; readonly of: MeshRecipe; readonly map: Formula }
+  | { readonly kind: "barycentric"; readonly of: MeshRecipe }
 );
+
+/** The recipe that `mapped` and `barycentric` start from. */
+export type BaseRecipe = Exclude<MeshRecipe, { of: MeshRecipe }>;
 
 export interface SolverSettings {
   readonly tolerance?: Formula;
@@ -366,6 +392,8 @@ export interface FormModule<N extends Names = Names> {
   readonly constants: readonly (readonly [name: string, value: number | boolean | string])[];
   readonly numbers: readonly NumberSlot[];
   readonly mesh?: MeshRecipe;
+  /** Each after those that it is made of. */
+  readonly figures: readonly FigureDescriptor[];
   /** Each after those that it is made of. */
   readonly parts: readonly PartDescriptor[];
   readonly partNames: readonly (readonly [name: string, part: number])[];

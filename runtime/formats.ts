@@ -62,6 +62,7 @@ function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
     // With one system, any of its fields finds it.
     solver: { ...solver, monitor: solver.monitor && { ...solver.monitor, field: unknowns[0] } },
     sideChecks: [],
+    figures: [],
   };
 }
 

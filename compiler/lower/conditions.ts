@@ -54,7 +54,7 @@ export class Comparisons {
       derivative(graph, Depends.normal, (node) => graph.constant(Number(node === entry)), { variables })(difference),
     );
     const byTurning = graph.scale(NORMAL_TOLERANCE, this.steepness(turns));
-    if (!dependsOn(difference, Depends.position)) return byTurning;
+    if (!dependsOn(difference, Depends.position) || place === "global") return byTurning;
 
     const gradient = this.gradient(difference);
     const { jacobian } = geometry.frame(place === "cells" ? { kind: "cell" } : this.symbols.sideWithin([]));

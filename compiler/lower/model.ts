@@ -2,10 +2,11 @@
 import type { Equation, Expression, Form, Model, Named } from "../../dsl/model.js";
 import { positionOf, textOf } from "../../dsl/source.js";
 import { fieldUses, isUnknown, varyingUse } from "../../dsl/uses.js";
-import type { Column, MeshRecipe } from "../../runtime/contract.js";
+import type { Column } from "../../runtime/contract.js";
 import { IMAGINARY_ROW_SIGN, nameOfPart, partsOf } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type Lowered, type LoweredExport, type Planned } from "../lowered.js";
 import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
+import { describeMesh } from "./meshes.js";
 import { Symbols } from "./symbols.js";
 import { lowerVerification } from "./verification.js";
 
@@ -20,25 +21,6 @@ export function quoting(fileName: LoweringOptions["fileName"]): Lowered["quote"]
   return (span, text = textOf(span).replace(/\s+/g, " ")) => {
     const length = [...textOf(span).split("\n")[0]].length;
     return { text, location: { file: fileName(span.source.name), ...positionOf(span), length } };
-  };
-}
-
-function describeMesh(
-  symbols: Symbols,
-  mesh: NonNullable<Model["mesh"]>,
-  { fileName }: LoweringOptions,
-): Planned<MeshRecipe> {
-  const location = symbols.locate(mesh.span);
-  if (mesh.kind === "file") return { kind: "file", path: fileName(mesh.path), location };
-  const { kind, geometry, cells, diagonal, remove: condition } = mesh;
-  const remove = condition && symbols.part({ kind: "cells", op: "condition", condition, span: condition.span });
-  return {
-    kind,
-    geometry: symbols.formula(...geometry),
-    cells: symbols.formula(cells),
-    diagonal,
-    remove,
-    location,
   };
 }
 
@@ -101,7 +83,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
   const partNames = model.parts.map(({ name, value }) => [name, symbols.part(value)] as const);
 
   const { systems, ...problem } = during("equations", () => ({
-    mesh: model.mesh && describeMesh(symbols, model.mesh, options),
+    mesh: model.mesh && describeMesh(symbols, model.mesh, options.fileName),
     systems: lowerSystems(symbols),
     dirichlet: model.dirichlet.map((condition) => lowerAssignment(symbols, condition)),
     initial: model.initial.map((start) => lowerAssignment(symbols, start)),
@@ -159,6 +141,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     dimension: model.dimension,
     constants: model.constants.map(({ name, value }) => [name, value]),
     numbers: symbols.numbers,
+    figures: symbols.figures.descriptors,
     parts: symbols.parts,
     partNames,
     ...problem,

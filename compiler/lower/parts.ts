@@ -45,7 +45,9 @@ export function describePart(symbols: Symbols, part: Part): { key: unknown; desc
           ? { op: part.op, left: symbols.part(part.left), right: symbols.part(part.right) }
           : part.op === "group"
             ? { op: part.op, group: part.group }
-            : { op: part.op };
+            : part.op === "figure"
+              ? { op: part.op, figure: symbols.figures.index(part.figure) }
+              : { op: part.op };
     return { key, descriptor: { kind, source, ...key } };
   }
   const setting = { place: kind === "cells" ? "cells" : "facets" } as const;

@@ -15,6 +15,7 @@ import { Depends, type Node, type Side, type Traits } from "../graph/node.js";
 import { formulaOf, type FormulaPlan, type Lowered, type Origin, type Planned } from "../lowered.js";
 import { Lowering } from "./expressions.js";
 import { derivedTraits, Integrals } from "./integrals.js";
+import { Figures } from "./meshes.js";
 import { describePart, impliedParts } from "./parts.js";
 import { lowerProjection } from "./projections.js";
 import { inherited, type Setting } from "./setting.js";
@@ -30,6 +31,7 @@ export class Symbols implements Algebra {
   readonly lowering = new Lowering(this);
   readonly complex = new ComplexLowering(this);
   readonly integrals = new Integrals(this);
+  readonly figures = new Figures(this);
   readonly tolerance: Node;
   private readonly partIndices = new Map<Part | string, number>();
   private readonly fieldIndices = new Map<Field | string, number>();
@@ -184,7 +186,8 @@ export class Symbols implements Algebra {
     const space = polynomialsLike(field.space, element.polynomialDegree);
     const key = `carried ${of}`;
     return (
-      this.fieldIndices.get(key) ?? this.addField(key, { ...field, space }, { depends: depends | Depends.reference, stage }, { kind: "carried", of })
+      this.fieldIndices.get(key) ??
+      this.addField(key, { ...field, space }, { depends: depends | Depends.reference, stage }, { kind: "carried", of })
     );
   }
 

@@ -1,21 +1,42 @@
-// Settles the dimension, from the mesh given outside the file, the `cell` statement or the `mesh` statement.
-import type { Statement } from "../ast.js";
+// Settles the dimension and the cell, from the mesh given outside the file, the `cell` statement or the `mesh` statement.
+import type { Statement, Syntax } from "../ast.js";
 import type { Host } from "../load.js";
-import type { MeshRecipe } from "../model.js";
+import type { MeshRecipe, StatedCell } from "../model.js";
 import type { Span } from "../source.js";
-import { fail, Failure } from "./failure.js";
+import { asMesh } from "./builtins/recipes.js";
+import { fail, Failure, listWords } from "./failure.js";
+import { chosenBranch } from "./options.js";
 import { placeOf, type Scope } from "./scope.js";
-import { mismatch } from "./value.js";
+
+const cellDimensions = { interval: 1, triangle: 2, quadrilateral: 2, tetrahedron: 3, hexahedron: 3 } as const;
+
+/** Whether a recipe starts from `file(...)`. It is not evaluated, as it may not suit the mesh that replaces it. */
+function startsFromFile(written: Syntax, statements: readonly Statement[], scope: Scope): boolean {
+  const visited = new Set([written]);
+  for (const each of visited) {
+    const syntax = chosenBranch(each, scope.context);
+    const name = syntax.kind === "name" ? syntax.name : syntax.kind === "call" ? syntax.callee.name : "";
+    const kinds = syntax.kind === "name" ? ["definition", "const"] : ["function"];
+    const own = statements.find((entry) => kinds.includes(entry.kind) && "name" in entry && entry.name.name === name);
+    if (own && "value" in own) visited.add(own.value);
+    else if (syntax.kind === "call" && name === "file") return true;
+    else if (syntax.kind === "call" && ["mapped", "barycentric"].includes(name))
+      visited.add(syntax.operands[0] ?? each);
+  }
+  return false;
+}
 
 export class Domain {
   dimension?: 2 | 3;
+  cell?: StatedCell;
   mesh?: MeshRecipe;
+  private given?: 2 | 3;
 
   constructor(private readonly host: Host) {}
 
   /** Comes before every other check, so an unknown dimension has always been reported. */
   settle(statements: readonly Statement[], scope: Scope, start: Span, given?: 2 | 3): void {
-    this.dimension = given;
+    this.dimension = this.given = given;
     const cells = statements.filter((statement) => statement.kind === "cell");
     const meshes = statements.filter((statement) => statement.kind === "mesh");
     for (const [first, second] of [cells, meshes]) {
@@ -29,16 +50,14 @@ export class Domain {
     scope.attempt(() => {
       if (cell) {
         const { name, span } = cell.name;
-        if (name !== "triangle" && name !== "tetrahedron")
-          fail(span, `the cell is triangle or tetrahedron, not '${name}'`);
-        this.fix(name === "triangle" ? 2 : 3, span);
+        if (!Object.hasOwn(cellDimensions, name))
+          fail(span, `the cell is ${listWords(Object.keys(cellDimensions))}, not '${name}'`);
+        this.fixCell(name as StatedCell, span);
       }
-      if (mesh && given === undefined) {
-        const value = scope.context.evaluate(mesh.value);
-        this.mesh =
-          value.kind === "mesh"
-            ? value.mesh
-            : mismatch(value, "a mesh: rectangle(...), box(...), sector(...) or file(...)");
+      // A mesh from outside takes the place of a file, and keeps its options.
+      if (mesh && (given === undefined || startsFromFile(mesh.value, statements, scope))) {
+        this.mesh = asMesh(scope.context.evaluate(mesh.value));
+        this.takeCell(this.mesh);
       }
     });
     if (this.dimension !== undefined || scope.diagnostics.length > 0) return;
@@ -54,6 +73,22 @@ export class Domain {
     }
   }
 
+  private takeCell(recipe: MeshRecipe): void {
+    const { kind, span } = recipe;
+    if ("of" in recipe) this.takeCell(recipe.of);
+    const shape = kind === "domain" ? "triangle" : kind === "interval" ? kind : "shape" in recipe && recipe.shape;
+    if (shape) this.fixCell(shape, span);
+    const isSimplex = this.cell !== "quadrilateral" && this.cell !== "hexahedron";
+    if (kind === "barycentric" && !isSimplex) fail(span, `barycentric cuts simplices, and the cell is a ${this.cell}`);
+    if (kind === "rectangle" && recipe.diagonal && !isSimplex) fail(span, "a quadrilateral has no diagonal to choose");
+  }
+
+  private fixCell(cell: StatedCell, span: Span): void {
+    if (cell !== "triangle" && cell !== "tetrahedron") fail(span, `the cell ${cell} is not supported`);
+    this.fix(cellDimensions[cell], span);
+    if ((this.cell ??= cell) !== cell) fail(span, `this mesh's cell is ${cell}, but the problem's is ${this.cell}`);
+  }
+
   require(): 2 | 3 {
     if (this.dimension === undefined) throw new Failure();
     return this.dimension;
@@ -67,7 +102,7 @@ export class Domain {
   meshFile(written: string, span: Span): { path: string; dimension: 2 | 3 } {
     try {
       const path = this.host.resolve(written, span.source.name);
-      return { path, dimension: this.host.meshDimension(path) };
+      return { path, dimension: this.given ?? this.host.meshDimension(path) };
     } catch (error) {
       return fail(span, `cannot read the mesh "${written}": ${(error as Error).message}`);
     }

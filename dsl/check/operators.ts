@@ -5,6 +5,7 @@ import type { Expression, Form } from "../model.js";
 import type { Span } from "../source.js";
 import { varyingUse } from "../uses.js";
 import { add, compare, divide, logic, multiply, negate, power, subtract } from "./algebra.js";
+import { joinFigures } from "./builtins/figures.js";
 import { quote, requireShape, truth, valueOf } from "./expression.js";
 import { fail } from "./failure.js";
 import { integrate } from "./integral.js";
@@ -44,6 +45,7 @@ function combineForms(operator: Arithmetic, left: Value, right: Value, span: Spa
 }
 
 function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: Span): Value {
+  if (left.kind === "shape" || right.kind === "shape") return joinFigures(operator, left, right, span);
   if (left.kind === "part" && right.kind === "part" && (operator === "+" || operator === "-")) {
     const { kind } = left.part;
     const op = operator === "+" ? "union" : "difference";

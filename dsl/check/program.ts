@@ -111,6 +111,8 @@ class Program {
 
     return {
       dimension: domain.require(),
+      cell: domain.cell,
+      order: domain.mesh?.order ?? 1,
       mesh: domain.mesh,
       constants,
       parameters: declarations.parameters,

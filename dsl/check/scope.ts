@@ -129,6 +129,13 @@ export class Scope {
         if (values.includes(undefined)) throw new Failure();
         return values as Value[];
       },
+      callFunction: (name, operands, usage) => {
+        const own = this.functions.get(name.name);
+        if ((!own && this.broken.has(name.name)) || this.contested.has(`${name.name}()`)) throw new Failure();
+        if (own?.parameters.length !== operands.length)
+          fail(name.span, `expected a function that the file defines, as in '${usage}', not '${name.name}'`);
+        return this.expand(own, operands, name.span, name.span);
+      },
       stringOf: (syntax) => {
         if (syntax.kind === "name" && !locals.has(syntax.name) && !this.values.has(syntax.name)) return undefined;
         const value = syntax.kind === "name" || syntax.kind === "string" ? context.evaluate(syntax) : undefined;
@@ -260,23 +267,24 @@ export class Scope {
     );
   }
 
-  private userFunction({ name, parameters, value }: FunctionStatement): Builtin {
-    const label = `${name.name}()`;
+  private userFunction(own: FunctionStatement): Builtin {
+    const { name, parameters } = own;
     return {
       usage: `${name.name}(${parameters.map((parameter) => parameter.name).join(", ")})`,
       arity: [parameters.length, parameters.length],
-      apply: (call, context) => {
-        const operands = context.evaluateAll(call.operands);
-        if (this.pending.includes(label)) this.failCircle(label, call.callee.span);
-        const locals = new Map(parameters.map((parameter, position) => [parameter.name, operands[position]]));
-        const note = ` (in the call of ${name.name} on ${placeOf(call.span, name.span)})`;
-        const result = this.within(label, () =>
-          this.attempt(() => this.contextFor(locals, note).evaluate(value), note),
-        );
-        if (result === undefined) throw new Failure();
-        return withSpan(result, call.span);
-      },
+      apply: (call, context) => this.expand(own, context.evaluateAll(call.operands), call.callee.span, call.span),
     };
+  }
+
+  private expand(own: FunctionStatement, operands: readonly Value[], callee: Span, span: Span): Value {
+    const { name, parameters, value } = own;
+    const label = `${name.name}()`;
+    if (this.pending.includes(label)) this.failCircle(label, callee);
+    const locals = new Map(parameters.map((parameter, position) => [parameter.name, operands[position]]));
+    const note = ` (in the call of ${name.name} on ${placeOf(span, name.span)})`;
+    const result = this.within(label, () => this.attempt(() => this.contextFor(locals, note).evaluate(value), note));
+    if (result === undefined) throw new Failure();
+    return withSpan(result, span);
   }
 }
 

@@ -1,6 +1,6 @@
 // What an expression in a file can stand for, and how each kind is asked for.
-import type { Call, Syntax } from "../ast.js";
-import type { Expression, Field, Form, Measure, MeshRecipe, Part, Space } from "../model.js";
+import type { Call, Name, Syntax } from "../ast.js";
+import type { Expression, Field, Figure, Form, Measure, MeshRecipe, Part, Space } from "../model.js";
 import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
 import { fail, listWords } from "./failure.js";
@@ -14,6 +14,7 @@ export type Value = { readonly span: Span } & (
   | { readonly kind: "space"; readonly space: Space }
   | { readonly kind: "part"; readonly part: Part; readonly coarsened?: boolean }
   | { readonly kind: "mesh"; readonly mesh: MeshRecipe }
+  | { readonly kind: "shape"; readonly figure: Figure }
   | { readonly kind: "string"; readonly text: string }
 );
 
@@ -24,6 +25,8 @@ export interface Context {
   evaluateAll(syntax: readonly Syntax[]): Value[];
   /** The text of a string, or of a name that is defined as one. */
   stringOf(syntax: Syntax): string | undefined;
+  /** Calls a function that the file defines. */
+  callFunction(name: Name, operands: readonly Value[], usage: string): Value;
   dimension(): 2 | 3;
   fixDimension(dimension: 2 | 3, span: Span): void;
   meshFile(path: string, span: Span): { path: string; dimension: 2 | 3 };
@@ -85,6 +88,7 @@ export function asPart(value: Value, ...kinds: Part["kind"][]): Part {
   if (value.kind === "part" && kinds.includes(value.part.kind)) return value.part;
   const remedy =
     value.kind === "string" ||
+    value.kind === "shape" ||
     (value.kind === "expression" && (value.expression.logical || value.expression.op === "constant"))
       ? `; write ${kinds.includes("facets") ? "boundary" : "region"}(${quote(value.span).slice(1, -1)})`
       : "";

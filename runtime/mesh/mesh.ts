@@ -1,6 +1,7 @@
 import { type ReferenceCell, simplex } from "../element/cell.js";
 import type { GridAxis } from "./generate/grid.js";
 import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
+import type { Preimage, TrueCurve } from "./true-geometry.js";
 
 /** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
 export interface Group {
@@ -31,8 +32,8 @@ export interface MeshData {
   readonly parents?: Int32Array;
   /** For a rectangle or a box, the lines that its vertices lie on, along each axis. */
   readonly grid?: readonly GridAxis[];
-  /** The facets with this label are chords of a circle about the origin. */
-  readonly arc?: { readonly label: string; readonly radius: number };
+  readonly curves?: readonly TrueCurve[];
+  readonly preimage?: Preimage;
   /**
    * For tetrahedra that are the uniform refinement of a coarser mesh, two vertices per vertex: the ends of the coarse
    * edge that it halves, or itself twice if it is a coarse vertex. An end that has been removed is -1.
@@ -90,7 +91,7 @@ export class Mesh {
   }
 
   /** @internal The same cells with other attributes. */
-  with(changes: Partial<Omit<MeshData, "dimension" | "coordinates" | "cells">>): Mesh {
+  with(changes: Partial<Omit<MeshData, "dimension" | "cells">>): Mesh {
     return new Mesh({ ...this.data, ...changes }, this.topology);
   }
 }

@@ -1,6 +1,6 @@
 // The mesh that a problem starts from, with its parts decided.
 import { labelMesh } from "../assembly/labels.js";
-import type { FormModule, MeshRecipe } from "../contract.js";
+import type { BaseRecipe, FormModule, MeshRecipe } from "../contract.js";
 import { type Warn, WeakformError } from "../errors.js";
 import { removeCells } from "../mesh/build.js";
 import { box, rectangle, sector } from "../mesh/generate/generators.js";
@@ -9,7 +9,7 @@ import { conditionLabel } from "../mesh/select/parts.js";
 
 function generate(
   module: FormModule,
-  recipe: Exclude<MeshRecipe, { kind: "file" }>,
+  recipe: Extract<MeshRecipe, { cells: unknown }>,
   parameters: Float64Array,
   warn?: Warn,
 ): Mesh {
@@ -33,6 +33,23 @@ function generate(
   return removeCells(whole, mask ?? new Uint8Array(whole.cellCount).fill(1));
 }
 
+function refuseUnsupported(recipe: MeshRecipe): void {
+  if ("of" in recipe) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
+  const base = baseOf(recipe);
+  const option = recipe.order
+    ? "order"
+    : Object.entries(base).find(([name, value]) => value && ["periodic", "simplices"].includes(name))?.[0];
+  if (option) throw new WeakformError(`${option}= is not supported`, recipe.location);
+}
+
+/** The generator, file or domain that a recipe starts from. */
+export const baseOf = (recipe: MeshRecipe): BaseRecipe => ("of" in recipe ? baseOf(recipe.of) : recipe);
+
+/** What is left of the file's recipe when a mesh is given. That takes the place of a file, or else of the whole. */
+export function recipeBeside({ mesh }: FormModule, given?: Mesh): MeshRecipe | undefined {
+  return mesh && (given === undefined || baseOf(mesh).kind === "file") ? mesh : undefined;
+}
+
 const ownMeshes = new WeakMap<FormModule, Mesh>();
 
 /** Remembers the mesh file that the compiler has read, so that the module needs no mesh option. */
@@ -50,6 +67,7 @@ export function firstMesh(
   warn?: Warn,
 ): Mesh {
   const recipe = module.mesh;
+  if (recipe) refuseUnsupported(recipe);
   if (given === undefined) {
     if (recipe === undefined)
       throw new WeakformError(`'${module.name}' has no mesh of its own; give one with --mesh, or with the mesh option`);
@@ -59,6 +77,7 @@ export function firstMesh(
         recipe.location,
       );
     }
+    if (!("cells" in recipe)) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
     return labelMesh(
       module,
       WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn)),

@@ -66,7 +66,7 @@ export class Levels {
       if (entry.kind !== "parameter") return entry.kind === "level";
       return !this.options.overrides.has(entry.name) && entry.initial.numbers.some(follows);
     };
-    return slotsIn(module.mesh).some(follows);
+    return slotsIn([module.mesh, module.figures]).some(follows);
   }
 
   /** Past the limit on cells, the mesh's own refusal is the clearer one. */

@@ -16,10 +16,10 @@ import { realFields } from "../space/complex.js";
 import { describePoint } from "../space/transfer.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
-import { firstMesh } from "./first-mesh.js";
+import { firstMesh, recipeBeside } from "./first-mesh.js";
 import type { Snapshot } from "./results.js";
 import { columnValue, estimatorValue } from "./row.js";
-import { checkedSetting, overridesOf, parameterEntries, resolveParameters, unknownName } from "./settings.js";
+import { checkedSetting, overridesOf, parameterEntries, resolveParameters, slotsIn, unknownName } from "./settings.js";
 import { sampledOutput, takeSnapshot } from "./snapshot.js";
 import { Sequence } from "../systems/sequence.js";
 import { Stopwatch } from "../systems/stopwatch.js";
@@ -256,15 +256,10 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const { numbers } = this.state;
     const changes = overridesOf(values);
     const next = resolveParameters(module, new Map([...this.overrides, ...changes]));
-    const recipe = this.options.mesh || module.mesh?.kind === "file" ? undefined : module.mesh;
-    const shaping = [
-      recipe?.geometry,
-      recipe?.cells,
-      ...module.parts.map((part) => (part.op === "condition" ? part.kernel : undefined)),
-    ];
-    const moved = shaping
-      .flatMap((user) => user?.numbers ?? [])
-      .map((slot) => ({ slot: module.numbers[slot], same: next[slot] === numbers[slot] }));
+    const moved = slotsIn([recipeBeside(module, this.options.mesh), module.figures, module.parts]).map((slot) => ({
+      slot: module.numbers[slot],
+      same: next[slot] === numbers[slot],
+    }));
     for (const { slot, same } of moved) {
       if (slot.kind === "parameter" && !same)
         throw new WeakformError(`the param '${slot.name}' shapes the mesh or its parts; link again to change it`);

@@ -6,6 +6,7 @@ import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
 import type { Space } from "../space/space.js";
+import { chordHalves } from "../mesh/true-geometry.js";
 
 /** Visits each cell beside each degree of freedom of a space. */
 export function forEachCellOfDof(space: Space, visit: (dof: number, cell: number) => void): void {
@@ -26,8 +27,9 @@ export function cellsBeside(mesh: Mesh, halves: Int32Array): Uint8Array {
   return cells;
 }
 
-export function arcHalves({ labels, data }: Mesh): Int32Array {
-  return (data.arc && labels.facets.get(data.arc.label)) ?? new Int32Array(0);
+/** The facets that may only approximate the true boundary. */
+export function arcHalves({ mesh, parts }: Discretisation): Int32Array {
+  return mesh.data.preimage ? Int32Array.from([...chordHalves(mesh), ...parts.outerHalves()]) : chordHalves(mesh);
 }
 
 interface Candidate {
@@ -74,7 +76,7 @@ export function locateDefect(
   };
   const worst = rows.reduce((best, row) => (excess[row] > excess[best] ? row : best));
   const place = describeEntity(mesh, (cellsOfRow.get(worst) as number[])[0], false).replace(/^.*at /, "");
-  const onArc = beside(arcHalves(mesh), rows).length === rows.length;
+  const onArc = beside(arcHalves(discretisation), rows).length === rows.length;
   // The test function of a Real covers everything, and so points nowhere.
   if (rows.every((row) => (cellsOfRow.get(row) as number[]).length === mesh.cellCount))
     return { where: "as a whole", onArc: false };

@@ -16,6 +16,7 @@ import { refineUniformly } from "../mesh/refine/uniform.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { type Defect, type Finding, judge } from "./findings.js";
 import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
+import { hasTrueGeometry } from "../mesh/true-geometry.js";
 
 /** Enough cells that some are away from every boundary, and few enough for quadrature of high degree. */
 const CELLS = { 2: { fewest: 200, most: 20_000 }, 3: { fewest: 300, most: 5_000 } };
@@ -91,7 +92,7 @@ class Trial {
     });
     if (gaps.length === 0) return undefined;
     const worst = gaps.reduce((best, next) => (next.gap > best.gap ? next : best));
-    const arc = this.discretisation.parts.facetMask(arcHalves(mesh));
+    const arc = this.discretisation.parts.facetMask(arcHalves(this.discretisation));
     const place = describeEntity(mesh, worst.entity, onFacets).replace(/^.*at /, "");
     const where = `on '${module.parts[condition.part as number].source.text}', by up to ${worst.gap.toPrecision(2)} near ${place}`;
     return { size: worst.gap, where, onArc: onFacets && gaps.every(({ entity }) => arc[entity]) };
@@ -106,7 +107,7 @@ class Trial {
     return {
       size: Math.abs(defect),
       where: `by ${defect.toPrecision(3)}`,
-      onArc: arcHalves(this.discretisation.mesh).length > 0,
+      onArc: arcHalves(this.discretisation).length > 0,
     };
   }
 
@@ -176,7 +177,7 @@ function meshesFor(first: Mesh): Mesh[] {
   const { fewest, most } = CELLS[first.dimension];
   let mesh = first;
   while (mesh.cellCount < fewest) mesh = refineUniformly(mesh);
-  return mesh.data.arc || mesh.cellCount * 2 ** mesh.dimension <= most ? [mesh, refineUniformly(mesh)] : [mesh];
+  return hasTrueGeometry(mesh) || mesh.cellCount * 2 ** mesh.dimension <= most ? [mesh, refineUniformly(mesh)] : [mesh];
 }
 
 const unchecked = (names: readonly string[]): Pick<Finding, "verdict" | "detail"> => ({

@@ -27,7 +27,7 @@ const rules = {
     ["a const may be a space or a switch", `${square}const V = DG(1)\nconst on_ = true\n`, "coefficient w in conditional(on_, V, P(1))", "const F = «1*dx»", "cannot be a form"],
     ["a param is a number", square, "param a = 1\nparam b = 2*a", "param a = «[1, 2]»", "must be a scalar"],
     ["a degree is a const", `${square}const k = 1\nparam m = 1\n`, "coefficient w in P(k)", "coefficient w in P(«m»)", "use a const"],
-    ["a cell stands in for a mesh", "", "cell tetrahedron\na = x[2]", "cell «quadrilateral»", "triangle or tetrahedron"],
+    ["a cell stands in for a mesh", "", "cell tetrahedron\na = x[2]", "cell «prism»", "tetrahedron or hexahedron"],
     ["the cell agrees with the mesh", "cell triangle\n", square, "mesh «box»([0, 0, 0], [1, 1, 1], cells=1)", "this is 3D"],
     ["an exact solution has its field's shape", solved, "exact u = x[0]\nf = div(grad(div(grad(exact(u)))))", "exact u = «x»", "must be a scalar"],
     ["an exact solution is data", mixed, "exact p = x[0]\nexact u = -grad(exact(p))", "exact u = -grad(«p»)", "write exact(p)"],

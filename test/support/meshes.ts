@@ -47,7 +47,7 @@ export function shuffleMesh(mesh: Mesh, seed: number): Mesh {
       facets: new Map([...mesh.labels.facets].map(([label, halves]) => [label, halves.map(moveHalf)])),
     },
     groups: data.groups,
-    arc: data.arc,
+    curves: data.curves,
     cellTags: data.cellTags && gather(data.cellTags, order.olds),
     parents: data.parents && gather(data.parents, order.olds),
     coarseEnds: data.coarseEnds && reorder(data.coarseEnds, vertices.olds, 2).map((end) => vertices.news[end] ?? -1),

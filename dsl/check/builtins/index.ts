@@ -7,8 +7,10 @@ import { fail } from "../failure.js";
 import { type Builtin, type Context, type Value, wrap } from "../value.js";
 import { calculusBuiltins } from "./calculus.js";
 import { complexBuiltins } from "./complex.js";
+import { figureBuiltins } from "./figures.js";
 import { formBuiltins } from "./forms.js";
 import { meshBuiltins } from "./meshes.js";
+import { recipeBuiltins } from "./recipes.js";
 import { spaceBuiltins, spaceValues } from "./spaces.js";
 import { specialBuiltins } from "./special.js";
 import { tensorBuiltins } from "./tensors.js";
@@ -22,6 +24,8 @@ export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
     ...formBuiltins,
     ...spaceBuiltins,
     ...meshBuiltins,
+    ...recipeBuiltins,
+    ...figureBuiltins,
   }),
 );
 

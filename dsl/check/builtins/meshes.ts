@@ -1,73 +1,18 @@
-// Meshes and their parts.
-import type { Call } from "../../ast.js";
+// The parts of a mesh.
 import type { Expression, Part, PartDefinition } from "../../model.js";
 import type { Span } from "../../source.js";
-import { describeShape, quote, requireShape, sameShape, valueOf } from "../expression.js";
+import { quote, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
 import { checkPlace } from "../integral.js";
-import { optionOf, optionWord } from "../options.js";
-import {
-  asCondition,
-  asInteger,
-  asPart,
-  asSetting,
-  type Builtin,
-  type Context,
-  mismatch,
-  type Value,
-} from "../value.js";
+import { asCondition, asInteger, asPart, type Builtin, type Value } from "../value.js";
 
-function geometricCondition(value: Value, type: "dx" | "ds", place: string): Expression {
+export function geometricCondition(value: Value, type: "dx" | "ds", place: string): Expression {
   const condition = asCondition(value);
   const other = condition.uses.find((use) => use.nonlocal || (typeof use.subject !== "string" && use.role !== "exact"));
   if (other) fail(other.span, `${place} is decided by geometry alone, and cannot depend on ${quote(other.span)}`);
   checkPlace(condition, { type, span: value.span }, place);
   return condition;
 }
-
-function cellCounts(call: Call, context: Context, axes?: number): Expression {
-  const syntax =
-    optionOf(call, "cells") ?? fail(call.span, `${call.callee.name} needs a count of cells, as in cells=8`);
-  const cells = asSetting(context.evaluate(syntax), "cells");
-  if (cells.shape.length === 0 || (axes !== undefined && sameShape(cells.shape, [axes]))) return cells;
-  const expected = axes === undefined ? "one count" : `one count or ${axes}`;
-  return fail(syntax.span, `cells takes ${expected}, but ${quote(syntax.span)} is ${describeShape(cells.shape)}`);
-}
-
-function generator(kind: "rectangle" | "box" | "sector", usage: string, options: string[]): Builtin {
-  const dimension = kind === "box" ? 3 : 2;
-  const count = kind === "sector" ? 3 : 2;
-  return {
-    usage,
-    arity: [count, count],
-    options,
-    apply(call, context) {
-      const { span } = call;
-      context.fixDimension(dimension, call.callee.span);
-      const [what, shape] = kind === "sector" ? ["a radius or an angle", []] : [`a corner of a ${kind}`, [dimension]];
-      const geometry = context
-        .evaluateAll(call.operands)
-        .map((value) => requireShape(asSetting(value, what), shape, what));
-      const cells = cellCounts(call, context, kind === "sector" ? undefined : dimension);
-      const [word, removed] = ["diagonal", "remove"].map((name) => optionOf(call, name));
-      const diagonal = word && optionWord(word, ["right", "left", "crossed"], context);
-      const remove = removed && geometricCondition(context.evaluate(removed), "dx", "a region");
-      return { kind: "mesh", mesh: { kind, geometry, cells, diagonal, remove, span }, span };
-    },
-  };
-}
-
-const file: Builtin = {
-  usage: 'file("name.msh")',
-  arity: [1, 1],
-  apply({ operands, span }, context) {
-    const name = context.evaluate(operands[0]);
-    if (name.kind !== "string") return mismatch(name, "a file name in quotes");
-    const { path, dimension } = context.meshFile(name.text, name.span);
-    context.fixDimension(dimension, span);
-    return { kind: "mesh", mesh: { kind: "file", path, span }, span };
-  },
-};
 
 function part(kind: Part["kind"], definition: PartDefinition, span: Span): Value {
   return { kind: "part", part: { ...definition, kind, span }, span };
@@ -76,6 +21,7 @@ function part(kind: Part["kind"], definition: PartDefinition, span: Span): Value
 function select(value: Value | undefined, kind: "cells" | "facets"): PartDefinition {
   if (value === undefined) return { op: "all" };
   if (value.kind === "string") return { op: "group", group: value.text };
+  if (value.kind === "shape") return { op: "figure", figure: value.figure };
   if (value.kind === "part" && kind === "facets") return { op: "boundary", of: asPart(value, "cells") };
   if (value.kind === "expression" && !value.expression.logical && valueOf(value.expression) !== undefined) {
     return { op: "group", group: asInteger(value, "the number of a group", 0, Infinity) };
@@ -97,10 +43,6 @@ function selector(name: string, kind: "cells" | "facets"): Builtin {
 }
 
 export const meshBuiltins: Record<string, Builtin> = {
-  rectangle: generator("rectangle", "rectangle(lo, hi, cells=m)", ["cells", "diagonal", "remove"]),
-  box: generator("box", "box(lo, hi, cells=m)", ["cells", "remove"]),
-  sector: generator("sector", "sector(radius, from, to, cells=m)", ["cells"]),
-  file,
   region: selector("region", "cells"),
   boundary: selector("boundary", "facets"),
   facets: {

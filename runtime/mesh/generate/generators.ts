@@ -5,6 +5,7 @@ import { type GridAxis, gridAxis, gridLine } from "./grid.js";
 import { checkCellCount } from "../limits.js";
 import { Mesh } from "../mesh.js";
 import { refineUniformly } from "../refine/uniform.js";
+import { alongCircle } from "../true-geometry.js";
 
 type Point = ArrayLike<number>;
 type Counts = number | readonly number[];
@@ -141,7 +142,13 @@ function ringedSector(radius: number, from: number, to: number, wedges: number, 
   sortTuples(cells, 3);
   const label = "sector:arc";
   const labels = { cells: new Map(), facets: new Map([[label, Int32Array.from(arc)]]) };
-  return new Mesh({ dimension: 2, coordinates, cells, labels, arc: { label, radius } });
+  return new Mesh({
+    dimension: 2,
+    coordinates,
+    cells,
+    labels,
+    curves: [{ label, between: alongCircle([0, 0], radius) }],
+  });
 }
 
 function wholeCount(shape: string, count: number): number {

@@ -1,6 +1,7 @@
 import { gather, renumberByFirstUse, sortTuples } from "../arrays.js";
 import { lineBetween } from "../generate/grid.js";
-import { Mesh } from "../mesh.js";
+import { type Labels, Mesh } from "../mesh.js";
+import type { TrueCurve } from "../true-geometry.js";
 
 /** How the cells of a mesh are cut. Old vertices keep their numbers, and the midpoints follow them. */
 export interface Subdivision {
@@ -17,22 +18,11 @@ export interface Subdivision {
  * of its vertices, and `numbers` maps the subdivision's vertices to the mesh's.
  */
 export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh; numbers: Int32Array } {
-  const { dimension, vertexCount, cellCount } = mesh;
-  const { arc, grid, groups } = mesh.data;
-  const { children, firstChild, ends } = subdivision;
+  const { dimension, cellCount } = mesh;
+  const { curves, grid, groups, preimage } = mesh.data;
+  const { children, firstChild } = subdivision;
   const corners = dimension + 1;
 
-  const points = new Float64Array((vertexCount + ends.length / 2) * dimension);
-  points.set(mesh.coordinates);
-  for (let midpoint = 0; midpoint < ends.length / 2; midpoint++) {
-    for (let axis = 0; axis < dimension; axis++) {
-      const first = points[ends[2 * midpoint] * dimension + axis];
-      const second = points[ends[2 * midpoint + 1] * dimension + axis];
-      points[(vertexCount + midpoint) * dimension + axis] = grid
-        ? lineBetween(grid[axis], first, second)
-        : (first + second) / 2;
-    }
-  }
   const parents = new Int32Array(firstChild[cellCount]);
   for (let cell = 0; cell < cellCount; cell++) {
     for (let child = firstChild[cell]; child < firstChild[cell + 1]; child++) parents[child] = cell;
@@ -41,7 +31,7 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
   const facets = new Map(
     [...mesh.labels.facets].map(([label, halves]) => [label, splitHalves(mesh, subdivision, halves)]),
   );
-  if (arc) snapToCircle(points, vertexCount, children, facets.get(arc.label) ?? [], arc.radius);
+  const points = placeVertices(mesh, subdivision, facets);
 
   const { coordinates, numbers } = renumberByFirstUse(dimension, points, children);
   const cells = children.slice();
@@ -53,7 +43,9 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
     cells: new Map([...mesh.labels.cells].map(([label, members]) => [label, gather(members, parents)])),
     facets,
   };
-  return { refined: new Mesh({ dimension, coordinates, cells, labels, groups, parents, arc, grid }), numbers };
+  const image = preimage && { coordinates: preimage.map(coordinates), preimage: { ...preimage, coordinates } };
+  const refined = new Mesh({ dimension, coordinates, cells, labels, groups, parents, curves, grid, ...image });
+  return { refined, numbers };
 }
 
 /** The half-facets of the children that make up the given ones, each as the slot of its opposite vertex. */
@@ -84,23 +76,35 @@ function splitHalves(mesh: Mesh, { children, firstChild, ends }: Subdivision, ha
   return Int32Array.from(pieces);
 }
 
-function snapToCircle(
-  points: Float64Array,
-  oldCount: number,
-  triangles: Int32Array,
-  halves: Iterable<number>,
-  radius: number,
-): void {
-  const snapped = new Set<number>();
-  for (const half of halves) {
-    const start = half - (half % 3);
-    for (let slot = start; slot < start + 3; slot++) {
-      if (slot !== half && triangles[slot] >= oldCount) snapped.add(triangles[slot]);
+/** The old vertices and then the midpoints, before any map. `facets` are the children's labelled half-facets. */
+function placeVertices(mesh: Mesh, { children, ends }: Subdivision, facets: Labels["facets"]): Float64Array {
+  const { dimension, vertexCount } = mesh;
+  const { curves = [], grid, preimage } = mesh.data;
+  const corners = dimension + 1;
+  const curveOf = new Map<number, TrueCurve>();
+  for (const curve of curves) {
+    for (const half of facets.get(curve.label) ?? []) {
+      const start = half - (half % corners);
+      for (let slot = start; slot < start + corners; slot++) if (slot !== half) curveOf.set(children[slot], curve);
     }
   }
-  for (const vertex of snapped) {
-    const scale = radius / Math.hypot(points[2 * vertex], points[2 * vertex + 1]);
-    points[2 * vertex] *= scale;
-    points[2 * vertex + 1] *= scale;
+  const points = new Float64Array((vertexCount + ends.length / 2) * dimension);
+  points.set(preimage?.coordinates ?? mesh.coordinates);
+  for (let midpoint = 0; midpoint < ends.length / 2; midpoint++) {
+    const first = ends[2 * midpoint] * dimension;
+    const second = ends[2 * midpoint + 1] * dimension;
+    const start = (vertexCount + midpoint) * dimension;
+    const curve = curveOf.size > 0 ? curveOf.get(vertexCount + midpoint) : undefined;
+    if (curve) {
+      const [a, b] = [points.subarray(first, first + dimension), points.subarray(second, second + dimension)];
+      points.set(curve.between(a, b, 0.5), start);
+      continue;
+    }
+    for (let axis = 0; axis < dimension; axis++) {
+      points[start + axis] = grid
+        ? lineBetween(grid[axis], points[first + axis], points[second + axis])
+        : (points[first + axis] + points[second + axis]) / 2;
+    }
   }
+  return points;
 }

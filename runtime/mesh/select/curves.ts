@@ -17,13 +17,14 @@ const straightTurn = 1e-4;
  * the larger y, and a loop without corners is cut at its vertex that is last in that order.
  */
 export function smoothRuns(mesh: Mesh, facets: Int32Array): Run[] {
-  const { arc } = mesh.data;
-  const arcFacets = new Set(arc && mesh.labels.facets.get(arc.label)?.map((half) => mesh.facets.ofCells[half]));
+  const curveOf = new Map<number, string>();
+  for (const { label } of mesh.data.curves ?? [])
+    for (const half of mesh.labels.facets.get(label) ?? []) curveOf.set(mesh.facets.ofCells[half], label);
   const runs: Run[] = [];
   for (const { path, edges, loop } of chains(mesh, facets)) {
     const count = edges.length;
-    const onArc = (edge: number): boolean => arcFacets.has(facets[edges[(edge + count) % count]]);
-    const cuts = findCorners(mesh.coordinates, path, loop, onArc);
+    const curve = (edge: number): string | undefined => curveOf.get(facets[edges[(edge + count) % count]]);
+    const cuts = findCorners(mesh.coordinates, path, loop, curve);
     if (!loop) {
       cuts.unshift(0);
       cuts.push(count);
@@ -83,7 +84,12 @@ function chains(mesh: Mesh, facets: Int32Array): (Run & { loop: boolean })[] {
 }
 
 /** The positions along a path where it turns sharply, or mildly but not as part of a curve. */
-function findCorners(x: Float64Array, path: number[], loop: boolean, onArc: (edge: number) => boolean): number[] {
+function findCorners(
+  x: Float64Array,
+  path: number[],
+  loop: boolean,
+  curve: (edge: number) => string | undefined,
+): number[] {
   const count = path.length - 1;
   // Signed, 0 where the path is straight, and NaN at its ends and sharp turns, which say nothing of a curve.
   const curvatures = new Float64Array(count + 1).fill(NaN);
@@ -110,7 +116,7 @@ function findCorners(x: Float64Array, path: number[], loop: boolean, onArc: (edg
   const leadsUpTo = (at: number, side: number): boolean =>
     relative(at, side) >= 0.5 || Math.abs(2 * relative(at, side) - relative(at, 2 * side) - 1) <= 0.5;
   const isCorner = (at: number): boolean => {
-    if (onArc(at - 1) || onArc(at)) return onArc(at - 1) !== onArc(at);
+    if (curve(at - 1) || curve(at)) return curve(at - 1) !== curve(at);
     if (curvatures[at] === 0) return false;
     if (!leadsUpTo(at, -1) && !leadsUpTo(at, 1)) return true;
     // Beside a straight side, two turns are a chamfer and three are a curve.

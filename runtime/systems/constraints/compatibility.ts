@@ -10,6 +10,7 @@ import { Stopwatch } from "../stopwatch.js";
 import type { System } from "../system.js";
 import { facetingError } from "./faceting.js";
 import { findImbalances, type Imbalance } from "./multipliers.js";
+import { hasTrueGeometry } from "../../mesh/true-geometry.js";
 
 /** Data that balance to this share pass. */
 const TOLERATED = 0.01;
@@ -88,7 +89,7 @@ export class CompatibilityCheck {
     const imbalances = await findImbalances(system, undecided);
     for (const imbalance of imbalances.filter(({ share }) => share > TOLERATED)) {
       // Refinement does not round off a polygon that stands for a curve, unless the mesh knows the curve.
-      const tolerated = TOLERATED + (mesh.data.arc ? 0 : facetingError(mesh, parts.outerHalves()));
+      const tolerated = TOLERATED + (hasTrueGeometry(mesh) ? 0 : facetingError(mesh, parts.outerHalves()));
       if (imbalance.share <= tolerated) continue;
       if (await this.persists(state, imbalance, tolerated))
         options.warn?.(describe(imbalance), module.fields[imbalance.field].location);

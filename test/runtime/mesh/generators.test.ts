@@ -73,7 +73,7 @@ describe("sector", () => {
       expect(mesh.cellCount).toBe(wedges * rings ** 2);
       expectClose(measureOf(mesh), chords * 2 * Math.sin(angle));
       expectClose(boundaryMeasure(mesh), chords * 4 * Math.sin(angle / 2) + (wedges === 8 ? 0 : 4));
-      const arc = mesh.labels.facets.get(mesh.data.arc!.label)!;
+      const arc = mesh.labels.facets.get(mesh.data.curves![0].label)!;
       expect(arc.length).toBe(chords);
       for (const half of arc)
         for (const point of facetPoints(mesh, mesh.facets.ofCells[half])) expectClose(Math.hypot(...point), 2);
