@@ -1,100 +1,119 @@
-// `npm run bench [-- CASE...]`: weakform against DOLFINx, in one run. It fails if one of our solutions is wrong.
+// `npm run bench [-- CASE... --tables LIST --peer FILE --rounds N]`: weakform against DOLFINx, as docs/performance.md
+// describes. It fails if one of our solutions is wrong.
+import { parseArgs } from "node:util";
+import { timeArithmetic } from "./arithmetic.js";
 import { cases } from "./cases.js";
-import { emptyFolder, execute, figure, local, printMachine, printTable, weakform } from "./processes.js";
+import { openPeer } from "./peer.js";
+import { emptyFolder, figure, median, printMachine, printTable, weakform } from "./processes.js";
 
-const PYTHON = process.env.WEAKFORM_PYTHON ?? "/usr/bin/python3";
-const ROUNDS = 3;
+const { values: flags, positionals: names } = parseArgs({
+  allowPositionals: true,
+  options: { tables: { type: "string" }, peer: { type: "string" }, rounds: { type: "string", default: "3" } },
+});
+const chosen = cases.filter(({ name }) => names.length === 0 || names.includes(name));
+const peerOf = openPeer(flags.peer);
+const repeat = (measure) => Array.from({ length: Number(flags.rounds) }, measure);
 
-// The peer gets its best: OpenBLAS picks its own kernels, on one thread like ours.
-const peerEnvironment = { ...process.env, OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1" };
-delete peerEnvironment.OPENBLAS_CORETYPE;
-delete peerEnvironment.OPENBLAS_L2_SIZE;
-
-function hasPeer() {
-  try {
-    return Boolean(execute(PYTHON, ["-c", "import dolfinx"], peerEnvironment));
-  } catch {
-    console.log("DOLFINx is not installed, so these are our times alone.");
-    console.log("On Debian: apt-get install python3-dolfinx python3-dolfinx-real libopenblas0-pthread");
-    return false;
-  }
+function solve({ name, file, cells, size, tolerance }, threads, env) {
+  const level = weakform(file, ["--threads", String(threads), ...(cells ? ["--set", `m=${cells}`] : [])], env);
+  if (!(Math.abs(level.outputs.size - size) <= tolerance * size))
+    throw new Error(`${name}: size is ${level.outputs.size}, and should be ${size}`);
+  return level;
 }
 
-const lastLine = ({ stdout }) => JSON.parse(stdout.trim().split("\n").at(-1));
-const repeat = (measure) => Array.from({ length: ROUNDS }, measure);
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-function measure({ name, file, size, tolerance }, withPeer) {
+/** Fills the cache, since the peer's phases leave its compilation out too. */
+function prepare({ name, file }) {
   console.error(`${name} ...`);
-  const peer = withPeer
-    ? lastLine(execute(PYTHON, [local("dolfinx_timing.py"), name, "--solve"], peerEnvironment))
-    : undefined;
-  const phases = repeat(() => lastLine(execute(process.execPath, [local("phases.js"), file])));
-  const [single, ...double] = [1, ...(name.endsWith("3d") ? [1, 1, 2, 2, 2] : [])].map((threads) =>
-    weakform(file, ["--threads", String(threads)]),
-  );
-  for (const { outputs } of [single, ...double]) {
-    if (!(Math.abs(outputs.size - size) <= tolerance * size))
-      throw new Error(`${name}: size is ${outputs.size}, and should be ${size}`);
-  }
-  const small = repeat(() => {
-    const cache = emptyFolder();
-    return [0, 1].map(() => weakform(file, ["--set", "m=4"], cache).process);
-  });
-  const ours = (pick) => median(phases.map(pick));
-  const solves = (runs) => median(runs.map(({ seconds }) => seconds.solve));
-  return {
-    name,
-    single,
-    threads: double.length > 0 ? [solves([single, ...double.slice(0, 2)]), solves(double.slice(2))] : undefined,
-    assembly: [peer?.assemble, ours(({ matrix }) => matrix)],
-    solve: [peer?.solve, ours(({ solve }) => solve)],
-    whole: [
-      peer && peer.mesh + peer.space + peer.pattern + peer.assemble + peer.solve,
-      ours(({ mesh, setup, assemble, solve }) => mesh + setup + assemble + solve),
-    ],
-    cold: [peer && peer.import + peer.compile, median(small.map(([cold]) => cold))],
-    warm: [peer && peer.import + peer.compile, median(small.map(([, warm]) => warm))],
-  };
+  weakform(file, ["--set", "m=2"]);
 }
 
-printMachine();
-const withPeer = hasPeer();
-const chosen = process.argv.slice(2);
-const results = cases
-  .filter(({ name }) => chosen.length === 0 || chosen.includes(name))
-  .map((entry) => measure(entry, withPeer));
+const bold = (ratio) => `**${ratio.toFixed(2)}**`;
+const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
-const columns = {
-  assembly: "matrix assembly",
-  solve: "solve",
-  whole: "mesh to solution",
-  cold: "edit to table, cold",
-  warm: "warm",
+/** Each row has `labels`, and `pairs` of seconds whose first may be missing. */
+function printRatios(title, headings, rows, summarise = true) {
+  const cell = ([other, ours]) => (other ? `${figure(other)} / ${figure(ours)} = ${bold(other / ours)}` : figure(ours));
+  const compared = rows.filter(({ pairs }) => pairs.every(([other]) => other));
+  const summary = (label, combine) => [
+    ...rows[0].labels.map((_, column) => (column === 0 ? label : "")),
+    ...rows[0].pairs.map((_, column) =>
+      bold(combine(compared.map(({ pairs }) => pairs[column][0] / pairs[column][1]))),
+    ),
+  ];
+  if (rows.length === 0) return;
+  printTable(title, headings, [
+    ...rows.map(({ labels, pairs }) => [...labels, ...pairs.map(cell)]),
+    ...(summarise && compared.length > 1
+      ? [summary("geometric mean", geometricMean), summary("least", (ratios) => Math.min(...ratios))]
+      : []),
+  ]);
+}
+
+function phases(title, env) {
+  const rows = chosen.map((entry) => {
+    const peer = peerOf(entry);
+    prepare(entry);
+    const runs = repeat(() => solve(entry, 1, env));
+    const [{ unknowns, linear, peak }] = runs;
+    return {
+      labels: [entry.name, unknowns.toLocaleString("en"), peer?.solver ?? "", linear?.method ?? "", peak.toFixed(2)],
+      pairs: [
+        [peer?.assemble, median(runs.map(({ seconds }) => seconds.assemble))],
+        [peer?.solve, median(runs.map(({ seconds }) => seconds.solve))],
+        [peer?.whole, median(runs.map(({ whole }) => whole))],
+      ],
+    };
+  });
+  const headings = ["case", "unknowns", "its solver", "ours", "our peak GiB", "assembly", "solve", "mesh to solution"];
+  printRatios(`DOLFINx's seconds / ours, on one thread, ${title}`, headings, rows);
+}
+
+function edit() {
+  const rows = chosen
+    .filter(({ name, problem }) => name === problem)
+    .map((entry) => {
+      const peer = peerOf(entry);
+      const runs = repeat(() => {
+        const env = { WEAKFORM_CACHE: emptyFolder() };
+        return [0, 1].map(() => weakform(entry.file, ["--set", "m=4"], env).process);
+      });
+      const pairs = [0, 1].map((run) => [peer && peer.import + peer.compile, median(runs.map((both) => both[run]))]);
+      return { labels: [entry.name], pairs };
+    });
+  const title = "DOLFINx's import and compilation / our whole command on a small mesh";
+  printRatios(title, ["case", "empty cache", "filled cache"], rows);
+}
+
+async function threads() {
+  const rows = [];
+  for (const entry of chosen.filter(({ problem }) => problem.includes("3d"))) {
+    prepare(entry);
+    const rounds = [];
+    for (let round = 0; round < Number(flags.rounds); round++)
+      rounds.push({ runs: [solve(entry, 1), solve(entry, 2)], loop: await timeArithmetic() });
+    const picks = [({ seconds }) => seconds.setup, ({ seconds }) => seconds.assemble, ({ seconds }) => seconds.solve];
+    const ours = [...picks, ({ whole }) => whole].map((pick) =>
+      [0, 1].map((run) => median(rounds.map(({ runs }) => pick(runs[run])))),
+    );
+    const loop = [0, 1].map((run) => median(rounds.map(({ loop }) => loop[run])));
+    rows.push({ labels: [entry.name], pairs: [...ours, loop] });
+  }
+  const headings = ["case", "setup", "assembly", "solve", "mesh to solution", "arithmetic loop"];
+  printRatios("Seconds on one thread / on two", headings, rows, false);
+}
+
+const tables = {
+  blas: () => phases("with OpenBLAS if it is installed"),
+  plain: () => phases("without OpenBLAS", { WEAKFORM_BLAS: "off" }),
+  edit,
+  threads,
 };
-const ratio = ([peer, ours]) => peer / ours;
-const cell = (pair) =>
-  withPeer ? `${figure(pair[0])} / ${figure(pair[1])} = **${ratio(pair).toFixed(2)}**` : figure(pair[1]);
-const mean = (key) => Math.exp(results.reduce((sum, result) => sum + Math.log(ratio(result[key])), 0) / results.length);
-printTable(
-  withPeer ? "DOLFINx's seconds / ours, on one thread" : "Seconds, on one thread",
-  ["case", "unknowns", ...Object.values(columns)],
-  [
-    ...results.map((result) => [
-      result.name,
-      result.single.unknowns.toLocaleString("en"),
-      ...Object.keys(columns).map((key) => cell(result[key])),
-    ]),
-    ...(withPeer ? [["geometric mean", "", ...Object.keys(columns).map((key) => `**${mean(key).toFixed(2)}**`)]] : []),
-  ],
-);
-printTable(
-  "The whole command, and the solve on two threads",
-  ["case", "seconds", "peak GiB", "solve, 1 thread / 2 threads"],
-  results.map(({ name, single, threads }) => [
-    name,
-    figure(single.process),
-    single.peak.toFixed(2),
-    threads ? `${figure(threads[0])} / ${figure(threads[1])} = **${ratio(threads).toFixed(2)}**` : "",
-  ]),
-);
+const wanted = flags.tables?.split(",") ?? Object.keys(tables);
+const known = [...cases.map(({ name }) => name), ...Object.keys(tables)];
+const unknown = [...names, ...wanted].find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`'${unknown}' is no case and no table; there are ${known.join(", ")}`);
+  process.exit(2);
+}
+printMachine();
+for (const table of wanted) await tables[table]();

@@ -1,99 +1,124 @@
 // `npm run bench:sizes [-- WORD...]`: the sizes that papers publish, and how time and memory grow with size.
-// A word selects the runs whose title holds it. All of them take about an hour and 24 GiB.
+// A run is made if its title holds every word. The largest needs 24 GiB.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cases } from "./cases.js";
-import { emptyFolder, figure, local, printMachine, printTable, weakform } from "./processes.js";
+import { emptyFolder, figure, local, median, printMachine, printTable, weakform } from "./processes.js";
 
-const words = process.argv.slice(2);
-const wanted = (title) => words.length === 0 || words.some((word) => title.includes(word));
+const words = process.argv.slice(2).map((word) => word.toLowerCase());
+const wanted = (title) => words.every((word) => title.toLowerCase().includes(word));
 const phases = ["mesh", "setup", "assemble", "solve", "evaluate"];
 const once = (...settings) => ["--levels", "1", ...settings.flatMap((setting) => ["--set", setting])];
 const fileOf = (name) => cases.find((entry) => entry.name === name).file;
+const example = (name) => local(`../../forms/${name}.form`);
 
-const published = [
-  ["2D Darcy, n = 512", "darcy-porosity/square", once("m=512")],
-  ["2D Darcy by Picard, n = 512", "darcy-porosity/square", once("m=512", "picard=true")],
-  ["2D Brinkman RT1, n = 326", "brinkman/square", once("m=326", "k=1")],
-  ["2D Navier-Stokes, n = 256", "navier-stokes/square", once("m=256")],
-  ["2D Navier-Stokes, adaptive", "navier-stokes/l-shape-adaptive", ["--max-unknowns", "1500000"]],
-  ["2D Darcy, adaptive", "darcy-porosity/disc-adaptive", ["--max-unknowns", "1500000"]],
-  ["3D Darcy, n = 64", "darcy-porosity/cube", once("m=64")],
-  ["3D Navier-Stokes, n = 28", "navier-stokes/cube", once("m=28")],
-].filter(([title]) => wanted(title));
+function written(text) {
+  const file = join(emptyFolder(), "problem.form");
+  writeFileSync(file, text);
+  return file;
+}
+
+const poisson = (degree) => `unknown u in P(${degree}) test v
+equation dot(grad(u), grad(v))*dx == x[0]*v*dx
+dirichlet u = 0 on boundary()`;
+const equations = {
+  P1: poisson(1),
+  P2: poisson(2),
+  elasticity: `unknown u in vector(P(2)) test v
+equation (2*inner(sym(grad(u)), sym(grad(v))) + 1.5*div(u)*div(v))*dx == -v[1]*dx
+dirichlet u = 0*x on boundary(x[0] == 0)`,
+  "mixed Poisson": `unknown u in RT(0) test v
+unknown p in DG(0) test q
+equation (dot(u, v) + p*div(v) + q*div(u))*dx == x[0]*q*dx`,
+};
+const meshes = { "2D": "rectangle([0, 0], [1, 1], cells=m)", "3D": "box([0, 0, 0], [1, 1, 1], cells=m)" };
+const model = (name, space) => written(`param m = 2\nmesh ${meshes[space]}\n${equations[name]}\noutput size = L2(u)\n`);
+
+/** A run that fails leaves its message in the table. */
+function table(title, headings, entries, measure) {
+  const rows = entries.map(([name, ...rest]) => {
+    console.error(`${name} ...`);
+    try {
+      return [name, ...measure(...rest)];
+    } catch (error) {
+      process.exitCode = 1;
+      return [name, error.message.split("\n")[1]];
+    }
+  });
+  if (rows.length > 0) printTable(title, headings, rows);
+}
 
 printMachine();
-if (published.length > 0) {
-  printTable(
-    "Seconds on the last mesh, on all cores",
-    ["problem", "unknowns", "solves", ...phases, "whole run", "peak GiB"],
-    published.map(([title, name, options]) => {
-      console.error(`${title} ...`);
-      try {
-        const {
-          unknowns,
-          iterations,
-          seconds,
-          process: whole,
-          peak,
-        } = weakform(local(`../../forms/${name}.form`), options);
-        return [
-          title,
-          unknowns.toLocaleString("en"),
-          iterations,
-          ...phases.map((phase) => figure(seconds[phase])),
-          figure(whole),
-          peak.toFixed(1),
-        ];
-      } catch (error) {
-        process.exitCode = 1;
-        return [title, error.message.split("\n")[1]];
-      }
-    }),
-  );
-}
+table(
+  "Seconds on the last mesh, on all cores",
+  ["problem", "unknowns", "solves", ...phases, "whole run", "peak GiB"],
+  [
+    ["2D Darcy, n = 512", example("darcy-porosity/square"), once("m=512")],
+    ["2D Darcy by Picard, n = 512", example("darcy-porosity/square"), once("m=512", "picard=true")],
+    ["2D Brinkman RT1, n = 326", example("brinkman/square"), once("m=326", "k=1")],
+    ["2D Navier-Stokes, n = 256", example("navier-stokes/square"), once("m=256")],
+    ["2D Navier-Stokes, adaptive", example("navier-stokes/l-shape-adaptive"), ["--max-unknowns", "1500000"]],
+    ["2D Darcy, adaptive", example("darcy-porosity/disc-adaptive"), ["--max-unknowns", "1500000"]],
+    ["3D Darcy, n = 64", example("darcy-porosity/cube"), once("m=64")],
+    ["3D Navier-Stokes, n = 28", example("navier-stokes/cube"), once("m=28")],
+    ["3D Poisson, P2, n = 136", model("P2", "3D"), once("m=136")],
+  ].filter(([title]) => wanted(`large ${title}`)),
+  (file, options) => {
+    const { unknowns, iterations, seconds, process: whole, peak } = weakform(file, options);
+    const times = [...phases.map((phase) => seconds[phase]), whole].map(figure);
+    return [unknowns.toLocaleString("en"), iterations, ...times, peak.toFixed(1)];
+  },
+);
 
-if (wanted("growth")) {
-  const pairs = [
-    ["rt0-2d", 228, 721, 1.5],
-    ["brinkman-k1", 81, 256, 1.5],
-    ["rt0-3d", 20, 43, 2],
-  ];
-  printTable(
-    "Growth with ten times the unknowns, on one thread",
-    ["case", "unknowns", "all but the solve", "solve", "nested dissection allows", "peak memory"],
-    pairs.map(([name, few, many, exponent]) => {
-      const [, small, large] = [4, few, many].map((cells) =>
-        weakform(fileOf(name), ["--threads", "1", "--set", `m=${cells}`]),
-      );
-      const growth = (pick) => `x ${(pick(large) / pick(small)).toFixed(1)}`;
-      const rest = ({ seconds }) => seconds.mesh + seconds.setup + seconds.assemble + seconds.evaluate;
-      const columns = [
+table(
+  "Growth with ten times the unknowns, on one thread",
+  ["problem", "unknowns", "all but the solve", "solve", "all", "peak GiB"],
+  [
+    ["P1", "2D", 512, 1620],
+    ["P1", "3D", 60, 130],
+    ["P2", "2D", 256, 810],
+    ["P2", "3D", 30, 65],
+    ["elasticity", "2D", 160, 506],
+    ["elasticity", "3D", 16, 35],
+    ["mixed Poisson", "2D", 256, 810],
+    ["mixed Poisson", "3D", 24, 52],
+  ]
+    .map((entry) => [`${entry[0]}, ${entry[1]}`, ...entry])
+    .filter(([title]) => wanted(`growth ${title}`)),
+  (name, space, few, many) => {
+    const file = model(name, space);
+    const run = (cells) => weakform(file, ["--threads", "1", "--set", `m=${cells}`]);
+    const [, ...small] = [2, few, few, few].map(run);
+    const large = run(many);
+    const growth = (pick, format = figure) => {
+      const [from, to] = [median(small.map(pick)), pick(large)];
+      return `${format(from)} to ${format(to)}: **x ${(to / from).toFixed(1)}**`;
+    };
+    const all = ({ whole, seconds }) => whole + seconds.evaluate;
+    return [
+      growth(
         ({ unknowns }) => unknowns,
-        rest,
-        ({ seconds }) => seconds.solve,
-        ({ unknowns }) => unknowns ** exponent,
-        ({ peak }) => peak,
-      ];
-      return [name, ...columns.map(growth)];
-    }),
-  );
-}
+        (count) => count.toLocaleString("en"),
+      ),
+      growth((level) => all(level) - level.seconds.solve),
+      growth(({ seconds }) => seconds.solve),
+      growth(all),
+      growth(({ peak }) => peak),
+    ];
+  },
+);
 
-if (wanted("constraint")) {
-  printTable(
-    "Solve seconds with a mean-value constraint, on one thread, best of three",
-    ["case", "without", "with", "change"],
-    [
-      ["rt0-2d", "p"],
-      ["p2-3d", "u"],
-    ].map(([name, field]) => {
-      const constrained = join(emptyFolder(), "constrained.form");
-      writeFileSync(constrained, `${readFileSync(fileOf(name), "utf8")}constraint ${field}*dx == 0\n`);
-      const [plain, withMean] = [fileOf(name), constrained].map((file) =>
-        Math.min(...[1, 2, 3].map(() => weakform(file, ["--threads", "1"]).seconds.solve)),
-      );
-      return [name, figure(plain), figure(withMean), `${(100 * (withMean / plain - 1)).toFixed(0)}%`];
-    }),
-  );
-}
+table(
+  "Solve seconds with a mean-value constraint, on one thread, best of three",
+  ["case", "without", "with", "change"],
+  [
+    ["rt0-2d", fileOf("rt0-2d"), "p"],
+    ["p2-3d", fileOf("p2-3d"), "u"],
+  ].filter(([title]) => wanted(`constraint ${title}`)),
+  (file, field) => {
+    const [plain, withMean] = [file, written(`${readFileSync(file, "utf8")}constraint ${field}*dx == 0\n`)].map(
+      (each) => Math.min(...[1, 2, 3].map(() => weakform(each, ["--threads", "1"]).seconds.solve)),
+    );
+    return [figure(plain), figure(withMean), `${(100 * (withMean / plain - 1)).toFixed(0)}%`];
+  },
+);
