@@ -91,8 +91,8 @@ export const atPoints = (domain: Domain, origins: readonly Origin[], nodes: read
   nodes,
 });
 
-export const domainKey = ({ type, parts, side, oriented }: Domain): string =>
-  JSON.stringify([type, parts, side, oriented]);
+export const domainKey = ({ type, parts, side, point, oriented }: Domain): string =>
+  JSON.stringify([type, parts, side, point, oriented]);
 
 /** An integral that gives a number. Those with the same `timing` are wanted together. */
 export interface Functional extends Integrand {
@@ -131,6 +131,7 @@ export interface Lowered {
   readonly systems: readonly LoweredSystem[];
   /** By field: a test function times a trial function, and times what is projected. */
   readonly projections: ReadonlyMap<number, { readonly mass: Integrand; readonly load: Integrand }>;
+  readonly interpolations: ReadonlyMap<number, Planned<Contract.Assignment>>;
   readonly functionals: readonly Functional[];
   readonly exports: readonly LoweredExport[];
   readonly verification?: LoweredVerification;

@@ -10,12 +10,13 @@ export type Space = SpaceTree;
 export type PartDefinition =
   | { readonly op: "all" }
   | { readonly op: "condition"; readonly condition: Expression }
+  | { readonly op: "coordinates"; readonly position: Expression }
   | { readonly op: "group"; readonly group: string | number }
   | { readonly op: "figure"; readonly figure: Figure }
   | { readonly op: "boundary" | "rim" | "facets"; readonly of: Part }
   | { readonly op: "interface" | "union" | "difference"; readonly left: Part; readonly right: Part };
 
-export type Part = PartDefinition & { readonly kind: "cells" | "facets" | "rim"; readonly span: Span };
+export type Part = PartDefinition & { readonly kind: "cells" | "facets" | "rim" | "points"; readonly span: Span };
 
 export interface Field {
   readonly kind: "unknown" | "multiplier" | "coefficient" | "projection";
@@ -28,6 +29,8 @@ export interface Field {
   readonly span: Span;
   readonly test?: { readonly name: string; readonly span: Span };
   readonly projected?: Expression;
+  /** Its degrees of freedom are those of `projected`, in the place of the L2 projection's. */
+  readonly interpolated?: boolean;
 }
 
 export interface Parameter {
@@ -63,7 +66,8 @@ export type Operator =
   | "dot" | "inner" | "outer" | "cross" | "transpose" | "det" | "inv" | "norm"
   | "and" | "or" | "not" | "conditional" | "plus" | "minus" | "lagged"
   | "imaginaryUnit" | "conj" | "real" | "imag" | "arg"
-  | "x" | "n" | "hT" | "hE";
+  | "perturbation" | "slope"
+  | "x" | "n" | "hT" | "hE" | "cellVolume" | "facetArea" | "circumradius";
 
 export type Operation =
   | { readonly op: Operator }
@@ -77,7 +81,7 @@ export type Operation =
   | { readonly op: "compare"; readonly comparison: Comparison }
   | { readonly op: "grad" | "div" | "curl"; readonly tangential: boolean }
   | { readonly op: "variation"; readonly fields: readonly Field[] }
-  | { readonly op: "integral"; readonly form: Form }
+  | { readonly op: "integral" | "largest"; readonly form: Form }
   | { readonly op: "estimator"; readonly name: string };
 
 export type Expression = Operation & {
@@ -98,6 +102,8 @@ export interface Measure {
   readonly type: MeasureType;
   readonly part?: Part;
   readonly side?: Part;
+  /** With "dx": the mean, over the cells that touch this point, of the value there. */
+  readonly point?: Part;
   readonly degree?: number | "vertices";
   /** The file names it, whereas a norm or a projection implies one that covers all of where its operand lives. */
   readonly written?: boolean;

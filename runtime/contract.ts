@@ -20,6 +20,14 @@ export interface Formula {
   readonly compute: (numbers: Float64Array) => number[];
 }
 
+/** An expression whose largest value is wanted. If it is no polynomial, `degree` is that of the fields in it. */
+export interface Extremum {
+  readonly kernel: PointKernel;
+  readonly degree: number;
+  readonly polynomial: boolean;
+  readonly source: Quotation;
+}
+
 export type NumberSlot =
   | { readonly kind: "parameter"; readonly name: string; readonly initial: Formula; readonly location: Location }
   /** The number of the study's row, from 0. */
@@ -30,16 +38,18 @@ export type NumberSlot =
   | { readonly kind: "argument"; readonly axis: number }
   /** The sum of the functional kernels' outputs that name this slot. */
   | { readonly kind: "integral" }
+  | { readonly kind: "largest"; readonly terms: readonly Extremum[] }
   | { readonly kind: "estimator"; readonly estimator: number }
   | { readonly kind: "real"; readonly field: number; readonly block: number; readonly lagged: boolean };
 
 export type PartDescriptor = {
-  readonly kind: "cells" | "facets" | "rim";
+  readonly kind: "cells" | "facets" | "rim" | "points";
   readonly source: Quotation;
 } & (
   | { readonly op: "all" | "none" }
   /** The kernel says whether the condition holds, and then whether it does so by each alternative of an `or`. */
   | { readonly op: "condition"; readonly kernel: PointKernel; readonly alternatives: readonly Quotation[] }
+  | { readonly op: "coordinates"; readonly position: Formula }
   | { readonly op: "group"; readonly group: string | number }
   /** The cells inside a plane shape, or the outer facets on its outline. */
   | { readonly op: "figure"; readonly figure: number }
@@ -59,6 +69,7 @@ export interface FieldDescriptor {
   /** For a reference, its unknown. For a field that is carried to the reference's mesh in a larger space, that field. */
   readonly unknown?: number;
   readonly projection?: { readonly mass: readonly MatrixKernel[]; readonly load: readonly VectorKernel[] };
+  readonly interpolation?: Assignment;
 }
 
 /**
@@ -69,6 +80,8 @@ export interface Domain {
   readonly type: "dx" | "ds" | "dS" | "dK";
   readonly parts: readonly number[];
   readonly side?: number;
+  /** With "dx", a part of one point: the kernel takes the mean there of the cells that touch it, each a variant. */
+  readonly point?: number;
   /** The integrand depends on which side is plus, so several facet parts must agree on that. */
   readonly oriented?: boolean;
   readonly source: Quotation;

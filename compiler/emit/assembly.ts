@@ -53,7 +53,7 @@ class AssemblyWriter {
   /** Returns the place of the first among a point's factors. */
   addFactors(entries: readonly Entry[]): number {
     const { graph, geometry } = this.emitter;
-    const weight = graph.label(graph.multiply(geometry.weight(), geometry.scale(this.writer.onFacets)), "measure");
+    const weight = graph.label(graph.multiply(geometry.weight(), this.writer.scale), "measure");
     return this.factors.push(...entries.map((entry) => graph.multiply(entry.coefficient, weight))) - entries.length;
   }
 
@@ -213,6 +213,7 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
   };
   const isFixed = (piece: Piece): boolean =>
     !dependsOn(piece.coefficient, Depends.point) &&
+    !writer.atPoint &&
     !piece.rule.atVertices &&
     !varies(piece.test) &&
     !varies(piece.trial);

@@ -35,6 +35,7 @@ class Numbering<Item> {
 export class KernelWriter {
   readonly body = new Body();
   readonly onFacets: boolean;
+  readonly atPoint: boolean;
   private readonly sides = new Numbering<KernelSide>();
   private readonly accesses = new Numbering<Access>();
   private readonly tables = new Numbering<Table>();
@@ -48,6 +49,12 @@ export class KernelWriter {
     private readonly origins: readonly Origin[],
   ) {
     this.onFacets = domain.type !== "dx";
+    this.atPoint = domain.point !== undefined;
+  }
+
+  /** What the weights are multiplied by. */
+  get scale(): Node {
+    return this.atPoint ? this.emitter.graph.one : this.emitter.geometry.scale(this.onFacets);
   }
 
   private side(side: Side): number {
@@ -92,8 +99,8 @@ export class KernelWriter {
     const { side } = basis;
     const entry = basis.kind === "basis" ? this.emitter.bases.fields[basis.field] : undefined;
     if (entry?.element.transformation) return "(entity - start)";
-    if (side.kind === "global" || ((side.kind === "cell" || side.kind === "facet") && !entry?.descriptor.coarsened))
-      return undefined;
+    const varies = this.atPoint || entry?.descriptor.coarsened;
+    if (side.kind === "global" || ((side.kind === "cell" || side.kind === "facet") && !varies)) return undefined;
     const index = this.side(side);
     return this.body.constant(1, `variant${index}`, `${this.body.input("variants", index)}[entity]`);
   }

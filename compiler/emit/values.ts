@@ -54,8 +54,8 @@ export function writeFunctionalKernel(emitter: Emitter, { domain, integrands }: 
   const { graph, geometry } = emitter;
   const { body, onFacets } = writer;
   const referenceMeasure = (onFacets ? geometry.cell.facet : geometry.cell).measure;
-  const scale = geometry.scale(onFacets);
-  const varies = integrands.map(({ node }) => dependsOn(node, Depends.point));
+  const { scale } = writer;
+  const varies = integrands.map(({ node }) => writer.atPoint || dependsOn(node, Depends.point));
   const roots = integrands.map(({ node }, position) =>
     varies[position]
       ? { node: graph.multiply(node, geometry.weight()), scope: 2 as const }

@@ -10,7 +10,7 @@ import { type Matrix, product, range, rowsOf, transpose } from "../graph/matrix.
 import { type Basis, type BasisRole, Depends, type Node } from "../graph/node.js";
 
 export interface FieldEntry {
-  readonly descriptor: Omit<FieldDescriptor, "projection">;
+  readonly descriptor: Omit<FieldDescriptor, "projection" | "interpolation">;
   readonly element: ReferenceElement;
   readonly layout: BlockLayout;
   /** What its values depend on. */

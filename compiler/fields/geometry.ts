@@ -148,6 +148,20 @@ export class Geometry {
     return graph.label(graph.root(graph.apply("abs", longest)), side.kind === "facet" ? "hE" : "hT");
   }
 
+  measure(side: Side): Node {
+    const { graph } = this;
+    return graph.scale(this.mapElement(side).cell.measure, graph.apply("abs", this.frame(side).determinant));
+  }
+
+  /** Seen from the first vertex, the centre's product with each edge is half of that edge's square. */
+  circumradius(side: Side): Node {
+    const { graph } = this;
+    const edges = this.cell.axes.map((vertex) => this.edge(side, 0, vertex));
+    const halves = edges.map((edge) => graph.scale(0.5, graph.dot(edge, edge)));
+    const centre = inverse(graph, edges).map((row) => graph.dot(row, halves));
+    return graph.root(graph.dot(centre, centre));
+  }
+
   /** The mean of the vertices. */
   centre(side: Side): Node[] {
     const vertices = range(this.mapElement(side).cell.vertexCount).map((vertex) => this.vertex(side, vertex));

@@ -24,6 +24,8 @@ export const Depends = {
   data: 4096,
   /** Holds random values, which no rule resolves. */
   noise: 8192,
+  /** Is yet to be differentiated in a perturbation, which is then set to 0. */
+  perturbation: 65536,
 } as const;
 
 /** "solved" is an unknown of an earlier system, which is data. */
@@ -63,6 +65,7 @@ export type Terminal =
   | { readonly kind: "position"; readonly axis: number }
   | { readonly kind: "vertex"; readonly side: Side; readonly vertex: number; readonly axis: number }
   | { readonly kind: "region"; readonly side: Side; readonly part: number }
+  | { readonly kind: "perturbation"; readonly step: number; readonly component: number }
   | { readonly kind: "stored"; readonly column: number }
   | { readonly kind: "orientation" | "weight" };
 

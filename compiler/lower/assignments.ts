@@ -5,7 +5,7 @@ import type { Assignment, Domain, FieldOutput } from "../../runtime/contract.js"
 import { type ComplexPart, nameOfPart } from "../complex/parts.js";
 import { Depends, dependsOn, type Node } from "../graph/node.js";
 import { atPoints, type Planned } from "../lowered.js";
-import type { Setting } from "./setting.js";
+import { inherited, type Setting } from "./setting.js";
 import type { Symbols } from "./symbols.js";
 
 const HIGHEST_DRAWN_DEGREE = 6;
@@ -30,9 +30,10 @@ function jet({ graph, bases, geometry }: Symbols, node: Node, order: number, slo
 export function lowerAssignment(
   symbols: Symbols,
   { field, value, component, along, slope, part, span }: ModelAssignment,
+  outer: Partial<Setting> = {},
 ): Planned<Assignment> {
-  const index = symbols.field(field);
-  const onFacets = part ? part.kind !== "cells" : livesOnFacets(field);
+  const index = symbols.field(field, outer);
+  const onFacets = part && part.kind !== "points" ? part.kind !== "cells" : livesOnFacets(field);
   const side = onFacets ? field.support.find(({ kind }) => kind === "cells") : undefined;
   // A node that cells share takes what is written; one that a cell has to itself takes that cell's limit.
   const { continuity, mapping, transformation, physicalOrder = 0 } = symbols.fields[index].element;
@@ -40,7 +41,7 @@ export function lowerAssignment(
     ? { place: "facets", ties: { kind: "within", support: side ? [side] : [], always: false } }
     : { place: "cells", ties: continuity === "value" ? undefined : { kind: "cell" } };
   const values = symbols.bases
-    .extract(index, symbols.complex.slots(field.space, slope ?? value, setting))
+    .extract(index, symbols.complex.slots(field.space, slope ?? value, { ...setting, ...inherited(outer) }))
     .map((block) => (physicalOrder > 0 ? jet(symbols, block[0], physicalOrder, slope !== undefined) : block));
   // Only the layouts whose blocks are their entries, or rows, can be set in part.
   const entries = transformation ? [] : component;

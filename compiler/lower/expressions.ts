@@ -9,6 +9,7 @@ import { alternate, determinant, inverse, product, range, rowsOf, transpose } fr
 import { basisOf, constantOf, Depends, type Node, type Side } from "../graph/node.js";
 import { choose, Comparisons, connect } from "./conditions.js";
 import type { Setting } from "./setting.js";
+import { Slopes } from "./slopes.js";
 import type { Symbols } from "./symbols.js";
 
 type FieldExpression = Extract<Expression, { op: "field" }>;
@@ -26,11 +27,13 @@ function isNegated(expression: Expression, known = new Map<Expression, boolean>(
 
 export class Lowering {
   private readonly memo = new Map<string, Map<Expression, readonly Node[]>>();
+  private readonly slopes: Slopes;
   readonly comparisons: Comparisons;
   readonly riskyOperations = new Map<Node, { operation: string; node: Node; text: string; span: Span }>();
 
   constructor(private readonly symbols: Symbols) {
     this.comparisons = new Comparisons(symbols);
+    this.slopes = new Slopes(symbols.graph);
   }
 
   lower(expression: Expression, setting: Setting): readonly Node[] {
@@ -60,6 +63,12 @@ export class Lowering {
         return this.lower(operand, { ...setting, lagged: true });
       case "integral":
         return [this.symbols.integral(expression.form, setting)];
+      case "largest":
+        return [this.symbols.integrals.largest(expression.form, setting)];
+      case "perturbation":
+        return this.slopes.perturbation(expression);
+      case "slope":
+        return this.slopes.of(this.lower(operand, setting), expression.operands[1]);
       case "field":
         return this.lowerField(expression, setting);
       case "variation":
@@ -235,6 +244,12 @@ export class Lowering {
         return [geometry.diameter(this.cellSide([], setting))];
       case "hE":
         return [geometry.diameter({ kind: "facet" })];
+      case "cellVolume":
+        return [geometry.measure(this.cellSide([], setting))];
+      case "facetArea":
+        return [geometry.measure({ kind: "facet" })];
+      case "circumradius":
+        return [geometry.circumradius(this.cellSide([], setting))];
       case "member": {
         const terminal = {
           kind: "region",

@@ -6,11 +6,13 @@ import type { Estimator, FunctionalOutput, SideCheck } from "../../runtime/contr
 import { IMAGINARY_ROW_SIGN, partsOf } from "../complex/parts.js";
 import { identifier } from "../emit/output.js";
 import { Depends, dependsOn, isZero, type Node, type Traits } from "../graph/node.js";
-import { domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
+import { atPoints, domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
 import { inherited, type Setting } from "./setting.js";
 import { sideChecks } from "./sides.js";
 import { type Summand, summandsOf, wholeTerms } from "./summands.js";
 import type { Symbols } from "./symbols.js";
+
+const HIGHEST_SEARCHED_DEGREE = 10;
 
 /** A quantity made from others changes with the solution if they do, and comes one stage after them. */
 export function derivedTraits(nodes: readonly Node[]): Pick<Traits, "depends" | "stage"> {
@@ -20,8 +22,8 @@ export function derivedTraits(nodes: readonly Node[]): Pick<Traits, "depends" | 
 }
 
 /** On `ds`, data that jump are read from the side where the fields live. On `dS` the facet operators give the side. */
-function settingOf({ measure: { type, part, side, degree }, integrand }: Term): Setting {
-  if (type === "dx") return { place: "cells", ties: { kind: degree === "vertices" ? "cell" : "interior" } };
+function settingOf({ measure: { type, part, side, degree, point }, integrand }: Term): Setting {
+  if (type === "dx") return { place: "cells", ties: { kind: degree === "vertices" || point ? "cell" : "interior" } };
   if (type === "dK") return { place: "facets", ties: { kind: "within", support: [], always: true } };
   if (type === "dS" && !side) return { place: "facets" };
   const parts = supportOf(integrand);
@@ -30,7 +32,8 @@ function settingOf({ measure: { type, part, side, degree }, integrand }: Term): 
   return { place: "facets", ties: { kind: "within", support, always: !!side || (between && support.length > 0) } };
 }
 
-const readsReference = ({ integrand }: Term): boolean => integrand.uses.some((use) => use.role === "reference" && !use.nonlocal);
+const readsReference = ({ integrand }: Term): boolean =>
+  integrand.uses.some((use) => use.role === "reference" && !use.nonlocal);
 
 export class Integrals {
   /** Integrals that are wanted at different times are kept apart, so that none is evaluated for nothing. */
@@ -95,7 +98,7 @@ export class Integrals {
   private noteCellData(summands: readonly Summand[]): void {
     const { comparisons } = this.symbols.lowering;
     comparisons.notingCellData = true;
-    this.lower(summands.filter(({ term }) => term.measure.type === "dx"));
+    this.lower(summands.filter(({ term }) => term.measure.type === "dx" && !term.measure.point));
     comparisons.notingCellData = false;
   }
 
@@ -118,6 +121,31 @@ export class Integrals {
       for (const term of terms)
         this.enqueue(term, { number, source: symbols.quote(term.origin.span, term.origin.text) });
       return { slot: { kind: "integral" }, name: "integral", traits: derivedTraits(terms.map(({ node }) => node)) };
+    });
+  }
+
+  /** A point on the border of a cell has that cell's limit. */
+  largest(form: Form, outer: Setting): Node {
+    const { symbols } = this;
+    const summands = wholeTerms(form).map(({ term, ...rest }) => ({
+      ...rest,
+      term: { ...term, measure: { ...term.measure, degree: "vertices" as const } },
+    }));
+    const lowered = this.lower(summands, outer);
+    const key = JSON.stringify(["largest", lowered.map(({ node, domain }) => [node.id, domainKey(domain)])]);
+    return symbols.number(key, () => {
+      this.check(summands);
+      const terms = lowered.map(({ node, domain, origin }) => ({
+        kernel: atPoints(domain, [origin], [node]),
+        degree: Math.min(node.degree, HIGHEST_SEARCHED_DEGREE),
+        polynomial: !dependsOn(node, Depends.nonPolynomial),
+        source: symbols.quote(origin.span, origin.text),
+      }));
+      return {
+        slot: { kind: "largest", terms },
+        name: "largest",
+        traits: derivedTraits(lowered.map(({ node }) => node)),
+      };
     });
   }
 

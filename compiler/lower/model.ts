@@ -154,6 +154,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
   const {
     quote,
     projections,
+    interpolations,
     tolerance,
     lowering: { riskyOperations },
   } = symbols;
@@ -165,6 +166,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     finished,
     systems,
     projections,
+    interpolations,
     functionals,
     exports,
     verification,

@@ -37,6 +37,10 @@ export function describePart(symbols: Symbols, part: Part): { key: unknown; desc
   const { graph, model } = symbols;
   const { kind, span } = part;
   const source = symbols.quote(span, model.parts.find(({ value }) => value === part)?.name);
+  if (part.op === "coordinates") {
+    const position = symbols.formula(part.position);
+    return { key: position.nodes.map(({ id }) => id), descriptor: { kind, source, op: part.op, position } };
+  }
   if (part.op !== "condition") {
     const key =
       "of" in part

@@ -3,7 +3,7 @@
 import type { Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
 import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
-import type { Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
+import type { Assignment, Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
@@ -13,6 +13,7 @@ import { Geometry } from "../fields/geometry.js";
 import { Graph, GraphTooLarge } from "../graph/graph.js";
 import { Depends, type Node, type Side, type Traits } from "../graph/node.js";
 import { formulaOf, type FormulaPlan, type Lowered, type Origin, type Planned } from "../lowered.js";
+import { lowerAssignment } from "./assignments.js";
 import { Lowering } from "./expressions.js";
 import { derivedTraits, Integrals } from "./integrals.js";
 import { Figures } from "./meshes.js";
@@ -28,6 +29,7 @@ export class Symbols implements Algebra {
   readonly parts: Planned<PartDescriptor>[] = [];
   readonly numbers: Planned<NumberSlot>[] = [];
   readonly projections = new Map<number, ReturnType<typeof lowerProjection>>();
+  readonly interpolations = new Map<number, Planned<Assignment>>();
   readonly lowering = new Lowering(this);
   readonly complex = new ComplexLowering(this);
   readonly integrals = new Integrals(this);
@@ -104,7 +106,7 @@ export class Symbols implements Algebra {
 
   /** Without a part of its own, a measure covers where the integrand's fields live. */
   domain(measure: Measure, integrand: Expression): Domain {
-    const { type, part, side, span } = measure;
+    const { type, part, side, point, span } = measure;
     const support = impliedParts(measure, integrand);
     const narrowed =
       type === "ds" && side && support.every((part) => part.kind === "cells") ? [...support, side] : support;
@@ -113,7 +115,14 @@ export class Symbols implements Algebra {
     const oriented =
       (directed && type !== "dK" && parts.filter((index) => this.parts[index].kind === "facets").length > 1) ||
       undefined;
-    return { type, parts, side: side && this.part(side), oriented, source: this.quote(span) };
+    return {
+      type,
+      parts,
+      side: side && this.part(side),
+      point: point && this.part(point),
+      oriented,
+      source: this.quote(span),
+    };
   }
 
   sideWithin(support: readonly Part[]): Extract<Side, { kind: "within" }> {
@@ -153,7 +162,7 @@ export class Symbols implements Algebra {
     return this.fields.push({ descriptor, element, layout: layoutOf(space), ...traits }) - 1;
   }
 
-  field(field: Field, setting?: Setting): number {
+  field(field: Field, setting: Partial<Setting> = {}): number {
     if (field.projected === undefined) {
       return (
         this.fieldIndices.get(field) ??
@@ -162,18 +171,22 @@ export class Symbols implements Algebra {
     }
     const nodes = this.complex.slots(field.space, field.projected, {
       ...(field.onFacets ? { place: "facets" } : { place: "cells", ties: { kind: "interior" } }),
-      ...inherited(setting ?? {}),
+      ...inherited(setting),
     });
     const key = JSON.stringify([
       nodes.map((node) => node.id),
       field.space,
       this.partList(field.support),
       field.onFacets,
+      field.interpolated,
     ]);
     let index = this.fieldIndices.get(key);
     if (index === undefined) {
       index = this.addField(key, field, derivedTraits(nodes));
-      this.projections.set(index, lowerProjection(this, field, index, nodes));
+      const { projected: value, span } = field;
+      if (field.interpolated)
+        this.interpolations.set(index, lowerAssignment(this, { field, value, component: [], span }, setting));
+      else this.projections.set(index, lowerProjection(this, field, index, nodes));
     }
     return index;
   }

@@ -12,7 +12,7 @@ function planFields(lowered: Lowered): Planned<FormModule["fields"]> {
       mass: assemblyPlans(lowered, byTrialFunction(lowered, byTestFunction(lowered, [sides.mass]))),
       load: assemblyPlans(lowered, byTestFunction(lowered, [sides.load])),
     };
-    return { ...descriptor, projection };
+    return { ...descriptor, projection, interpolation: lowered.interpolations.get(field) };
   });
 }
 

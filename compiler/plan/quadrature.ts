@@ -12,8 +12,9 @@ const LARGEST_ESTIMATED_DEGREE = 24;
  */
 export function chooseRule(
   factors: readonly Node[],
-  { degree: written, order }: Pick<Integrand, "degree" | "order">,
+  { degree: written, order, domain }: Pick<Integrand, "degree" | "order" | "domain">,
 ): Rule {
+  if (domain.point !== undefined) return { kind: "fixed", degree: 0, group: "point" };
   if (written === "vertices") return { kind: "fixed", degree: 1, atVertices: true, group: written };
   const total = (trait: "degree" | "fieldDegree"): number => factors.reduce((sum, factor) => sum + factor[trait], 0);
   const has = (mask: number): boolean => factors.some((factor) => dependsOn(factor, mask));

@@ -115,16 +115,24 @@ function checkTrace({ field, component }: Target, span: Span): void {
         ? space.shape.length - space.of.shape.length
         : 0;
   if (component.length > settable) {
-    const remedy = trace === "value" || trace === "none" ? "set the whole field" : `set the whole vector or its ${trace} part`;
+    const remedy =
+      trace === "value" || trace === "none" ? "set the whole field" : `set the whole vector or its ${trace} part`;
     fail(span, `this component of '${field.name}' cannot be set alone; ${remedy}`);
   }
+}
+
+function checkAtVertices({ field, along }: Target, span: Span): void {
+  if (along) fail(span, "a point has no normal; set the field or a component of it");
+  const { trace, continuity, physicalOrder } = traitsOf(field.space);
+  if (trace !== "value" || (continuity !== "value" && !physicalOrder) || field.coarsened)
+    fail(span, `'${field.name}' has no values at vertices to set; write 'constraint at(${field.name}, POINT) == g'`);
 }
 
 export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet" }>, context: Context): Assignment {
   const { span } = statement;
   const [written, given, on] = context.evaluateAll([statement.target, statement.value, statement.on]);
   const trace = asExpression(written);
-  const part = asPart(on, "facets", "rim", "cells");
+  const part = asPart(on, "facets", "rim", "cells", "points");
   const data = requireShape(asExpression(given), trace.shape, `the value of ${quote(trace.span)}`);
   forbidResults(data, "a Dirichlet value");
   const direct = targetOf(trace);
@@ -138,6 +146,7 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
         "any other condition enters the equation as a ds term",
     );
   const { field } = target;
+  if (part.kind === "points") checkAtVertices(target, on.span);
   if (part.kind !== "cells" || traitsOf(field.space).continuity !== "none") checkTrace(target, trace.span);
   const { trace: kept, continuity, physicalOrder } = traitsOf(field.space);
   if (part.kind === "rim" && (kept !== "value" || (continuity !== "value" && !physicalOrder) || target.along))
@@ -149,10 +158,11 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
     );
   if (part.kind === "cells" && field.onFacets) fail(on.span, `'${field.name}' lives on facets, not on a region`);
   const side = field.support.find((part) => part.kind === "cells");
+  const inCells = part.kind === "cells" || (part.kind === "points" && !field.onFacets);
   checkPlace(
     value,
-    part.kind === "cells" ? { type: "dx", span } : { type: "ds", part, side, span },
-    "a condition on a region",
+    inCells ? { type: "dx", span } : { type: "ds", part, side, span },
+    part.kind === "points" ? "a condition at a point" : "a condition on a region",
   );
   if (target.along === "slope") return { ...target, value: zero(field.space.shape, span), slope: value, part, span };
   return { ...target, value: padToField(target, value), part, span };

@@ -1,6 +1,6 @@
 // Sorts the unknowns into groups that are solved one after another.
 import type { Assignment, Equation, Expression, Field, Use } from "../model.js";
-import { type FieldUse, isFieldUse, isUnknown, testUse } from "../uses.js";
+import { type FieldUse, fieldUses, isFieldUse, isUnknown, testUse } from "../uses.js";
 import { fail } from "./failure.js";
 
 /** For each unknown, what the terms of its test function read. */
@@ -24,7 +24,10 @@ function readsOf(expression: Expression, known: Map<Expression, Reads>): Reads {
   if (expression.op === "field") reads = new Map([[expression.field, []]]);
   else if (expression.op === "variation")
     reads = new Map(expression.fields.map((field) => [field, unknownsIn(expression.uses)]));
-  else {
+  else if (expression.op === "slope") {
+    const tests = fieldUses(expression).filter(({ role }) => role === "test");
+    reads = new Map(tests.map(({ subject }) => [subject, unknownsIn(expression.uses)]));
+  } else {
     const tested: Reads[] = [];
     for (const operand of operands) if (testUse(operand)) tested.push(readsOf(operand, known));
     reads = merge(
@@ -84,7 +87,8 @@ export function findGroups(
 export function refuseNonlocal({ span, subject }: FieldUse): never {
   return fail(
     span,
-    `the unknown '${subject.name}' stands inside assemble(), a norm or project(), which an equation cannot ` +
-      "differentiate; write lagged(...) around it, or give that quantity an unknown of its own",
+    `the unknown '${subject.name}' stands inside assemble(), a norm, at(), project() or interpolate(), which an equation cannot ` +
+      "differentiate; write lagged(...) around it, or give that quantity an unknown of its own. A whole term may " +
+      "stand in at(), as in at(u*v, POINT)",
   );
 }

@@ -68,7 +68,7 @@ export function spaceNames(statements: readonly Statement[], overrides: Readonly
   const all = new Set(statements.flatMap(expressionsOf));
   for (const syntax of all) {
     for (const child of childrenOf(syntax)) all.add(child);
-    if (syntax.kind === "call" && syntax.callee.name === "project" && syntax.operands[1])
+    if (syntax.kind === "call" && ["project", "interpolate"].includes(syntax.callee.name) && syntax.operands[1])
       places.add(syntax.operands[1]);
   }
   const names = new Set<Name>();

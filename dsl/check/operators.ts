@@ -3,13 +3,14 @@ import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { BinaryOperator } from "../ast.js";
 import type { Expression, Form } from "../model.js";
 import type { Span } from "../source.js";
-import { varyingUse } from "../uses.js";
+import { testUse, varyingUse } from "../uses.js";
 import { add, compare, divide, logic, multiply, negate, power, subtract } from "./algebra.js";
 import { joinFigures } from "./builtins/figures.js";
 import { quote, requireShape, truth, valueOf } from "./expression.js";
 import { fail } from "./failure.js";
 import { integrate } from "./integral.js";
 import { asCondition, asExpression, asForm, asPart, type Value, wrap } from "./value.js";
+import { takenAt } from "./point-terms.js";
 
 const MAXIMUM_TERMS = 5000;
 
@@ -41,11 +42,23 @@ function combineForms(operator: Arithmetic, left: Value, right: Value, span: Spa
   if (varyingUse(factor)) {
     fail(factor.span, `${quote(factor.span)} varies in space, so it belongs inside the integrand, before the measure`);
   }
-  return mapForm(asForm(integral), (integrand) => arithmetic[operator](integrand, factor, integrand.span));
+  return asForm(integral).map((term) => {
+    const { integrand, measure } = term;
+    const own = measure.point && testUse(integrand) ? takenAt(factor, measure.point) : factor;
+    return { ...term, integrand: arithmetic[operator](integrand, own, integrand.span) };
+  });
 }
+
+const isPointValue = (value: Value): boolean =>
+  value.kind === "form" && !!value.number && value.form.every(({ measure }) => measure.point) && value.form.length > 0;
 
 function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: Span): Value {
   if (left.kind === "shape" || right.kind === "shape") return joinFigures(operator, left, right, span);
+  // As the factor of an integral, a value at a point is a number.
+  if ((operator === "*" || operator === "/") && isIntegral(left) && isIntegral(right)) {
+    if (isPointValue(right)) return applyArithmetic(operator, left, wrap(asExpression(right)), span);
+    if (isPointValue(left)) return applyArithmetic(operator, wrap(asExpression(left)), right, span);
+  }
   if (left.kind === "part" && right.kind === "part" && (operator === "+" || operator === "-")) {
     const { kind } = left.part;
     const op = operator === "+" ? "union" : "difference";

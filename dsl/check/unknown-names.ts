@@ -29,6 +29,9 @@ const spellings: Table = [
   ["h", "the cell diameter is hT and the facet diameter is hE"],
   ["FacetNormal", "the normal is n"],
   ["CellDiameter CellSize hTriangle MaxCellEdgeLength", "the cell diameter is hT"],
+  ["CellVolume", "the cell's volume is cell_volume"],
+  ["Circumradius", "the cell's circumradius is circumradius"],
+  ["FacetArea", "the facet's area is facet_area"],
   ["lenEdge MaxFacetEdgeLength", "the facet diameter is hE"],
   ["DirichletBC dirichletbc", "write 'dirichlet u = g on PART'"],
   [
@@ -72,7 +75,6 @@ const spellings: Table = [
 
 /** Functions that the language lacks, and what serves in their place. */
 const missingFunctions: Table = [
-  ["interpolate", "the nearest is project(e, SPACE), the L2 projection; data need no interpolation"],
   ["cot", "write 1/tan(a)"],
   ["sec", "write 1/cos(a)"],
   ["csc", "write 1/sin(a)"],
@@ -94,32 +96,29 @@ const missingFunctions: Table = [
   ["erfc", "write 1 - erf(a)"],
   ["gamma", "the special functions are erf, bessel_j, bessel_y, bessel_i and bessel_k"],
   ["hankel1", "write bessel_j(n, a) + 1j*bessel_y(n, a)"],
-  ["diff variable", "grad(e) differentiates in space, and derivative(FORM) in the unknowns"],
+  ["variable", "write a function W(a) = ..., and diff(W, a) for its derivative"],
   ["Dt", "a program steps in time, with the last solution as a coefficient"],
   ["Dn", "write dot(grad(u), n)"],
   ["perp", "write [-a[1], a[0]]"],
   ["cofac", "write det(A)*transpose(inv(A))"],
   ["diag diag_vector elem_mult elem_div elem_pow sum", "write out the entries, as in a[0] and A[0, 0]"],
   ["cell_avg", "write project(e, DG(0))"],
-  ["Linf Lp", "the norms are L2, H1, Hdiv and Hcurl; write another with assemble, as in assemble(abs(e)^3*dx)^(1/3)"],
-  ["H2 H10 L1", "the norms are L2, H1, Hdiv and Hcurl; write another with assemble, as in assemble(abs(e)*dx)"],
-  ["at PointSource", "a file takes no values at points; a program does, with evaluate"],
+  [
+    "H2 H10 L1",
+    "the norms are L2, Lp, Linf, H1, Hdiv and Hcurl; write another with assemble, as in assemble(abs(e)*dx)",
+  ],
+  ["PointSource", "write a point load as at(v, [0.5, 0.5])"],
 ];
 
 /** Quantities and measures that the language lacks. */
 const missingValues: Table = [
-  ["CellVolume cell_volume", "there is no cell volume, only the cell diameter hT"],
-  ["Circumradius circumradius MinCellEdgeLength", "of a cell's sizes there is only the diameter hT"],
-  [
-    "FacetArea facet_area MinFacetEdgeLength",
-    "of a facet's sizes there is only the diameter hE, which in 2D is its length",
-  ],
-  ["dP", "the measures are dx, ds, dS and dK"],
+  ["MinCellEdgeLength", "a cell's sizes are hT, cell_volume and circumradius"],
+  ["MinFacetEdgeLength", "a facet's sizes are hE and facet_area"],
+  ["dP", "the measures are dx, ds, dS and dK, and at(e, POINT) is a value at a point"],
 ];
 
 /** Elements that the language lacks. */
-const missingSpaces =
-  "BDFM DPC DQ RTCF RTCE";
+const missingSpaces = "BDFM DPC DQ RTCF RTCE";
 
 function spaceList(): string {
   const usages = Object.values(spaceBuiltins).map(({ usage }) => usage);

@@ -5,10 +5,11 @@ import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
 import { fail, listWords } from "./failure.js";
 import { integrate } from "./integral.js";
+import { asPointTerm } from "./point-terms.js";
 
 export type Value = { readonly span: Span } & (
   | { readonly kind: "expression"; readonly expression: Expression }
-  /** An estimator's name is a form and a number at once, until its use decides. */
+  /** An estimator's name, or a value at a point, is a form and a number at once, until its use decides. */
   | { readonly kind: "form"; readonly form: Form; readonly number?: Expression }
   | { readonly kind: "measure"; readonly measures: readonly Measure[] }
   | { readonly kind: "space"; readonly space: Space }
@@ -48,7 +49,12 @@ export function withSpan(value: Value, span: Span): Value {
   return { ...value, span };
 }
 
-export const partWords = { cells: "a region", facets: "a set of facets", rim: "a rim" } as const;
+export const partWords = {
+  cells: "a region",
+  facets: "a set of facets",
+  rim: "a rim",
+  points: "a set of points",
+} as const;
 
 export function describeValue(value: Value): string {
   if (value.kind === "part") return partWords[value.part.kind];
@@ -81,6 +87,8 @@ export function asForm(value: Value): Form {
   if (value.kind === "measure") return integrate(constant(1, value.span), value.measures, value.span);
   if (value.kind !== "expression" || value.expression.logical) return mismatch(value, "a form");
   if (isZero(value.expression)) return [];
+  const term = asPointTerm(value.expression);
+  if (term) return [term];
   return fail(value.span, `${quote(value.span)} has no measure; multiply it by dx, ds or dS`);
 }
 

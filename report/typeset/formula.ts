@@ -25,7 +25,7 @@ const operators = new Set("div curl rot tr dev sym skew det".split(" "));
 // prettier-ignore
 const renamed = new Map([["asin", "arcsin"], ["acos", "arccos"], ["atan", "arctan"], ["real", "Re"], ["imag", "Im"]]);
 // prettier-ignore
-const norms = new Map([["L2", "L^2"], ["H1", "H^1"], ["Hdiv", "H(\\mathrm{div})"], ["Hcurl", "H(\\mathrm{curl})"]]);
+const norms = new Map([["L2", "L^2"], ["Linf", "L^{\\infty}"], ["H1", "H^1"], ["Hdiv", "H(\\mathrm{div})"], ["Hcurl", "H(\\mathrm{curl})"]]);
 
 export class Typesetter {
   constructor(private readonly notation: Notation) {}
@@ -191,6 +191,16 @@ export class Typesetter {
       const norm = fenced("\\lVert", this.formula(first).tex, "\\rVert");
       return atom(`${norm.tex}_{${norms.get(name)}${unbroken(where)}}`);
     }
+    if (name === "Lp" && operands.length > 1) {
+      const where = operands[2]
+        ? `,\\,${this.notation.measure(operands[2])?.domain ?? this.formula(operands[2]).tex}`
+        : "";
+      const norm = fenced("\\lVert", this.formula(first).tex, "\\rVert");
+      return atom(`${norm.tex}_{L^{${unbroken(this.exponent(second))}}${unbroken(where)}}`);
+    }
+    if (name === "at" && operands.length === 2)
+      return atom(`${atLeast(Binding.Atom, this.formula(first))}|_{${unbroken(this.formula(second).tex)}}`);
+    if (name === "point" && operands.length === 1) return this.formula(first);
     if (name === "facets") return atom(`\\mathcal{E}_h${first ? `(${unbroken(this.formula(first).tex)})` : ""}`);
     if (operands.length === 0 && (name === "region" || name === "boundary")) {
       return atom(name === "region" ? "\\Omega" : "{\\partial}\\Omega");

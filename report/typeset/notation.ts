@@ -8,7 +8,19 @@ import { Binding, lineBreak } from "./tex.js";
 
 const outside = "{\\partial}\\Omega";
 /** Their values live everywhere, wherever their operands do. */
-const unconfined = new Set(["exact", "assemble", "L2", "H1", "Hdiv", "Hcurl"]);
+const unconfined = new Set([
+  "exact",
+  "assemble",
+  "at",
+  "largest",
+  "smallest",
+  "Linf",
+  "Lp",
+  "L2",
+  "H1",
+  "Hdiv",
+  "Hcurl",
+]);
 
 /** The definitions that are added, by name, to an estimator. */
 export function estimatorParts(statements: readonly Statement[]): Set<string> {
@@ -35,7 +47,17 @@ export function typesetterFor(
   local: boolean,
   parameters: readonly { name: string }[] = [],
 ): Typesetter {
-  const symbols = new Map(Object.entries({ hT: "h_{T}", hE: "h_{E}", tangent: "t" }));
+  const symbols = new Map(
+    Object.entries({
+      hT: "h_{T}",
+      hE: "h_{E}",
+      tangent: "t",
+      cell_volume: "{|T|}",
+      facet_area: "{|E|}",
+      circumradius: "R_{T}",
+    }),
+  );
+  for (const statement of statements) if ("name" in statement) symbols.delete(statement.name.name);
   const definitions = new Map<string, Syntax>();
   const functions = new Map<string, Syntax>();
   const support = new Map<string, Syntax>();

@@ -4,7 +4,9 @@ import type { Statement, Syntax } from "../../dsl/ast.js";
 export type RankOf = (syntax: Syntax) => number;
 
 const words = (list: string): Set<string> => new Set(list.split(" "));
-const keepingRank = words("exact lagged reference plus minus avg project transpose dev sym inv abs complex conj real imag broken");
+const keepingRank = words(
+  "exact lagged reference plus minus avg project interpolate at transpose dev sym inv abs complex conj real imag broken",
+);
 const vectorSpaces = words("RT BDM Nedelec Nedelec2 vector");
 const tensorMakers = words("tensor symmetric skew traceless outer HHJ Regge");
 const builtIn = new Map(
@@ -21,6 +23,9 @@ const builtIn = new Map(
     pi: 0,
     hT: 0,
     hE: 0,
+    cell_volume: 0,
+    facet_area: 0,
+    circumradius: 0,
     dim: 0,
   }),
 );

@@ -5,6 +5,7 @@ import { bindIntegral, type IntegralBinding, type Sources } from "./binding.js";
 import { serialExecutor } from "./executor.js";
 import { KernelData } from "./kernel-data.js";
 import { firstNotFinite, NotFiniteError } from "./not-finite.js";
+import { numbersOfPoints } from "./points/locate.js";
 
 /** Sources whose derived numbers and fields are brought up to date on demand. */
 export interface LiveSources extends Sources {
@@ -13,25 +14,50 @@ export interface LiveSources extends Sources {
 }
 
 export class Assembler<K extends VectorKernel = VectorKernel> {
-  readonly bindings: readonly IntegralBinding<K>[];
-  readonly data: readonly KernelData[];
+  readonly bindings: IntegralBinding<K>[] = [];
+  readonly data: KernelData[] = [];
+  /** For each kernel, the numbers that placed its point when it was bound. */
+  private readonly placed: string[] = [];
   private signature?: string;
 
   /** `starts` places each field in the vector; matrix kernels get their placements from `buildPattern`. */
   constructor(
     private readonly sources: LiveSources,
     kernels: readonly K[],
-    starts: ReadonlyMap<number, number>,
+    private readonly starts: ReadonlyMap<number, number>,
   ) {
-    this.bindings = kernels.map((kernel) => bindIntegral(sources, kernel));
-    this.data = this.bindings.map((binding) => new KernelData(binding));
-    for (const { kernel, input } of this.bindings)
-      input.offsets = Int32Array.from(kernel.accesses, ({ field }) => starts.get(field) ?? 0);
+    kernels.forEach((kernel, index) => this.bind(kernel, index));
+  }
+
+  private placeOf({ domain }: K): string {
+    const { discretisation, numbers } = this.sources;
+    return numbersOfPoints(discretisation.module.parts, domain.point)
+      .map((slot) => numbers[slot])
+      .join();
+  }
+
+  private bind(kernel: K, index: number): void {
+    const binding = bindIntegral(this.sources, kernel);
+    binding.input.offsets = Int32Array.from(kernel.accesses, ({ field }) => this.starts.get(field) ?? 0);
+    [this.bindings[index], this.data[index], this.placed[index]] = [
+      binding,
+      new KernelData(binding),
+      this.placeOf(kernel),
+    ];
+  }
+
+  /** A load follows its point. A matrix cannot, since its pattern is fixed. */
+  private follow(kernel: K, index: number): void {
+    if (this.placeOf(kernel) === this.placed[index]) return;
+    if (!("blocks" in kernel)) return this.bind(kernel, index);
+    const { text, location } = kernel.domain.source;
+    throw new WeakformError(`'${text}' holds an unknown, so its point cannot move; a program can link again`, location);
   }
 
   private async prepare(): Promise<string> {
     let signature = "";
     for (const [index, { kernel }] of this.bindings.entries()) {
+      this.follow(kernel, index);
       const ofData = kernel.data ? await this.sources.prepare(kernel.data) : "";
       this.data[index].renew(ofData);
       signature += ofData + (await this.sources.prepare(kernel));

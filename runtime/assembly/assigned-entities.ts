@@ -47,10 +47,11 @@ export function assignedEntities(parts: Parts, space: Space, { part, source }: A
   return { halves, rim };
 }
 
-/** For an element with a transformation. A condition on cells fixes all that they have, and turns nothing. */
+/** For an element with a transformation. A condition on cells or at vertices turns nothing. */
 export function conditionOf(parts: Parts, space: Space, assignment: Assignment): Condition {
   const { mesh } = parts;
-  const { sets, source } = assignment;
+  const { sets, source, part } = assignment;
+  if (part !== undefined && parts.descriptors[part].kind === "points") return { halves: new Int32Array(0) };
   const entities = assignedEntities(parts, space, assignment);
   if ("cells" in entities) {
     if (sets === undefined) return { halves: new Int32Array(0) };

@@ -13,6 +13,7 @@ import { Binding, evaluatePoints, type Sources } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import { cellSet, type EntitySet, facetSet, halfWithin } from "./domain.js";
 import { NotFiniteError } from "./not-finite.js";
+import { planAtVertices } from "./points/vertices.js";
 import { quadratureDegree } from "./quadrature/degree.js";
 
 /** The degree up to which moments of data are exact, on `count` such cells. */
@@ -73,7 +74,9 @@ function plan(discretisation: Discretisation, assignment: Assignment): { set: En
   const within = halves.map((half) => halfWithin(mesh, half, space.region));
   if (space.element.transformation)
     return { set, scheme: sharesScheme(space, within, discretisation.shares(assignment), degree) };
-  const scheme = space.facets ? (part !== undefined && space.element.trace === "none" ? projectionScheme : ownScheme)(space, set.entities, degree) : traceScheme(space, within, degree);
+  const scheme = space.facets
+    ? (part !== undefined && space.element.trace === "none" ? projectionScheme : ownScheme)(space, set.entities, degree)
+    : traceScheme(space, within, degree);
   if (!rim) return { set, scheme };
   const onRim = onRidges(space, scheme, set.entities, rim.ridges);
   const missed = set.entities.find((_, position) => onRim.functionals(position).dofs.length === 0);
@@ -121,7 +124,9 @@ export class BoundAssignment {
     sources: Sources,
     readonly assignment: Assignment,
   ) {
-    const { set, scheme } = plan(sources.discretisation, assignment);
+    const { discretisation } = sources;
+    const atVertices = assignment.part !== undefined && discretisation.module.parts[assignment.part].kind === "points";
+    const { set, scheme } = atVertices ? planAtVertices(sources, assignment) : plan(discretisation, assignment);
     this.scheme = scheme;
     this.binding = new Binding(sources, assignment.kernel, set, scheme.points);
   }

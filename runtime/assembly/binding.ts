@@ -7,6 +7,7 @@ import { WeakformError } from "../errors.js";
 import { describeEntity, ownCell } from "../mesh/mapping.js";
 import type { Discretisation } from "./discretisation.js";
 import type { EntitySet } from "./domain.js";
+import { pointSet } from "./points/locate.js";
 import { quadratureDegree } from "./quadrature/degree.js";
 import { withTransformations } from "./transformed.js";
 
@@ -94,13 +95,16 @@ function checkFieldsLive(
 function atPoints(
   discretisation: Discretisation,
   kernel: Kernel,
+  { places }: EntitySet,
   points: Float64Array,
 ): Pick<KernelInput, "points" | "pointCount" | "tables" | "factors"> {
   const pointCount = points.length / cellOf(discretisation, kernel).dimension;
   return {
     points,
     pointCount,
-    tables: kernel.tables.map((table) => concatenate(tabulate(discretisation, kernel, table, points))),
+    tables: kernel.tables.map((table) =>
+      concatenate((places ?? [points]).flatMap((own) => tabulate(discretisation, kernel, table, own))),
+    ),
     factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
   };
 }
@@ -147,7 +151,7 @@ export class Binding<K extends Kernel = Kernel> {
       tensors: (kernel.tensors ?? []).map((tensor) => integrateTensor(discretisation, kernel, tensor)),
       regions: kernel.regions.map((part) => parts.cells(part)),
       numbers: sources.numbers,
-      ...atPoints(discretisation, kernel, points),
+      ...atPoints(discretisation, kernel, set, points),
       weights,
       work: new Float64Array(kernel.workSize),
       store: none,
@@ -174,7 +178,7 @@ export class Binding<K extends Kernel = Kernel> {
 
   /** The input for the same entities at other points. */
   inputAt(points: Float64Array, weights: Float64Array = none): KernelInput {
-    return { ...this.input, ...atPoints(this.sources.discretisation, this.kernel, points), weights };
+    return { ...this.input, ...atPoints(this.sources.discretisation, this.kernel, this.set, points), weights };
   }
 
   /**
@@ -210,6 +214,16 @@ export function bindIntegral<K extends IntegralKernel>(
   given?: number,
 ): IntegralBinding<K> {
   const { discretisation } = sources;
+  if (kernel.domain.point !== undefined) {
+    const around = pointSet(discretisation.parts, kernel.domain, sources.numbers);
+    return new Binding(
+      sources,
+      kernel,
+      around,
+      discretisation.mesh.cell.centroid,
+      Float64Array.of(1 / around.entities.length),
+    );
+  }
   const { quadrature } = discretisation.options;
   const set = discretisation.domain(kernel.domain);
   const cell = cellOf(discretisation, kernel);

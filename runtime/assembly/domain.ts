@@ -14,6 +14,8 @@ export interface EntitySet {
   /** For facets, the plus side of each. */
   readonly halves?: Int32Array;
   readonly orientations: Int8Array;
+  /** For the cells around a point, its reference coordinates in each. */
+  readonly places?: readonly Float64Array[];
   /** Kept so that kernels on the same set share them. */
   readonly sides: Map<string, SideIndices>;
 }
@@ -161,7 +163,7 @@ function chooseHalves(parts: Parts, domain: Domain, halves: Int32Array, side: Si
 /** For the sides that are cells. */
 export function resolveSide(parts: Parts, domain: Domain, set: EntitySet, side: Side): SideIndices {
   if (side.kind === "global") return { cells: new Int32Array(set.entities.length), variants: new Int32Array(0) };
-  if (set.halves === undefined) return { cells: set.entities, variants: new Int32Array(0) };
+  if (set.halves === undefined) return { cells: set.entities, variants: allIndices(set.places?.length ?? 0) };
   const { facetCount } = parts.mesh.cell;
   const halves = chooseHalves(parts, domain, set.halves, side);
   const cells = new Int32Array(halves.length);

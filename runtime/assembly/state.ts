@@ -7,12 +7,15 @@ import { describeEntity } from "../mesh/mapping.js";
 import { coefficientCount } from "../space/complex.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";
-import { bindIntegral } from "./binding.js";
+import { bindIntegral, type Sources } from "./binding.js";
 import { checkSides } from "./checks/sides.js";
+import { largestValue } from "./derived/extremum.js";
+import { Interpolant } from "./derived/interpolant.js";
+import { Projection } from "./derived/projection.js";
 import type { Discretisation } from "./discretisation.js";
 import { type Integrals, integrate } from "./functionals.js";
 import { numbersOn } from "./labels.js";
-import { Projection } from "./projection.js";
+import { numbersOfPoints } from "./points/locate.js";
 
 export interface Estimate {
   /** The square of each term's share, and of each cell's indicator. */
@@ -40,12 +43,13 @@ export class State implements LiveSources {
   readonly solution: Float64Array;
   readonly previous: Float64Array;
   readonly starts: ReadonlyMap<number, number>;
-  /** Integrates a kernel that reads a reference solution, on that solution's mesh. */
-  integrateWithReference?: (kernel: FunctionalKernel) => Integrals;
+  /** What a kernel that reads a reference solution is bound to, on that solution's mesh. */
+  withReference?: (kernel: Kernel) => Sources;
   private readonly arrays = new Map<number, Float64Array>();
   private readonly versions = new Map<string, number>();
   private readonly integrals = new Map<FunctionalKernel, Integrals & { readonly signature: string }>();
-  private readonly projections = new Map<number, Projection>();
+  private readonly projections = new Map<number, Projection | Interpolant>();
+  private readonly extrema = new Map<number, string>();
   /** What has been brought up to date since the last change. */
   private readonly current = new Set<number | string>();
 
@@ -110,9 +114,10 @@ export class State implements LiveSources {
     this.versions.set(key, (this.versions.get(key) ?? 0) + 1);
   }
 
-  async prepare({ numbers, accesses }: Kernel): Promise<string> {
+  async prepare({ numbers, accesses, domain }: Kernel): Promise<string> {
     const signature: number[] = [];
-    for (const slot of numbers) signature.push(await this.number(slot));
+    for (const slot of [...numbers, ...numbersOfPoints(this.discretisation.module.parts, domain.point)])
+      signature.push(await this.number(slot));
     for (const { field, role } of accesses)
       if (role !== "argument") signature.push(await this.prepareField(field, role === "lagged"));
     return `${signature.join()};`;
@@ -125,11 +130,14 @@ export class State implements LiveSources {
 
   /** Returns the field's version. */
   private async prepareField(field: number, lagged: boolean): Promise<number> {
-    const { kind, projection, unknown } = this.discretisation.module.fields[field];
+    const { kind, projection, interpolation, unknown } = this.discretisation.module.fields[field];
     if (kind === "carried") return this.prepareField(unknown as number, lagged);
     if (kind === "coefficient") this.requireCoefficient(field);
-    if (projection && !this.current.has(`field ${field}`)) {
-      if (!this.projections.has(field)) this.projections.set(field, new Projection(this, field, projection));
+    if (kind === "projection" && !this.current.has(`field ${field}`)) {
+      if (projection && !this.projections.has(field))
+        this.projections.set(field, new Projection(this, field, projection));
+      if (interpolation && !this.projections.has(field))
+        this.projections.set(field, new Interpolant(this, interpolation));
       if (await this.projections.get(field)?.update()) this.bump(String(field));
       this.current.add(`field ${field}`);
     }
@@ -148,6 +156,12 @@ export class State implements LiveSources {
       this.numbers[index] = Math.sqrt(
         (await this.estimate(slot.estimator)).indicators.reduce((sum, value) => sum + value, 0),
       );
+    } else if (slot.kind === "largest") {
+      let signature = "";
+      for (const { kernel } of slot.terms) signature += await this.prepare(kernel);
+      if (signature !== this.extrema.get(index))
+        this.numbers[index] = largestValue(slot.terms, (kernel) => this.sourcesOf(kernel));
+      this.extrema.set(index, signature);
     } else if (slot.kind === "integral") {
       let sum = 0;
       for (const kernel of this.discretisation.module.functionals) {
@@ -161,16 +175,20 @@ export class State implements LiveSources {
     return this.numbers[index];
   }
 
+  private sourcesOf(kernel: Kernel): Sources {
+    const reference = kernel.accesses.find(({ field }) =>
+      ["reference", "carried"].includes(this.discretisation.module.fields[field].kind),
+    );
+    if (reference === undefined) return this;
+    if (this.withReference) return this.withReference(kernel);
+    throw new WeakformError("reference() has a value only in a study", reference.location);
+  }
+
   private async integrate(kernel: FunctionalKernel): Promise<Integrals> {
     const signature = await this.prepare(kernel);
     let integrals = this.integrals.get(kernel);
     if (integrals?.signature !== signature) {
-      const reference = kernel.accesses.find(
-        ({ field }) => ["reference", "carried"].includes(this.discretisation.module.fields[field].kind),
-      );
-      if (reference && !this.integrateWithReference)
-        throw new WeakformError("reference() has a value only in a study", reference.location);
-      const fresh = (reference && this.integrateWithReference?.(kernel)) ?? integrate(bindIntegral(this, kernel));
+      const fresh = integrate(bindIntegral(this.sourcesOf(kernel), kernel));
       this.integrals.set(kernel, (integrals = { ...fresh, signature }));
     }
     return integrals;

@@ -48,7 +48,8 @@ export function withTransformations<K extends Kernel>(
       }
       for (let entity = start; entity < end; entity++) {
         const basis = basisOn(space, input.cells[side][entity]);
-        const variant = kernel.domain.type === "dx" ? 0 : input.variants[side][entity];
+        const variant =
+          kernel.domain.type === "dx" && kernel.domain.point === undefined ? 0 : input.variants[side][entity];
         for (const index of indices)
           combine(
             basis,

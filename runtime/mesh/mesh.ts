@@ -5,10 +5,12 @@ import type { Preimage, TrueCurve } from "./true-geometry.js";
 
 /** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
 export interface Group {
-  readonly kind: "cells" | "facets";
+  readonly kind: "cells" | "facets" | "points";
   readonly tag: number;
   readonly name?: string;
   readonly label: string;
+  /** For points, which have no label: refinement moves no vertex. */
+  readonly positions?: readonly (readonly number[])[];
 }
 
 /** Sets of cells and facets that every refinement inherits. */

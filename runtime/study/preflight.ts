@@ -26,5 +26,7 @@ export function checkOnMesh(module: FormModule, options: StudyOptions): void {
   const equations = module.systems.flatMap(({ load, linear, rest }) => [...load, ...linear, ...rest]);
   const exported = module.exports.flatMap((entry) => (entry.kind === "number" ? [] : entry.kernels));
   for (const kernel of [...equations, ...module.functionals, ...exported]) bindIntegral(state, kernel, 0);
-  for (const assignment of [...module.dirichlet, ...module.initial]) new BoundAssignment(state, assignment);
+  const interpolations = module.fields.flatMap(({ interpolation }) => interpolation ?? []);
+  for (const assignment of [...module.dirichlet, ...module.initial, ...interpolations])
+    new BoundAssignment(state, assignment);
 }

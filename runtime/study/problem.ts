@@ -2,6 +2,7 @@
 import { Assembler } from "../assembly/assembler.js";
 import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
 import { buildPattern } from "../assembly/pattern.js";
+import { numbersOfPoints } from "../assembly/points/locate.js";
 import { State } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
 import { type Warn, WeakformError } from "../errors.js";
@@ -161,7 +162,7 @@ export class Solution<N extends Names = Names> {
   /** The cells of a region, or the vertices of each facet of a facet part, one facet after another. */
   part(name: N["parts"]): Int32Array {
     const { module, parts, mesh } = this.state.discretisation;
-    const named = module.partNames.filter(([, part]) => module.parts[part].kind !== "rim");
+    const named = module.partNames.filter(([, part]) => ["cells", "facets"].includes(module.parts[part].kind));
     const part = named.find(([known]) => known === name)?.[1];
     if (part === undefined)
       throw unknownName(
@@ -256,10 +257,11 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const { numbers } = this.state;
     const changes = overridesOf(values);
     const next = resolveParameters(module, new Map([...this.overrides, ...changes]));
-    const moved = slotsIn([recipeBeside(module, this.options.mesh), module.figures, module.parts]).map((slot) => ({
-      slot: module.numbers[slot],
-      same: next[slot] === numbers[slot],
-    }));
+    // Any other point may move.
+    const pinned = module.dirichlet.flatMap(({ part }) => numbersOfPoints(module.parts, part));
+    const parts = module.parts.filter(({ kind }) => kind !== "points");
+    const shaping = [...slotsIn([recipeBeside(module, this.options.mesh), module.figures, parts]), ...pinned];
+    const moved = shaping.map((slot) => ({ slot: module.numbers[slot], same: next[slot] === numbers[slot] }));
     for (const { slot, same } of moved) {
       if (slot.kind === "parameter" && !same)
         throw new WeakformError(`the param '${slot.name}' shapes the mesh or its parts; link again to change it`);

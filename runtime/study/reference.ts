@@ -1,11 +1,9 @@
 // Errors against a solution on a finer mesh. The coarse solution is carried to that mesh, where both are polynomials on
 // each cell, so the integrals are exact.
 import { elementSpace, type SpaceTree, traitsOf } from "../element/space-tree.js";
-import { bindIntegral } from "../assembly/binding.js";
 import { Discretisation } from "../assembly/discretisation.js";
-import { type Integrals, integrate } from "../assembly/functionals.js";
 import { State } from "../assembly/state.js";
-import type { FieldDescriptor, FunctionalKernel } from "../contract.js";
+import type { FieldDescriptor, Kernel } from "../contract.js";
 import { allIndices } from "../mesh/indices.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { prolong } from "../space/transfer.js";
@@ -46,7 +44,7 @@ export class Reference {
     const { carried } = this;
     const ancestors = ancestorsOf(chain);
     const done = new Set<number>();
-    coarse.integrateWithReference = (kernel: FunctionalKernel): Integrals => {
+    coarse.withReference = (kernel: Kernel): State => {
       carried.numbers.set(coarse.numbers);
       for (const { field } of kernel.accesses) {
         const { kind, unknown = field } = carried.discretisation.module.fields[field];
@@ -55,7 +53,7 @@ export class Reference {
         done.add(field);
       }
       carried.unknowns().lag();
-      return integrate(bindIntegral(carried, kernel));
+      return carried;
     };
   }
 }

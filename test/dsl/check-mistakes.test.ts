@@ -69,16 +69,16 @@ describe("a habit from UFL or FreeFEM", () => {
 });
 
 describe("a name that the language lacks", () => {
-  const spaces = "the spaces are P(k), DG(k), RT(k), BDM(k), Nedelec(k) and Real, and from those vector(SPACE)";
+  const spaces = "the spaces are P(k), DG(k), CR(k), Bubble(k), RT(k), BDM(k), Nedelec(k), ";
 
   it.each([
-    ["a = «interpolate»(u, DG(0))", "does not have it; the nearest is project(e, SPACE)"],
+    ["a = «cell_avg»(u)", "does not have it; write project(e, DG(0))"],
     ["a = «sech»(u)", "1/cosh(a)"],
     ["a = «log10»(u)", "log(a)/log(10)"],
-    ["a = assemble(«CellVolume»*dx)", "there is no cell volume"],
-    ["a = «FacetArea»(u)", "only the diameter hE"],
-    ["coefficient w in «CR»(1)", `unknown space 'CR'; ${spaces}`],
-    ["V = «Morley»", spaces],
+    ["a = assemble(«CellVolume»*dx)", "is cell_volume"],
+    ["a = «FacetArea»(u)", "is facet_area"],
+    ["coefficient w in «BDFM»(1)", `unknown space 'BDFM'; ${spaces}`],
+    ["V = «RTCF»", spaces],
     ["coefficient w in «Serendipity»(2)", spaces],
     ["coefficient w in vector(«Q2»)", spaces],
     ["const V = conditional(dim == 2, «Q»(1), P(1))\nW = V\ncoefficient w in W", spaces],

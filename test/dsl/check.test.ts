@@ -35,7 +35,7 @@ const rules = {
     ["an initial value belongs to an unknown", solved, "initial u = 1", "initial «w» = 1", "not an unknown"],
     ["a side of an equation may be 0", primal, "equation 0 == u*v*dx", "equation «1» == u*v*dx", "no measure"],
     ["dirichlet sets a trace", mixed, "dirichlet u = x on boundary()\ndirichlet dot(u, n) = 1 on boundary()", "dirichlet «p» = 0 on boundary()", "no trace"],
-    ["dirichlet sets a component", `${square}unknown u in vector(P(1)) test v\nequation dot(u, v)*dx == 0\n`, "dirichlet u[1] = 1 on boundary()", "dirichlet «dot(u, n)» = 1 on boundary()", "RT or BDM"],
+    ["dirichlet sets a component", `${square}unknown u in vector(P(1)) test v\nequation dot(u, v)*dx == 0\n`, "dirichlet u[1] = 1 on boundary()", "dirichlet «u[0] + u[1]» = 1 on boundary()", "enters the equation as a ds term"],
     ["a flux is no Dirichlet condition", solved, "dirichlet u = n[0] on boundary()", "dirichlet «dot(grad(u), n)» = 1 on boundary()", "as a ds term"],
     ["dirichlet takes a part", solved, "dirichlet u = 1 on rim(boundary(x[0] == 0))", "dirichlet u = 1 on «x[0] == 0»", "write boundary(x[0] == 0)"],
     ["a constraint has an unknown", solved, "constraint u*dx == 1", "«constraint x[0]*dx == 1»", "needs a form with an unknown"],

@@ -1,4 +1,5 @@
 // Measures, numbers made from forms, variations, and fields derived from others.
+import { traitsOf } from "../../../runtime/element/space-tree.js";
 import type { Call } from "../../ast.js";
 import type { Expression, Field, Form, Measure } from "../../model.js";
 import type { Span } from "../../source.js";
@@ -60,7 +61,7 @@ export function forbidTestInForm(form: Form, place: string): void {
   if (test) fail(test.span, `the test function '${test.subject.test?.name}' cannot stand in ${place}`);
 }
 
-export function assemble(form: Form, span: Span): Expression {
+export function assemble(form: Form, span: Span, op: "integral" | "largest" = "integral"): Expression {
   forbidTestInForm(form, "a number");
   for (const { integrand } of form) {
     const local = integrand.uses.filter((entry) => !entry.nonlocal);
@@ -78,8 +79,12 @@ export function assemble(form: Form, span: Span): Expression {
   ];
   const uses = mergeUses(inside.map((entry) => ({ ...entry, restricted: false, twoValued: false, nonlocal: true })));
   const integrands = form.map((term) => term.integrand);
-  return { ...build({ op: "integral", form }, integrands, [], span), uses };
+  return { ...build({ op, form }, integrands, [], span), uses };
 }
+
+export const ownMeasures = (operand: Expression, span: Span): Measure[] => [
+  { type: isFacetExpression(operand) ? "ds" : "dx", span },
+];
 
 /** Over the operand's own cells or facets, unless measures are given. */
 export function sobolevNorm(
@@ -90,7 +95,7 @@ export function sobolevNorm(
   over?: readonly Measure[],
 ): Expression {
   expressions.forbidTest(operand, "a norm");
-  const measures = over ?? [{ type: isFacetExpression(operand) ? "ds" : "dx", span }];
+  const measures = over ?? ownMeasures(operand, span);
   const form = measures.flatMap((measure) => {
     const alongFacets = derivative === "grad" && measure.type !== "dx";
     const parts = [operand];
@@ -101,7 +106,7 @@ export function sobolevNorm(
   return applyFunction("sqrt", [assemble(form, span)], span);
 }
 
-function asMeasures(value: Value): readonly Measure[] {
+export function asMeasures(value: Value): readonly Measure[] {
   if (value.kind === "measure") return value.measures;
   if (value.kind !== "part") return mismatch(value, "a measure such as dx(REGION) or ds(PART)");
   const part = asPart(value, "cells", "facets");
@@ -143,17 +148,20 @@ export function asUnknown(value: Value): Field {
   return fail(value.span, `expected the name of an unknown, not ${quote(value.span)}`);
 }
 
-function project(call: Call, context: Context): Value {
+function project(call: Call, context: Context, interpolated = false): Value {
+  const verb = interpolated ? "interpolate" : "project";
   const [operand, target] = context.evaluateAll(call.operands);
   const space = spaceToHold(asExpression(operand), asSpace(target));
   const projected = expressions.requireShape(
     asExpression(operand),
     space.shape,
-    `a projection onto ${quote(target.span)}`,
+    `${interpolated ? "an interpolant in" : "a projection onto"} ${quote(target.span)}`,
   );
-  expressions.forbidTest(projected, "project");
+  expressions.forbidTest(projected, verb);
+  if (interpolated && traitsOf(space).global)
+    fail(target.span, "Real has no interpolant; project(e, Real) is the mean");
   const reference = projected.uses.find((entry) => entry.role === "reference");
-  if (reference) fail(reference.span, "reference() cannot be projected");
+  if (reference) fail(reference.span, `reference() cannot be ${interpolated ? "interpolated" : "projected"}`);
   const onFacets = isFacetExpression(projected);
   const support = supportOf(projected);
   const { span } = call;
@@ -161,13 +169,23 @@ function project(call: Call, context: Context): Value {
     const cause = facetUse(projected) ?? projected;
     fail(
       cause.span,
-      `${quote(cause.span)} is defined only on facets; project needs a field on those facets to know which`,
+      `${quote(cause.span)} is defined only on facets; ${verb} needs a field on those facets to know which`,
     );
   }
   if (onFacets) checkFacetSpace(space, target.span);
   checkPlace(projected, { type: onFacets ? "ds" : "dx", span });
   const name = quote(span).slice(1, -1);
-  const field: Field = { kind: "projection", name, space, support, onFacets, coarsened: false, span, projected };
+  const field: Field = {
+    kind: "projection",
+    name,
+    space,
+    support,
+    onFacets,
+    coarsened: false,
+    span,
+    projected,
+    interpolated,
+  };
   const result = fieldExpression(field, "value", span);
   const inside = projected.uses
     .filter((entry) => entry.role !== "exact")
@@ -194,15 +212,12 @@ export const formBuiltins: Record<string, Builtin> = {
   H1: normFunction("H1", "grad"),
   Hdiv: normFunction("Hdiv", "div"),
   Hcurl: normFunction("Hcurl", "curl"),
-  derivative: {
-    usage: "derivative(FORM) or derivative(FORM, UNKNOWN)",
-    arity: [1, 2],
-    apply(call, context) {
-      const [energy, unknown] = context.evaluateAll(call.operands);
-      return { kind: "form", form: variation(asForm(energy), unknown && [asUnknown(unknown)]), span: call.span };
-    },
-  },
   project: { usage: "project(e, SPACE)", arity: [2, 2], apply: project },
+  interpolate: {
+    usage: "interpolate(e, SPACE)",
+    arity: [2, 2],
+    apply: (call, context) => project(call, context, true),
+  },
   lagged: tensorFunction("lagged(u)", lag),
   reference: ofOne("reference(u)", (value, span) => fieldExpression(asUnknown(value), "reference", span)),
   exact: ofOne("exact(u)", (value, span, context) => {

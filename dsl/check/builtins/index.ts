@@ -7,9 +7,12 @@ import { fail } from "../failure.js";
 import { type Builtin, type Context, type Value, wrap } from "../value.js";
 import { calculusBuiltins } from "./calculus.js";
 import { complexBuiltins } from "./complex.js";
+import { derivativeBuiltins } from "./derivatives.js";
+import { extremumBuiltins } from "./extrema.js";
 import { figureBuiltins } from "./figures.js";
 import { formBuiltins } from "./forms.js";
 import { meshBuiltins } from "./meshes.js";
+import { pointBuiltins } from "./points.js";
 import { recipeBuiltins } from "./recipes.js";
 import { spaceBuiltins, spaceValues } from "./spaces.js";
 import { specialBuiltins } from "./special.js";
@@ -22,6 +25,9 @@ export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
     ...complexBuiltins,
     ...calculusBuiltins,
     ...formBuiltins,
+    ...derivativeBuiltins,
+    ...extremumBuiltins,
+    ...pointBuiltins,
     ...spaceBuiltins,
     ...meshBuiltins,
     ...recipeBuiltins,
@@ -65,6 +71,9 @@ export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make
 export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ...spaceValues,
   ["level", (span) => wrap(leaf({ op: "level" }, [], use("parameter", span)))],
+  ["cell_volume", (span) => wrap(leaf({ op: "cellVolume" }, [], use("hT", span, true)))],
+  ["circumradius", (span) => wrap(leaf({ op: "circumradius" }, [], use("hT", span, true)))],
+  ["facet_area", (span) => wrap(leaf({ op: "facetArea" }, [], use("hE", span)))],
   ["dK", measure("dK")],
   ["π", (span) => wrap(constant(Math.PI, span))],
 ]);

@@ -18,14 +18,19 @@ function part(kind: Part["kind"], definition: PartDefinition, span: Span): Value
   return { kind: "part", part: { ...definition, kind, span }, span };
 }
 
+/** The physical group that a name or a number stands for. */
+export function groupOf(value: Value): PartDefinition | undefined {
+  if (value.kind === "string") return { op: "group", group: value.text };
+  const isNumber = value.kind === "expression" && !value.expression.logical && valueOf(value.expression) !== undefined;
+  return isNumber ? { op: "group", group: asInteger(value, "the number of a group", 0, Infinity) } : undefined;
+}
+
 function select(value: Value | undefined, kind: "cells" | "facets"): PartDefinition {
   if (value === undefined) return { op: "all" };
-  if (value.kind === "string") return { op: "group", group: value.text };
+  const group = groupOf(value);
+  if (group) return group;
   if (value.kind === "shape") return { op: "figure", figure: value.figure };
   if (value.kind === "part" && kind === "facets") return { op: "boundary", of: asPart(value, "cells") };
-  if (value.kind === "expression" && !value.expression.logical && valueOf(value.expression) !== undefined) {
-    return { op: "group", group: asInteger(value, "the number of a group", 0, Infinity) };
-  }
   const condition = geometricCondition(
     value,
     kind === "cells" ? "dx" : "ds",

@@ -75,7 +75,7 @@ const conditional: Builtin = {
     const known = valueOf(condition);
     if (known !== undefined) return withSpan(context.evaluate(operands[known ? 1 : 2]), span);
     const branches = context.evaluateAll(operands.slice(1));
-    if (branches.some((branch) => branch.kind !== "expression")) {
+    if (branches.some((branch) => branch.kind !== "expression" && !(branch.kind === "form" && branch.number))) {
       fail(condition.span, "to choose between forms, spaces or parts, the condition must be fixed at compile time");
     }
     return wrap(algebra.choose(condition, asExpression(branches[0]), asExpression(branches[1]), span));

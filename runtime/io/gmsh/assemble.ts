@@ -6,7 +6,7 @@ import { Mesh } from "../../mesh/mesh.js";
 import { spatialOrder } from "../../mesh/search/ordering.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
 import type { Contents, Elements, Nodes } from "./contents.js";
-import { withGroups } from "./groups.js";
+import { withGroups, withPoints } from "./groups.js";
 import { describeMissingPartitions } from "./partitions.js";
 import type { Scanner } from "./scanner.js";
 
@@ -61,7 +61,11 @@ export function assembleMesh(scanner: Scanner, contents: Contents, warn: (messag
     cornerNodes(scanner, contents.elements[dimension - 1], dimension, findNode),
   );
   sortTuples(facetVertices, dimension);
-  return withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
+  const grouped = withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
+  return withPoints(grouped, contents, (tag) => {
+    const node = findNode(tag);
+    return node < 0 ? undefined : [...points.subarray(node * dimension, (node + 1) * dimension)];
+  });
 }
 
 /** A warning, if the mesh has pieces that overlap or are not joined. */

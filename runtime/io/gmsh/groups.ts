@@ -68,6 +68,19 @@ export function withGroups(
   return mesh.with({ labels, groups });
 }
 
+/** The mesh with the physical groups of points. `positionOf` gives the place of a node by its tag, if there is one. */
+export function withPoints(mesh: Mesh, contents: Contents, positionOf: (tag: number) => number[] | undefined): Mesh {
+  const points = groupsOf(contents, 0).flatMap(({ tag, name, ranges }): Group[] => {
+    const positions: number[][] = [];
+    forEachElement(ranges, (element) => {
+      const position = positionOf(contents.elements[0].corners[element]);
+      if (position) positions.push(position);
+    });
+    return positions.length > 0 ? [{ kind: "points", tag, name, label: `gmsh:points:${tag}`, positions }] : [];
+  });
+  return mesh.with({ groups: [...(mesh.data.groups ?? []), ...points] });
+}
+
 /** For each owner in a group, the start and end of each of its runs of consecutive elements. */
 type Ranges = (readonly number[])[];
 

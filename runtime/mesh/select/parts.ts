@@ -2,7 +2,7 @@
 import type { PartDescriptor } from "../../contract.js";
 import { type Location, WeakformError } from "../../errors.js";
 import { indicesWhere } from "../indices.js";
-import type { Mesh } from "../mesh.js";
+import type { Group, Mesh } from "../mesh.js";
 import { oppositeHalf } from "../topology.js";
 
 /** A ridge is a facet of a facet. `carriers` are half-facets that hold all the ridges between them. */
@@ -24,6 +24,8 @@ export function ridgeKey(mesh: Mesh, facet: number, opposite: number): number {
 }
 
 export const cellOf = (mesh: Mesh, half: number): number => (half / mesh.cell.facetCount) | 0;
+
+const selectors = { cells: "region", facets: "boundary", points: "point" };
 
 const uniteCells = (left: Uint8Array, right: Uint8Array): Uint8Array =>
   left.map((inside, cell) => inside | right[cell]);
@@ -92,26 +94,29 @@ export class Parts {
     throw new WeakformError(`'${text}' is empty: ${reason}`, location);
   }
 
-  /** Several groups may share a name. */
   private labelsOf(part: number): string[] {
-    const descriptor = this.descriptors[part];
-    if (descriptor.op !== "group") return [conditionLabel(part)];
-    const { kind, source, group } = descriptor;
+    return this.descriptors[part].op === "group"
+      ? this.groupsOf(part).map(({ label }) => label)
+      : [conditionLabel(part)];
+  }
+
+  /** Several groups may share a name. */
+  groupsOf(part: number): Group[] {
+    const { kind, source, group } = this.descriptors[part] as Extract<PartDescriptor, { op: "group" }>;
     const groups = this.mesh.data.groups ?? [];
     const matches = groups.filter(
       ({ name, tag }) => (typeof group === "number" ? tag : name?.normalize("NFC")) === group,
     );
-    const labels = matches.filter((candidate) => candidate.kind === kind).map(({ label }) => label);
-    if (labels.length > 0) return labels;
-    const [own, other] = kind === "cells" ? ["region", "boundary"] : ["boundary", "region"];
+    const fitting = matches.filter((candidate) => candidate.kind === kind);
+    if (fitting.length > 0) return fitting;
+    const own = selectors[kind as Group["kind"]];
     const wanted = JSON.stringify(group);
-    const listed = groups.map(
-      ({ kind, name, tag }) => `${kind === "cells" ? "region" : "boundary"}(${JSON.stringify(name ?? tag)})`,
-    );
+    const listed = groups.map(({ kind, name, tag }) => `${selectors[kind]}(${JSON.stringify(name ?? tag)})`);
+    const instead = `${own}(${kind === "points" ? "COORDINATES" : "CONDITION"})`;
     const message =
       matches.length > 0
-        ? `the group ${wanted} is no ${own} in this mesh; write ${other}(${wanted})`
-        : `the mesh has no group ${wanted}; ${listed.length > 0 ? `it has ${listed.join(", ")}` : `it has no groups at all, so write ${own}(CONDITION)`}`;
+        ? `the group ${wanted} is no ${own} in this mesh; write ${selectors[matches[0].kind]}(${wanted})`
+        : `the mesh has no group ${wanted}; ${listed.length > 0 ? `it has ${listed.join(", ")}` : `it has no groups at all, so write ${instead}`}`;
     throw new WeakformError(message, source.location);
   }
 

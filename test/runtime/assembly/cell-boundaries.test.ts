@@ -1,22 +1,11 @@
 // The measure dK, fields on all facets, and the rule of vertices.
 import { describe, expect, it } from "vitest";
 import { compile, link } from "../../../dist/cli/index.js";
-import { runSource, runWarned } from "../../support/forms.js";
+import { runSource } from "../../support/forms.js";
+import { expectValues } from "../../support/outputs.js";
 
 const square = "mesh rectangle([0, 0], [1, 1], cells=2)\nA = region(x[0] < 0.5)\n";
 const cube = "mesh box([0, 0, 0], [1, 1, 1], cells=2)\nA = region(x[0] < 0.5)\n";
-
-async function valuesOf(head, expressions) {
-  const outputs = expressions.map((expression, index) => `output o${index} = ${expression}`);
-  const { outputs: values, warnings } = await runWarned(`${head}\n${outputs.join("\n")}`);
-  expect(warnings).toEqual([]);
-  return Object.values(values);
-}
-
-async function expectValues(head, cases) {
-  const values = await valuesOf(head, Object.keys(cases));
-  Object.entries<number>(cases).forEach(([text, value], index) => expect(values[index], text).toBeCloseTo(value, 11));
-}
 
 describe.each([
   [2, square],

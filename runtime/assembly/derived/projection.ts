@@ -1,10 +1,10 @@
 // The L2 projection behind `project(e, SPACE)`.
-import type { FieldDescriptor } from "../contract.js";
-import { embeddedSolver } from "../linalg/embedded.js";
-import type { Factorisation } from "../linalg/solver.js";
-import { Assembler, type LiveSources } from "./assembler.js";
-import { buildPatches, fieldRanges } from "./patches.js";
-import { buildPattern } from "./pattern.js";
+import type { FieldDescriptor } from "../../contract.js";
+import { embeddedSolver } from "../../linalg/embedded.js";
+import type { Factorisation } from "../../linalg/solver.js";
+import { Assembler, type LiveSources } from "../assembler.js";
+import { buildPatches, fieldRanges } from "../patches.js";
+import { buildPattern } from "../pattern.js";
 
 export class Projection {
   private readonly load: Assembler;

@@ -1,0 +1,72 @@
+// Where the points of a part are, and the cells that touch one.
+import type { Domain } from "../../contract.js";
+import { WeakformError } from "../../errors.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { locatePoints } from "../../mesh/search/locate.js";
+import type { Parts } from "../../mesh/select/parts.js";
+import { describePoint } from "../../space/transfer.js";
+import { cellSet, type EntitySet } from "../domain.js";
+
+export function positionsOf(parts: Parts, part: number, numbers: Float64Array): (readonly number[])[] {
+  const descriptor = parts.descriptors[part];
+  if (descriptor.op === "coordinates") return [descriptor.position.compute(numbers)];
+  if (!("left" in descriptor)) return parts.groupsOf(part).flatMap(({ positions = [] }) => positions);
+  const [left, right] = [descriptor.left, descriptor.right].map((each) => positionsOf(parts, each, numbers));
+  const rest = left.filter((one) => !right.some((other) => one.every((value, axis) => value === other[axis])));
+  return descriptor.op === "union" ? [...rest, ...right] : rest;
+}
+
+/** The slots of the numbers that place a part's points. */
+export function numbersOfPoints(descriptors: Parts["descriptors"], part: number | undefined): readonly number[] {
+  const descriptor = part === undefined ? undefined : descriptors[part];
+  if (descriptor?.kind !== "points") return [];
+  if ("left" in descriptor)
+    return [descriptor.left, descriptor.right].flatMap((each) => numbersOfPoints(descriptors, each));
+  return descriptor.op === "coordinates" ? descriptor.position.numbers : [];
+}
+
+export const describePosition = (position: readonly number[]): string =>
+  describePoint(Float64Array.from(position), 0, position.length);
+
+/** Each with the point's reference coordinates in it. */
+export type Touching = readonly { readonly cell: number; readonly place: Float64Array }[];
+
+function cellsTouching(mesh: Mesh, position: readonly number[], region?: Uint8Array): Touching {
+  const left = region?.slice() ?? new Uint8Array(mesh.cellCount).fill(1);
+  const found: Touching[number][] = [];
+  while (position.every(Number.isFinite)) {
+    const { cells, reference } = locatePoints(mesh, Float64Array.from(position), left);
+    if (cells[0] < 0) break;
+    found.push({ cell: cells[0], place: reference });
+    left[cells[0]] = 0;
+  }
+  return found.sort((a, b) => a.cell - b.cell);
+}
+
+/** Among the cells where `regions` meet. There is at least one. */
+export function cellsAround(
+  parts: Parts,
+  part: number,
+  position: readonly number[],
+  regions: readonly number[],
+): Touching {
+  const { mesh, descriptors } = parts;
+  const found = cellsTouching(mesh, position, parts.commonCells(regions));
+  if (found.length > 0) return found;
+  const names = regions.map((region) => `'${descriptors[region].source.text}'`).join(" and ");
+  const where = cellsTouching(mesh, position).length > 0 ? `${names}, where the fields live` : "the mesh";
+  throw new WeakformError(
+    `the point ${describePosition(position)} is outside ${where}`,
+    descriptors[part].source.location,
+  );
+}
+
+export function pointSet(parts: Parts, domain: Domain, numbers: Float64Array): EntitySet {
+  const point = domain.point as number;
+  const positions = positionsOf(parts, point, numbers);
+  const { text } = parts.descriptors[point].source;
+  if (positions.length !== 1)
+    throw new WeakformError(`at() takes one point, but '${text}' has ${positions.length}`, domain.source.location);
+  const around = cellsAround(parts, point, positions[0], domain.parts);
+  return { ...cellSet(Int32Array.from(around, ({ cell }) => cell)), places: around.map(({ place }) => place) };
+}
