@@ -72,6 +72,12 @@ command<string | undefined>(
   [new Option("--out <DIR>", "the folder to copy into (default: this one)")],
   async (...given) => (await import("./commands/examples.js")).examples(...given),
 );
+program
+  .command("lsp")
+  .description("serve an editor, by the Language Server Protocol")
+  .option("--stdio", "talk on standard input and output, which is the only way")
+  .addOption(new Option("--clientProcessId <ID>").hideHelp())
+  .action(async () => (await import("../editor/server/server.js")).serve());
 
 try {
   const restarted = await restartWithinLimit();

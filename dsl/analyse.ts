@@ -1,6 +1,7 @@
 // From text to a checked model: load and parse, then check.
 import type { Name, Statement, Syntax } from "./ast.js";
 import { checkProgram } from "./check/program.js";
+import type { Value } from "./check/value.js";
 import { type Host, load } from "./load.js";
 import type { Model } from "./model.js";
 import { parseExpression } from "./parser.js";
@@ -20,6 +21,8 @@ export interface Analysis {
   readonly model?: Model;
   readonly statements: readonly Statement[];
   readonly diagnostics: readonly Diagnostic[];
+  /** What an expression stands for in the program, whatever errors there are elsewhere. Absent if a file is missing. */
+  readonly evaluate?: (syntax: Syntax) => Value | undefined;
 }
 
 function inReadingOrder(diagnostics: readonly Diagnostic[]): Diagnostic[] {
@@ -61,5 +64,6 @@ export function analyse(source: Source, host: Host, options: AnalysisOptions = {
   const checked = checkProgram(statements, { host, start, overrides, dimension: options.dimension });
   diagnostics.push(...checked.diagnostics);
   const failed = diagnostics.some(({ severity }) => severity === "error");
-  return { model: failed ? undefined : checked.model, statements, diagnostics: inReadingOrder(diagnostics) };
+  const { model, evaluate } = checked;
+  return { model: failed ? undefined : model, statements, diagnostics: inReadingOrder(diagnostics), evaluate };
 }

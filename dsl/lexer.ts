@@ -30,8 +30,8 @@ function symbol(name: string, spelling: string, pattern: RegExp | string, ...cat
 
 const dashes = "\\-\u2010-\u2015\u2212\ufe63\uff0d";
 export const superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿⁱᵀ";
-const nameStart = `(?![${superscripts}ˆ])[\\p{L}_]`;
-const namePart = `(?![${superscripts}ˆ])[\\p{L}\\p{M}\\p{Nd}_₀-₉]`;
+export const nameStart = `(?![${superscripts}ˆ])[\\p{L}_]`;
+export const namePart = `(?![${superscripts}ˆ])[\\p{L}\\p{M}\\p{Nd}_₀-₉]`;
 
 export const Infix = category("Infix");
 export const Prefix = category("Prefix");

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { bundleCommand, transpile } from "./javascript.js";
-import { fingerprint, stampFile } from "./sources.js";
+import { bundledFolders, fingerprint, stampFile } from "./sources.js";
 
 const quick = process.argv.includes("--quick");
 const node = (...command) => execFileSync(process.execPath, command, { stdio: ["ignore", 2, 2] });
@@ -16,5 +16,6 @@ await Promise.all([transpile(define), bundleCommand(define)]);
 chmodSync("dist/cli/main.js", 0o755);
 if (!quick) {
   node("node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck");
+  for (const folder of bundledFolders) rmSync(`dist/${folder}`, { recursive: true, force: true });
   writeFileSync(stampFile, fingerprint());
 }

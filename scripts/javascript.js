@@ -3,13 +3,13 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { relative } from "node:path";
 import { build } from "esbuild";
-import { sourceFiles } from "./sources.js";
+import { libraryFolders, sourceFiles } from "./sources.js";
 
 const COMMAND = "cli/main.ts";
 const common = { format: "esm", target: "node20", platform: "node" };
 
 export function transpile(define) {
-  const entryPoints = sourceFiles().filter(
+  const entryPoints = sourceFiles(libraryFolders).filter(
     (file) => /(?<!\.d)\.ts$/.test(file) && file !== COMMAND && !file.includes("/wasm/"),
   );
   return build({ ...common, define, entryPoints, outdir: "dist", outbase: "." });
@@ -42,7 +42,7 @@ const requireLargePackages = {
   },
 };
 
-function licencesOf(inputs) {
+export function licencesOf(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
   return [...folders].sort().map((folder) => {
     const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));

@@ -4,8 +4,12 @@ import { readdirSync, readFileSync } from "node:fs";
 
 export const stampFile = "dist/.fingerprint";
 
-export const sourceFiles = () =>
-  ["dsl", "compiler", "runtime", "report", "cli"]
+export const libraryFolders = ["dsl", "compiler", "runtime", "report", "cli"];
+/** These reach dist/ only inside bundles, together with the libraries that they use. */
+export const bundledFolders = ["editor"];
+
+export const sourceFiles = (folders = [...libraryFolders, ...bundledFolders]) =>
+  folders
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`))
     .map((file) => file.replaceAll("\\", "/"))
     .filter((file) => /\.\w+$/.test(file))

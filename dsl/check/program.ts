@@ -299,9 +299,11 @@ class Program {
 export function checkProgram(
   statements: readonly Statement[],
   options: CheckOptions,
-): { model?: Model; diagnostics: Diagnostic[] } {
+): { model?: Model; diagnostics: Diagnostic[]; evaluate: (syntax: Syntax) => Value | undefined } {
   const program = new Program(statements, options);
   const model = program.check();
   const { diagnostics } = program.scope;
-  return { model: diagnostics.length > 0 ? undefined : model, diagnostics };
+  const evaluate = (syntax: Syntax): Value | undefined =>
+    program.scope.attempt(() => program.scope.context.evaluate(syntax));
+  return { model: diagnostics.length > 0 ? undefined : model, diagnostics, evaluate };
 }

@@ -1,0 +1,4 @@
+// The script that the extension starts.
+import { serve } from "../server/server.js";
+
+serve();
