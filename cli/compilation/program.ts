@@ -8,6 +8,7 @@ import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { readEntry, writeEntry } from "./cache.js";
 import { digest, type FileHost } from "./host.js";
 import type { Checked } from "./translate.js";
+import { baseOf } from "../../runtime/study/first-mesh.js";
 
 export interface Request {
   readonly with: readonly string[];
@@ -35,7 +36,8 @@ interface Entry {
 const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?\s*$/i;
 
 export function ownMesh(module: FormModule, host: FileHost): Mesh | undefined {
-  return module.mesh?.kind === "file" ? host.mesh(host.canonical(host.local(module.mesh.path))) : undefined;
+  const base = module.mesh && baseOf(module.mesh);
+  return base?.kind === "file" ? host.mesh(host.canonical(host.local(base.path))) : undefined;
 }
 
 class Loader {

@@ -57,6 +57,7 @@ export function describeMesh(
   symbols: Symbols,
   mesh: MeshRecipe,
   fileName: (name: string) => string,
+  isPreimage = false,
 ): Planned<Contract.MeshRecipe> {
   const common = { location: symbols.locate(mesh.span), order: mesh.order > 1 ? mesh.order : undefined };
   switch (mesh.kind) {
@@ -67,14 +68,15 @@ export function describeMesh(
       return { kind: "domain", figure, size, ...common };
     }
     case "mapped": {
-      const [of, map] = [describeMesh(symbols, mesh.of, fileName), functionOfPoint(symbols, mesh.map)];
+      const [of, map] = [describeMesh(symbols, mesh.of, fileName, true), functionOfPoint(symbols, mesh.map)];
       return { kind: "mapped", of, map, ...common };
     }
     case "barycentric":
-      return { kind: "barycentric", of: describeMesh(symbols, mesh.of, fileName), ...common };
+      return { kind: "barycentric", of: describeMesh(symbols, mesh.of, fileName, isPreimage), ...common };
   }
   const { kind, periodic, diagonal, remove: condition } = mesh;
-  const remove = condition && symbols.part({ kind: "cells", op: "condition", condition, span: condition.span });
+  const remove =
+    condition && symbols.part({ kind: "cells", op: "condition", condition, span: condition.span }, isPreimage);
   const [geometry, cells] = [symbols.formula(...mesh.geometry), symbols.formula(mesh.cells)];
   return { kind, geometry, cells, periodic, diagonal, remove, ...common };
 }

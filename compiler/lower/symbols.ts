@@ -89,11 +89,12 @@ export class Symbols implements Algebra {
   }
 
   /** Equal parts get one index, however they were written. */
-  part(part: Part): number {
+  /** A condition on the points before a map is not the part that the same condition gives after it. */
+  part(part: Part, ofPreimage = false): number {
     let index = this.partIndices.get(part);
     if (index === undefined) {
       const { key, descriptor } = describePart(this, part);
-      const text = JSON.stringify([part.kind, key]);
+      const text = JSON.stringify([part.kind, key, ofPreimage]);
       index = this.partIndices.get(text) ?? this.parts.push(descriptor) - 1;
       this.partIndices.set(text, index).set(part, index);
     }

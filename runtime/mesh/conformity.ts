@@ -1,8 +1,8 @@
 // Finds cells that overlap, or that touch without being joined, in a mesh that has no defect. No such mesh is folded,
 // so the number of cells that cover a point changes only across boundary facets, and only those need be looked at.
-import { gather } from "./arrays.js";
+import { gather, numberTuples } from "./arrays.js";
 import { someNearPair } from "./search/box-tree.js";
-import { cellDeterminant, cellDiameter, cellMagnitude, facetNormal } from "./geometry.js";
+import { cellDeterminant, cellDiameter, cellMagnitude, facetNormal, describePlace } from "./geometry.js";
 import { indicesWhere } from "./indices.js";
 import { AffineMap } from "./mapping.js";
 import type { Mesh } from "./mesh.js";
@@ -172,8 +172,7 @@ export function describeNonconformity(
   nameVertex: (vertex: number) => string,
 ): string {
   const { dimension, coordinates, cells } = mesh;
-  const place = (vertex: number): string =>
-    `(${[...coordinates.subarray(vertex * dimension, (vertex + 1) * dimension)].map((value) => Number(value.toPrecision(6))).join(", ")})`;
+  const place = (vertex: number): string => describePlace(coordinates, dimension, vertex);
   const slit = "so the cells are not joined there: the mesh has a slit whose sides are boundary";
   if (found.kind === "hanging") {
     return `${nameVertex(found.vertex)} at ${place(found.vertex)} hangs on ${dimension === 2 ? "an edge" : "a face"} of ${nameCell(found.cell)}, ${slit}`;
@@ -182,4 +181,22 @@ export function describeNonconformity(
   return found.kind === "overlap"
     ? `${pair} overlap, so integrals count that part of the domain twice`
     : `${pair} touch in faces that do not match, ${slit}`;
+}
+
+/** Two vertices of the outer boundary at one place, exactly or to a resolution: the mark of pieces that were meshed apart. */
+export function coincidentVertices(mesh: Mesh, resolution = 0): number[] | undefined {
+  const { dimension, facets } = mesh;
+  const onBoundary = new Uint8Array(mesh.vertexCount);
+  for (let facet = 0; facet < facets.count; facet++) {
+    if (facets.halves[2 * facet + 1] >= 0) continue;
+    for (let corner = 0; corner < dimension; corner++) onBoundary[facets.vertices[facet * dimension + corner]] = 1;
+  }
+  const outer = indicesWhere(mesh.vertexCount, (vertex) => onBoundary[vertex] === 1);
+  // Adding 0 gives -0 the bits of 0.
+  const places = gather(mesh.coordinates, outer, dimension).map(
+    (value) => (resolution > 0 ? Math.round(value / resolution) : value) + 0,
+  );
+  const { numbers, firsts } = numberTuples(new Int32Array(places.buffer), 2 * dimension);
+  const repeated = numbers.findIndex((number, index) => firsts[number] !== index);
+  return repeated < 0 ? undefined : [outer[firsts[numbers[repeated]]], outer[repeated]];
 }

@@ -155,3 +155,9 @@ export function peakOf(mesh: Cells, a: number, b: number, c: number): number {
   if (isLonger(mesh, a, b, a, c)) return isLonger(mesh, a, b, b, c) ? c : a;
   return isLonger(mesh, a, c, b, c) ? b : a;
 }
+
+/** One of a flat array of points, for a message. */
+export function describePlace(points: ArrayLike<number>, dimension: number, point = 0): string {
+  const rounded = (_: unknown, axis: number): number => Number(points[point * dimension + axis].toPrecision(6));
+  return `(${Array.from({ length: dimension }, rounded).join(", ")})`;
+}

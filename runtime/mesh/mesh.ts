@@ -3,10 +3,10 @@ import type { GridAxis } from "./generate/grid.js";
 import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
 import type { Preimage, TrueCurve } from "./true-geometry.js";
 
-/** A physical group of a mesh file. `label` is its key in the mesh's cell or facet labels. */
+/** A physical group of a mesh file, or a side of a grid. `label` is its key in the mesh's cell or facet labels. */
 export interface Group {
   readonly kind: "cells" | "facets" | "points";
-  readonly tag: number;
+  readonly tag?: number;
   readonly name?: string;
   readonly label: string;
   /** For points, which have no label: refinement moves no vertex. */
@@ -19,6 +19,13 @@ export interface Labels {
   readonly cells: ReadonlyMap<string, Uint8Array>;
   /** One half-facet for each facet in the set, which orients it. */
   readonly facets: ReadonlyMap<string, Int32Array>;
+}
+
+/** The mesh that a barycentric one was cut from. */
+export interface Uncut {
+  readonly mesh: Mesh;
+  /** Whether the centroids are those of the preimage, which the map then moves. */
+  readonly beforeMap: boolean;
 }
 
 export interface MeshData {
@@ -36,6 +43,7 @@ export interface MeshData {
   readonly grid?: readonly GridAxis[];
   readonly curves?: readonly TrueCurve[];
   readonly preimage?: Preimage;
+  readonly uncut?: Uncut;
   /**
    * For tetrahedra that are the uniform refinement of a coarser mesh, two vertices per vertex: the ends of the coarse
    * edge that it halves, or itself twice if it is a coarse vertex. An end that has been removed is -1.

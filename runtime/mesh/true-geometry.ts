@@ -1,4 +1,5 @@
 // What a mesh's straight cells stand for: curves that its facets are chords of, and a map that it is the image under.
+import type { Location } from "../errors.js";
 import type { Mesh } from "./mesh.js";
 
 export interface TrueCurve {
@@ -16,6 +17,7 @@ export interface Preimage {
   readonly coordinates: Float64Array;
   /** From a flat array of points to a new one of their images. */
   readonly map: (points: Float64Array) => Float64Array;
+  readonly location?: Location;
 }
 
 /** Along the shorter arc of a circle, in proportion to the angle. */

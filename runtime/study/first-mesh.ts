@@ -6,6 +6,16 @@ import { removeCells } from "../mesh/build.js";
 import { box, rectangle, sector } from "../mesh/generate/generators.js";
 import { Mesh } from "../mesh/mesh.js";
 import { conditionLabel } from "../mesh/select/parts.js";
+import { mapMesh, warnOfSelfContact } from "../mesh/generate/mapped.js";
+import { withSides } from "../mesh/generate/sides.js";
+import { cutAtCentroids } from "../mesh/refine/barycentric.js";
+import { functionOfPoint } from "./settings.js";
+
+/** Finding the sides takes a pass over the cells, so only a file that names a group pays for it. */
+function namingSides({ parts }: FormModule, mesh: Mesh): Mesh {
+  const { grid, groups } = mesh.data;
+  return grid && !groups && parts.some(({ op }) => op === "group") ? withSides(mesh) : mesh;
+}
 
 function generate(
   module: FormModule,
@@ -18,7 +28,8 @@ function generate(
   if (recipe.kind === "sector") return sector(geometry[0], geometry[1], geometry[2], counts[0]);
   const [lo, hi] = [geometry.slice(0, module.dimension), geometry.slice(module.dimension)];
   const cells = counts.length === 1 ? counts[0] : counts;
-  const whole = recipe.kind === "box" ? box(lo, hi, cells) : rectangle(lo, hi, cells, recipe.diagonal);
+  const grid = recipe.kind === "box" ? box(lo, hi, cells) : rectangle(lo, hi, cells, recipe.diagonal);
+  const whole = namingSides(module, grid);
   if (recipe.remove === undefined) return whole;
   const { op, source } = module.parts[recipe.remove];
   if (op === "none") return whole;
@@ -34,7 +45,6 @@ function generate(
 }
 
 function refuseUnsupported(recipe: MeshRecipe): void {
-  if ("of" in recipe) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
   const base = baseOf(recipe);
   const option = recipe.order
     ? "order"
@@ -60,31 +70,20 @@ export function withOwnMesh(module: FormModule, mesh?: Mesh): FormModule {
   return copy;
 }
 
-export function firstMesh(
-  module: FormModule,
-  parameters: Float64Array,
-  given = ownMeshes.get(module),
-  warn?: Warn,
-): Mesh {
-  const recipe = module.mesh;
-  if (recipe) refuseUnsupported(recipe);
-  if (given === undefined) {
-    if (recipe === undefined)
-      throw new WeakformError(`'${module.name}' has no mesh of its own; give one with --mesh, or with the mesh option`);
-    if (recipe.kind === "file") {
-      throw new WeakformError(
-        `the runtime reads no files; read "${recipe.path}" with readGmsh and give it as the mesh option`,
-        recipe.location,
-      );
-    }
-    if (!("cells" in recipe)) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
-    return labelMesh(
-      module,
-      WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn)),
-      parameters,
-      { removed: recipe.remove, warn },
+function baseMesh(module: FormModule, recipe: BaseRecipe | undefined, parameters: Float64Array, warn?: Warn): Mesh {
+  if (recipe === undefined)
+    throw new WeakformError(`'${module.name}' has no mesh of its own; give one with --mesh, or with the mesh option`);
+  if (recipe.kind === "file") {
+    throw new WeakformError(
+      `the runtime reads no files; read "${recipe.path}" with readGmsh and give it as the mesh option`,
+      recipe.location,
     );
   }
+  if (!("cells" in recipe)) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
+  return WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn));
+}
+
+function givenMesh(module: FormModule, given: Mesh): Mesh {
   if (!(given instanceof Mesh))
     throw new WeakformError("the mesh option takes a mesh from rectangle, box, sector, createMesh or readGmsh");
   if (given.dimension !== module.dimension) {
@@ -92,5 +91,33 @@ export function firstMesh(
       `'${module.name}' was compiled for ${module.dimension}D, but the mesh is ${given.dimension}D`,
     );
   }
-  return labelMesh(module, given, parameters, { warn });
+  return namingSides(module, given);
+}
+
+/** The recipes that are made of another, from the innermost. */
+export const stepsOf = (recipe?: MeshRecipe): Exclude<MeshRecipe, BaseRecipe>[] =>
+  recipe && "of" in recipe ? [...stepsOf(recipe.of), recipe] : [];
+
+/** Parts are decided on the image, and before any cut at the centroids, so that they hold on every level. */
+export function firstMesh(
+  module: FormModule,
+  parameters: Float64Array,
+  given = ownMeshes.get(module),
+  warn?: Warn,
+): Mesh {
+  const recipe = recipeBeside(module, given);
+  if (recipe) refuseUnsupported(recipe);
+  const base = recipe && baseOf(recipe);
+  const steps = stepsOf(recipe);
+  let mesh = given === undefined ? baseMesh(module, base, parameters, warn) : givenMesh(module, given);
+  for (const step of steps)
+    if (step.kind === "mapped") mesh = mapMesh(mesh, functionOfPoint(module, step.map, parameters), step.location);
+  if (warn && mesh.data.preimage) warnOfSelfContact(mesh, warn);
+  mesh = labelMesh(module, mesh, parameters, { removed: base && "remove" in base ? base.remove : undefined, warn });
+  for (const [index, { kind, location }] of steps.entries()) {
+    if (kind !== "barycentric") continue;
+    const beforeMap = recipe?.order !== undefined || steps.slice(index).some((later) => later.kind === "mapped");
+    mesh = WeakformError.at(location, () => cutAtCentroids(mesh, beforeMap));
+  }
+  return mesh;
 }

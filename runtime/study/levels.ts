@@ -12,7 +12,7 @@ import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/refine/ma
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
-import { firstMesh } from "./first-mesh.js";
+import { firstMesh, baseOf, recipeBeside, stepsOf } from "./first-mesh.js";
 import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
 import { estimatorValue } from "./row.js";
@@ -20,6 +20,7 @@ import { type Overrides, resolveParameters, slotsIn } from "./settings.js";
 import type { Outcome } from "../systems/sequence.js";
 import { Stopwatch } from "../systems/stopwatch.js";
 import type { System } from "../systems/system.js";
+import { WeakformError } from "../errors.js";
 
 export interface Solved extends Outcome {
   readonly state: State;
@@ -76,8 +77,9 @@ export class Levels {
 
   private first(parameters: Float64Array): Mesh {
     const { module, mesh } = this.options;
-    if (mesh === undefined && (module.mesh?.kind === "rectangle" || module.mesh?.kind === "box")) {
-      const counts = module.mesh.cells.compute(parameters);
+    const base = module.mesh && baseOf(module.mesh);
+    if (mesh === undefined && (base?.kind === "rectangle" || base?.kind === "box")) {
+      const counts = base.cells.compute(parameters);
       const cubes = counts.length === 1 ? counts[0] ** module.dimension : counts.reduce((a, b) => a * b);
       this.checkMeshMemory(cubes * (module.dimension === 2 ? 2 : 6));
     }
@@ -177,6 +179,13 @@ export class Levels {
   /** No error can be taken before the finest mesh is known, so all levels are solved first. */
   private async *withReference(levels: AsyncGenerator<Solved>): AsyncGenerator<Solved> {
     const { module, plan } = this.options;
+    const cut = stepsOf(recipeBeside(module, this.options.mesh)).find(({ kind }) => kind === "barycentric");
+    if (cut) {
+      throw new WeakformError(
+        "reference() needs nested meshes, and the levels of barycentric(...) are not; give an exact solution instead",
+        cut.location,
+      );
+    }
     const all: Solved[] = [];
     for await (const level of levels) all.push(level);
     const meshes = all.map(({ state }) => state.discretisation.mesh);

@@ -1,5 +1,5 @@
 // The values of params and of numeric options.
-import type { FormModule } from "../contract.js";
+import type { FormModule, Formula } from "../contract.js";
 import { type Location, WeakformError } from "../errors.js";
 
 const kinds = {
@@ -61,4 +61,18 @@ export function resolveParameters(module: FormModule, overrides: Overrides, leve
 export function slotsIn(piece: unknown): number[] {
   if (typeof piece !== "object" || piece === null) return [];
   return "numbers" in piece ? [...(piece.numbers as number[])] : Object.values(piece).flatMap(slotsIn);
+}
+
+/** A formula whose arguments are the coordinates of a point. */
+export function functionOfPoint(
+  module: FormModule,
+  formula: Formula,
+  parameters: Float64Array,
+): (point: ArrayLike<number>) => number[] {
+  const numbers = parameters.slice();
+  const places = module.numbers.flatMap((entry, slot) => (entry.kind === "argument" ? [{ slot, ...entry }] : []));
+  return (point) => {
+    for (const { slot, axis } of places) numbers[slot] = point[axis];
+    return formula.compute(numbers);
+  };
 }

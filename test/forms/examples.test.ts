@@ -84,8 +84,18 @@ test.each(["mini", "crouzeix-raviart", "bernardi-raugel"])("Stokes by %s has the
   expect(levels.at(-1).rates.e_p).toBeGreaterThan(0.92);
 });
 
+test("Scott-Vogelius is divergence-free to rounding, and its velocity does not feel the pressure", async () => {
+  const levels = await runForm("stokes/scott-vogelius.form", { levels: 3, set: { k: 3 } });
+  expectRates(levels, { e_u: 3 }, 0.15);
+  for (const { outputs } of levels) expect(outputs.divergence).toBeLessThan(1e-12);
+  const [inviscid] = await runForm("stokes/scott-vogelius.form", { levels: 1, set: { k: 3, nu: 1e-5 } });
+  expectRelative(inviscid.errors.e_u, levels[0].errors.e_u, 1e-5);
+});
+
 test("PEERS has the rate 1 and does not lock", async () => {
-  const [stiff, stiffer] = await Promise.all([1e3, 1e7].map((lambda) => runForm("elasticity/peers.form", { set: { lambda }, levels: 3 })));
+  const [stiff, stiffer] = await Promise.all(
+    [1e3, 1e7].map((lambda) => runForm("elasticity/peers.form", { set: { lambda }, levels: 3 })),
+  );
   expectRates(stiff, { e_sigma: 1, e_u: 1 });
   expect(stiff[2].rates.e_gamma).toBeGreaterThan(0.92);
   expectRelative(stiffer[2].errors.total, stiff[2].errors.total, 0.01);

@@ -1,7 +1,6 @@
 import { gather, numberTuples, renumberByFirstUse, sortTuples } from "../../mesh/arrays.js";
-import { describeNonconformity, findNonconformity } from "../../mesh/conformity.js";
+import { describeNonconformity, findNonconformity, coincidentVertices } from "../../mesh/conformity.js";
 import { cellCentroids } from "../../mesh/geometry.js";
-import { indicesWhere } from "../../mesh/indices.js";
 import { Mesh } from "../../mesh/mesh.js";
 import { spatialOrder } from "../../mesh/search/ordering.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
@@ -165,20 +164,4 @@ function checkPlane(scanner: Scanner, { points, tags, offsets }: Nodes, used: In
     `the triangles form a curved surface or a tilted plane (node ${tags[lowest]} has z = ${low} and node ${tags[highest]} has z = ${high}), and a 2D mesh must lie at constant z; for a solid, mesh it with \`gmsh -3\` and add a Physical Volume`,
     offsets[Math.abs(low) > Math.abs(high) ? lowest : highest],
   );
-}
-
-/** Two vertices of the outer boundary at one place: the mark of pieces that were meshed apart. */
-function coincidentVertices(mesh: Mesh): number[] | undefined {
-  const { dimension, facets } = mesh;
-  const onBoundary = new Uint8Array(mesh.vertexCount);
-  for (let facet = 0; facet < facets.count; facet++) {
-    if (facets.halves[2 * facet + 1] >= 0) continue;
-    for (let corner = 0; corner < dimension; corner++) onBoundary[facets.vertices[facet * dimension + corner]] = 1;
-  }
-  const outer = indicesWhere(mesh.vertexCount, (vertex) => onBoundary[vertex] === 1);
-  // Adding 0 gives -0 the bits of 0.
-  const places = gather(mesh.coordinates, outer, dimension).map((coordinate) => coordinate + 0);
-  const { numbers, firsts } = numberTuples(new Int32Array(places.buffer), 2 * dimension);
-  const repeated = numbers.findIndex((number, index) => firsts[number] !== index);
-  return repeated < 0 ? undefined : [outer[firsts[numbers[repeated]]], outer[repeated]];
 }

@@ -1,8 +1,9 @@
 import { WeakformError } from "../../errors.js";
 import { bisect } from "./bisection.js";
 import { refineBlueGreen } from "./blue-green.js";
-import { cellDiameter, cellMagnitude } from "../geometry.js";
+import { cellDiameter, cellMagnitude, describePlace } from "../geometry.js";
 import type { Mesh } from "../mesh.js";
+import { largestOfPieces, refineUncut } from "./barycentric.js";
 
 export type RefinementMethod = "blue_green" | "bisection";
 
@@ -30,12 +31,13 @@ export function refineLocally(mesh: Mesh, generations: Uint8Array, method: Refin
   if (generations.length !== cellCount) {
     throw new WeakformError(`there are ${generations.length} marks for a mesh of ${cellCount} cells`);
   }
+  const { uncut } = mesh.data;
+  if (uncut) return refineUncut(uncut, (whole) => refineLocally(whole, largestOfPieces(uncut, generations), method));
   for (let cell = 0; cell < cellCount; cell++) {
     if (!generations[cell] || cellDiameter(mesh, cell) > Math.max(1e-12 * cellMagnitude(mesh, cell), 1e-70)) continue;
-    const start = mesh.cells[cell * (dimension + 1)] * dimension;
-    const place = [...mesh.coordinates.subarray(start, start + dimension)].map((value) => Number(value.toPrecision(6)));
+    const place = describePlace(mesh.coordinates, dimension, mesh.cells[cell * (dimension + 1)]);
     throw new WeakformError(
-      `the cells near (${place.join(", ")}) are as small as their coordinates can resolve; stop the adaptation earlier, and check that the estimator is finite there`,
+      `the cells near ${place} are as small as their coordinates can resolve; stop the adaptation earlier, and check that the estimator is finite there`,
     );
   }
   return method === "bisection" ? bisect(mesh, generations) : refineBlueGreen(mesh, generations);

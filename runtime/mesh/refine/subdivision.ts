@@ -1,7 +1,8 @@
 import { gather, renumberByFirstUse, sortTuples } from "../arrays.js";
 import { lineBetween } from "../generate/grid.js";
 import { type Labels, Mesh } from "../mesh.js";
-import type { TrueCurve } from "../true-geometry.js";
+import { hasTrueGeometry, type TrueCurve } from "../true-geometry.js";
+import { requireUnfolded } from "../generate/mapped.js";
 
 /** How the cells of a mesh are cut. Old vertices keep their numbers, and the midpoints follow them. */
 export interface Subdivision {
@@ -45,7 +46,7 @@ export function subdivide(mesh: Mesh, subdivision: Subdivision): { refined: Mesh
   };
   const image = preimage && { coordinates: preimage.map(coordinates), preimage: { ...preimage, coordinates } };
   const refined = new Mesh({ dimension, coordinates, cells, labels, groups, parents, curves, grid, ...image });
-  return { refined, numbers };
+  return { refined: hasTrueGeometry(refined) ? requireUnfolded(refined) : refined, numbers };
 }
 
 /** The half-facets of the children that make up the given ones, each as the slot of its opposite vertex. */

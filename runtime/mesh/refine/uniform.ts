@@ -2,6 +2,7 @@ import { cellMagnitude } from "../geometry.js";
 import { checkCellCount } from "../limits.js";
 import type { Mesh } from "../mesh.js";
 import { subdivide } from "./subdivision.js";
+import { refineUncut } from "./barycentric.js";
 
 // The tables index a cell's vertices followed by the midpoints of its edges, in the order of the reference cell.
 const triangleChildren = Uint8Array.of(0, 4, 5, 1, 3, 5, 3, 4, 5, 2, 3, 4);
@@ -21,6 +22,7 @@ const tetrahedronChildren = [
 
 /** Cuts each triangle in four and each tetrahedron in eight, through the midpoints of the edges. */
 export function refineUniformly(mesh: Mesh): Mesh {
+  if (mesh.data.uncut) return refineUncut(mesh.data.uncut, refineUniformly);
   const { dimension, cells, cellCount, vertexCount } = mesh;
   const perCell = 2 ** dimension;
   checkCellCount(cellCount * perCell, "the refined mesh", "use fewer levels or a coarser first mesh");
