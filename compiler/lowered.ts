@@ -102,6 +102,7 @@ export interface Functional extends Integrand {
 
 export interface LoweredSystem extends Planned<Pick<Contract.SystemDescriptor, "unknowns" | "constraints">> {
   readonly form: readonly Integrand[];
+  readonly preconditioner: readonly Integrand[];
 }
 
 export type LoweredExport = { readonly name: string } & (

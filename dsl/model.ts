@@ -178,6 +178,7 @@ export interface SolverOptions {
   readonly tolerance?: Expression;
   readonly maximumIterations?: Expression;
   readonly monitor?: { readonly field: Field; readonly update: Expression };
+  readonly preconditioner?: Form;
   readonly span?: Span;
 }
 

@@ -243,6 +243,8 @@ export interface SystemDescriptor {
   readonly linear: readonly MatrixKernel[];
   readonly rest: readonly VectorKernel[];
   readonly jacobian: readonly MatrixKernel[];
+  /** Unless there are none, an iterative solver builds its preconditioner from these. */
+  readonly preconditioner: readonly MatrixKernel[];
   /** Whether the Jacobian depends on the unknowns themselves, rather than on lagged ones alone. */
   readonly nonlinear: boolean;
   /** Whether `rest` reads the iterate before, also through an integral or a projection. */

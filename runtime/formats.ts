@@ -57,7 +57,7 @@ function fromFormat1<N extends Names>(module: Format1Module<N>): Current<N> {
     ...rest,
     format: 2,
     cell: simplex(dimension).shape,
-    systems: [{ ...residual, unknowns, lagged }],
+    systems: [{ ...residual, unknowns, lagged, preconditioner: [] }],
     driver: { kind: "steady" },
     // With one system, any of its fields finds it.
     solver: { ...solver, monitor: solver.monitor && { ...solver.monitor, field: unknowns[0] } },

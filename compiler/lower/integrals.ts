@@ -83,6 +83,15 @@ export class Integrals {
     const summands = summandsOf(equations);
     this.noteCellData(summands);
     this.check(summands);
+    return this.byGroup(summands);
+  }
+
+  /** It has no part in the solution, so its sides are not checked. */
+  preconditioners(form: Form): Integrand[][] {
+    return this.byGroup(summandsOf(form));
+  }
+
+  private byGroup(summands: readonly Summand[]): Integrand[][] {
     return this.symbols.model.groups.map((unknowns, group) => {
       const isOwn = ({ role, subject }: FieldUse): boolean => role === "test" && unknowns.includes(subject);
       return this.lower(

@@ -57,10 +57,13 @@ function lowerOffset(symbols: Symbols, { multiplier, offset }: NonNullable<Equat
 }
 
 function lowerSystems(symbols: Symbols): Lowered["systems"] {
-  const { equations, groups } = symbols.model;
-  return symbols.integrals.systems(equations.flatMap(({ residual }) => residual)).map((form, group) => ({
+  const { equations, groups, solver } = symbols.model;
+  const forms = symbols.integrals.systems(equations.flatMap(({ residual }) => residual));
+  const preconditioners = symbols.integrals.preconditioners(solver.preconditioner ?? []);
+  return forms.map((form, group) => ({
     unknowns: groups[group].map((field) => symbols.field(field)),
     form,
+    preconditioner: preconditioners[group],
     constraints: equations.flatMap(({ constraint }) =>
       constraint && groups[group].includes(constraint.multiplier)
         ? [{ field: symbols.field(constraint.multiplier), offset: lowerOffset(symbols, constraint) }]

@@ -108,6 +108,7 @@ export function planSystem(lowered: Lowered, { form, ...system }: LoweredSystem)
     linear: assemblyPlans(lowered, jacobianOf(lowered, linear)),
     rest: assemblyPlans(lowered, rest),
     jacobian: assemblyPlans(lowered, jacobian),
+    preconditioner: assemblyPlans(lowered, jacobianOf(lowered, byTestFunction(lowered, system.preconditioner))),
     lagged: rest.some((piece) => dependsOn(piece.coefficient, Depends.iterate)),
     nonlinear: jacobian.some((piece) => dependsOn(piece.coefficient, Depends.unknown)),
   };

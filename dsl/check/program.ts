@@ -17,6 +17,7 @@ import { findGroups } from "./groups.js";
 import { checkPlace } from "./integral.js";
 import { guardedNames, spaceNames } from "./mentions.js";
 import { suggest } from "./options.js";
+import { requireWholeGroups } from "./preconditioner.js";
 import { Scope } from "./scope.js";
 import { checkSolver, checkStudy } from "./settings.js";
 import { asExpression, asForm, type Value, wrap } from "./value.js";
@@ -108,6 +109,7 @@ class Program {
     const fields = [...declared, ...equations.flatMap((equation) => equation.constraint?.multiplier ?? [])];
     const groups = scope.attempt(() => findGroups(fields, equations, { dirichlet, initial }));
     if (!solver || !study || !groups) return undefined;
+    scope.attempt(() => requireWholeGroups(solver.preconditioner ?? [], groups));
 
     return {
       dimension: domain.require(),

@@ -7,7 +7,8 @@ import { asUnknown, lag, sobolevNorm } from "./builtins/forms.js";
 import { fieldExpression, quote, requireShape } from "./expression.js";
 import { fail, listWords } from "./failure.js";
 import { checkOptionNames, chosenBranch, optionOf, optionWord } from "./options.js";
-import { asSetting, type Context } from "./value.js";
+import { checkPreconditioner } from "./preconditioner.js";
+import { asForm, asSetting, type Context } from "./value.js";
 
 function numberOption(options: readonly Option[], name: string, context: Context): Expression | undefined {
   const syntax = optionOf({ options }, name);
@@ -22,12 +23,14 @@ function monitorOf(syntax: Syntax, context: Context): SolverOptions["monitor"] {
 }
 
 export function checkSolver(options: readonly Option[], span: Span | undefined, context: Context): SolverOptions {
-  checkOptionNames(options, ["tolerance", "max_iterations", "monitor"], "solver");
+  checkOptionNames(options, ["tolerance", "max_iterations", "monitor", "preconditioner"], "solver");
   const monitor = optionOf({ options }, "monitor");
+  const preconditioner = optionOf({ options }, "preconditioner");
   return {
     tolerance: numberOption(options, "tolerance", context),
     maximumIterations: numberOption(options, "max_iterations", context),
     monitor: monitor && monitorOf(monitor, context),
+    preconditioner: preconditioner && checkPreconditioner(asForm(context.evaluate(preconditioner))),
     span,
   };
 }

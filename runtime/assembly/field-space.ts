@@ -10,8 +10,9 @@ import { entitiesOf, type Space } from "../space/space.js";
 
 const ROUNDING = 1e-12;
 const SAMPLED_CELLS = 1500;
-/** For each vertex of a large mesh of simplices, by its dimension, the entities of each dimension. */
-const ENTITIES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
+/** For each vertex of a large mesh, by its dimension, the entities of each dimension. */
+const IN_SIMPLICES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
+const IN_BOXES = [[1], [1, 1], [1, 2, 1], [1, 3, 3, 1]];
 
 function kindOf({ element: { global, mapping, continuity, transformation }, facets }: Space): FieldSpace["kind"] {
   if (global) return "global";
@@ -111,11 +112,13 @@ function countLayers({ cells, cellCount, coordinates, dimension }: Mesh, axis: n
 }
 
 /** Of the unknowns in a layer of cells, the share on one of its sides. Without any, the layer itself separates. */
-function sideShare({ element, mesh }: Space): number {
-  const count = (dimension: number): number =>
-    ENTITIES[dimension].reduce((sum, entities, own) => sum + entities * (element.dofsPerEntity[own] ?? 0), 0);
-  if (element.dimension < mesh.dimension) return 1 / (2 * mesh.dimension - 1);
-  return count(mesh.dimension - 1) / count(mesh.dimension);
+function sideShare({ element, mesh, facets }: Space): number {
+  const { dimension, cell } = mesh;
+  const entities = cell.vertexCount === dimension + 1 ? IN_SIMPLICES : IN_BOXES;
+  const count = (within: number): number =>
+    entities[within].reduce((sum, number, own) => sum + number * (element.dofsPerEntity[own] ?? 0), 0);
+  // A field on a boundary or an interface is hardly met by a cut.
+  return facets && facets.halves.length < mesh.cellCount ? 0 : count(dimension - 1) / count(dimension);
 }
 
 export function describeSpace(space: Space): FieldSpace {
@@ -134,6 +137,7 @@ export function describeSpace(space: Space): FieldSpace {
     everywhere: !space.region && !space.facets,
     nodes,
     nodesPerCell: element.size,
+    innerNodes: space.facets || element.global ? 0 : element.dofsPerEntity[dimension],
     fromVertices: holdsVertexFunctions ? (allocate) => fromVertices(space, kind === "flux", allocate) : undefined,
     sections: () =>
       Array.from({ length: dimension }, (_, axis) => ({ share: sideShare(space), layers: countLayers(mesh, axis) })),

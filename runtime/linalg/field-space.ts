@@ -16,10 +16,12 @@ export interface FieldSpace {
   readonly lowestOrder: boolean;
   /** Whether the nodes are the vertices. */
   readonly onVertices: boolean;
-  /** Whether it lives on every cell. Then `nodes` lists `nodesPerCell` for each. */
+  /** Whether it lives on every cell. */
   readonly everywhere: boolean;
+  /** Those of each cell, or -1 where it does not live. The last `innerNodes` belong to no other. A trace has none such. */
   readonly nodes: Int32Array;
   readonly nodesPerCell: number;
+  readonly innerNodes: number;
   /**
    * The lowest-order continuous space in this one: a row for each unknown, and a column for each vertex and component.
    * For a flux, the integrals of those functions against its normal trace, out of the first cell that lists it.
@@ -28,4 +30,35 @@ export interface FieldSpace {
   readonly fromVertices?: (allocate: (entries: number) => SparseRows) => void;
   /** For each axis, the share of the unknowns that would separate the others at the middle, and the cells across. */
   sections(): { readonly share: number; readonly layers: number }[];
+}
+
+/** The position as a member of a field that has rigid motions, which for a nodal basis is where its nodes are. */
+export function nodeCoordinates({
+  start,
+  end,
+  space,
+}: {
+  start: number;
+  end: number;
+  space?: FieldSpace;
+}): Float64Array | undefined {
+  if (!space?.alongAxes || space.kind === "flux") return undefined;
+  const { coordinates, fromVertices, onVertices } = space;
+  if (!fromVertices) return onVertices ? coordinates : undefined;
+  let rows!: SparseRows;
+  fromVertices(
+    (entries) =>
+      (rows = {
+        rowStarts: new Int32Array(end - start + 1),
+        columns: new Int32Array(entries),
+        values: new Float64Array(entries),
+      }),
+  );
+  const { rowStarts, columns, values } = rows;
+  return new Float64Array(end - start).map((_, row) => {
+    let sum = 0;
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+      sum += values[entry] * coordinates[columns[entry]];
+    return sum;
+  });
 }

@@ -13,6 +13,9 @@ export interface Patches {
   readonly centroids: Float64Array;
 }
 
+/** Whether they share no unknown, so that the matrix is a diagonal of small blocks. */
+export const areDisjoint = ({ unknowns }: Patches, size: number): boolean => unknowns.length === size;
+
 /** The unknowns [start, end) of one field; the `blockSize` components of a node are adjacent. */
 export interface FieldRange {
   readonly name: string;
@@ -38,6 +41,8 @@ export interface SystemStructure {
   readonly fields: readonly FieldRange[];
   readonly patches: Patches;
   readonly cellMatrices?: CellMatrices;
+  /** Assembles, on the same pattern, the matrix from which an iteration is to build its preconditioner. */
+  readonly preconditioner?: () => Promise<Float64Array>;
   /** How many matrices and loads are likely to come. By default, one of each. */
   readonly workload?: { readonly matrices: number; readonly solves: number };
   /** Called now and then during long steps, with the fraction done. */

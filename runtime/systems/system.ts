@@ -68,6 +68,7 @@ export class System {
   /** The residual, as last assembled, is `load + linear * solution + rest`. */
   readonly parts: Readonly<Record<"load" | "linear" | "rest", Float64Array>>;
   private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
+  private readonly preconditioner: MatrixAssembler;
   private readonly conditions: readonly BoundAssignment[];
   private patches?: Patches;
   private factorisation?: Factorisation;
@@ -97,7 +98,10 @@ export class System {
       linear: new Assembler(state, linear, starts),
       jacobian: new Assembler(state, jacobian, starts),
     };
-    const bindings = [...this.assemblers.linear.bindings, ...this.assemblers.jacobian.bindings];
+    this.preconditioner = new Assembler(state, descriptor.preconditioner, starts);
+    const bindings = [this.assemblers.linear, this.assemblers.jacobian, this.preconditioner].flatMap(
+      (assembler) => assembler.bindings,
+    );
     this.pattern = buildPattern(
       discretisation,
       unknowns,
@@ -236,6 +240,7 @@ export class System {
         fields,
         patches: patches as Patches,
         cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
+        preconditioner: this.preconditioner.bindings.length > 0 ? () => this.assemblePreconditioner() : undefined,
         workload: this.affine
           ? undefined
           : { matrices: this.assemblers.jacobian.bindings.length > 0 ? USUAL_STEPS : 1, solves: USUAL_STEPS },
@@ -245,6 +250,12 @@ export class System {
       await this.factorisation.factorise(this.matrix, this.affine ? undefined : this.matrices++);
       this.factorised = true;
     });
+  }
+
+  private async assemblePreconditioner(): Promise<Float64Array> {
+    const values = await this.preconditioner.addTo(mappedZeros(this.matrix.length));
+    eliminate(this.pattern, values, this.fixed);
+    return values;
   }
 
   get weakMode(): WeakMode | undefined {

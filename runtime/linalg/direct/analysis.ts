@@ -1,5 +1,5 @@
 import { newInts } from "../allocation.js";
-import type { Patches } from "../solver.js";
+import { areDisjoint, type Patches } from "../solver.js";
 import { WORKSPACE_START, type Workspace } from "./workspace.js";
 
 /** The fronts, children before parents. A position is an index into the order of elimination. */
@@ -24,8 +24,30 @@ export interface Cost {
   readonly activeBytes: number;
 }
 
+/** A smaller front costs more than its arithmetic. */
+const LEAST_PIVOTS = 6;
+
+/** Patches that share nothing need no ordering: each is a front, with the next few if they are tiny. */
+function separateFronts({ starts, unknowns }: Patches): AssemblyTree {
+  const pivotStarts = newInts(starts.length);
+  let fronts = 0;
+  for (let patch = 1; patch < starts.length; patch++) {
+    if (starts[patch] - pivotStarts[fronts] >= LEAST_PIVOTS || patch === starts.length - 1)
+      pivotStarts[++fronts] = starts[patch];
+  }
+  return {
+    order: unknowns,
+    positions: invert(unknowns),
+    pivotStarts: pivotStarts.subarray(0, fronts + 1),
+    childCounts: newInts(fronts),
+    boundaryStarts: newInts(fronts + 1),
+    boundaries: newInts(0),
+  };
+}
+
 /** Orders the unknowns by nested dissection of the patches. */
 export function analyse(workspace: Workspace, size: number, patches: Patches): AssemblyTree {
+  if (areDisjoint(patches, size)) return separateFronts(patches);
   const { kernels } = workspace;
   const patchCount = patches.starts.length - 1;
   const copyIn = (array: Int32Array | Float64Array): number => {

@@ -1,12 +1,14 @@
 // The iterative back end. Unless it is forced, it keeps a system only while it expects to be quicker than factors.
 import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
 import type { ScaledMatrix } from "../check/scaling.js";
-import { type SystemStructure, TooLargeError, UnsolvedError } from "../solver.js";
+import { givenPreconditioner } from "../given-preconditioner.js";
+import { areDisjoint, type SystemStructure, TooLargeError, UnsolvedError } from "../solver.js";
 import { Budget } from "./budget.js";
 import { IterativeInverse } from "./inverse.js";
 import type { Arena } from "./memory/arena.js";
 import { createArena, type IterativePlatform, THREADED_ENTRIES } from "./memory/arenas.js";
-import { chooseMethod } from "./methods/choice.js";
+import { chooseMethods } from "./methods/choice.js";
+import { prepareFrom } from "./methods/given.js";
 import { incompleteFactors } from "./methods/incomplete.js";
 import type { Method } from "./methods/method.js";
 import { UnsuitableError } from "./preconditioned.js";
@@ -28,10 +30,9 @@ export class IterativeBackend implements Backend {
   async analyse(structure: SystemStructure): Promise<Analysis | undefined> {
     const { platform, forced } = this;
     const { size, rowStarts } = structure.pattern;
-    if (!forced && size < SMALLEST_SIZE) return undefined;
-    const best = chooseMethod(structure);
+    if (!forced && (size < SMALLEST_SIZE || areDisjoint(structure.patches, size))) return undefined;
     const methods = [
-      ...(best ? [best] : []),
+      ...chooseMethods(structure),
       ...(forced ? DROPS.map((drop) => incompleteFactors(structure, drop)) : []),
     ];
     if (methods.length === 0) return undefined;
@@ -39,7 +40,9 @@ export class IterativeBackend implements Backend {
     if (!budget.admits(methods[0].work, false)) return undefined;
     const threaded = rowStarts[size] >= THREADED_ENTRIES;
     if (threaded) platform.prepare?.();
-    return new IterativeAnalysis(() => createArena(platform, threaded, methods[0].bytes), methods, budget, forced);
+    const { fields, preconditioner } = structure;
+    const arena = (): Arena => createArena(platform, threaded, methods[0].bytes);
+    return new IterativeAnalysis(arena, methods, budget, forced, { fields, preconditioner });
   }
 
   async close(): Promise<void> {
@@ -56,28 +59,30 @@ class IterativeAnalysis implements Analysis {
     private readonly methods: Method[],
     private readonly budget: Budget,
     private readonly forced: boolean,
+    private readonly given: Pick<SystemStructure, "fields" | "preconditioner">,
   ) {}
 
   async invert(matrix: ScaledMatrix, { failures }: Attempt): Promise<Inverse | undefined> {
-    const { methods, budget } = this;
-    if (failures > 0 && methods.length === 1) return undefined;
+    const { methods, budget, forced } = this;
+    if (failures > 0 && (methods.length === 1 || !forced)) return undefined;
     if (failures > 0) methods.shift();
-    if (!budget.admits(methods[0].work, matrix.symmetric)) return undefined;
     if (failures === 0 && !budget.allows("matrices", this.arena?.work ?? 0)) return undefined;
-    for (; ; methods.shift()) {
+    for (; budget.admits(methods[0].work, matrix.symmetric); methods.shift()) {
+      const given = await givenPreconditioner(this.given, matrix);
       try {
         const arena = (this.arena ??= this.createArena());
         const { work } = arena;
         arena.clear();
-        const prepared = methods[0].prepare(arena, matrix);
+        const prepared = given ? prepareFrom(arena, methods[0], given, matrix) : methods[0].prepare(arena, matrix);
         return new IterativeInverse(arena, prepared, budget, work);
       } catch (error) {
         if (!(error instanceof UnsuitableError || error instanceof TooLargeError)) throw error;
-        if (!this.forced) return undefined;
-        if (error instanceof TooLargeError) throw error;
-        if (methods.length === 1) throw new UnsolvedError(`${error.message}; ${REMEDY}`);
+        if (error instanceof UnsuitableError && methods.length > 1) continue;
+        if (!forced) return undefined;
+        throw error instanceof TooLargeError ? error : new UnsolvedError(`${error.message}; ${REMEDY}`);
       }
     }
+    return undefined;
   }
 
   async dispose(): Promise<void> {

@@ -21,16 +21,14 @@ const BYTES_PER_FACTOR_ENTRY = 12;
 const LARGEST_FRONT = 20_000;
 
 /** Of a symmetric matrix. An unsymmetric one takes twice as long to factorise. */
-export function predictDirectCost({ pattern, fields, patches }: SystemStructure): DirectCost {
+export function predictDirectCost({ pattern, fields }: SystemStructure): DirectCost {
   const { size, rowStarts } = pattern;
-  const main = fields.filter(({ space }) => space?.everywhere && space.kind !== "global");
-  const counted = main.length > 0 ? main : fields.filter(({ space }) => space && space.kind !== "global");
+  const counted = fields.filter(({ space }) => space && space.kind !== "global");
   const sections = counted.map(({ space }) => space!.sections());
   // Fields without unknowns on the facets are separated by a layer of cells, unless another field does it for them.
   const onSides =
     counted.reduce((sum, { start, end }, field) => sum + (end - start) * sections[field][0].share, 0) || size;
-  // Cells that share nothing need no separators.
-  const layers = patches.unknowns.length > size ? (sections[0]?.map(({ layers }) => layers) ?? []) : [];
+  const layers = sections[0]?.map(({ layers }) => layers) ?? [];
   const apart = fields.length === 1 && !componentsCouple(pattern, fields[0]) ? fields[0].blockSize : 1;
   const pieces = layers.map(() => 1);
   let [flops, entries, front] = [0, 0, 0];

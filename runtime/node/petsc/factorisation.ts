@@ -1,10 +1,14 @@
 import { WeakformError } from "../../errors.js";
 import type { Analysis, Outcome, SolveRequest } from "../../linalg/backend.js";
+import type { ScaledMatrix } from "../../linalg/check/scaling.js";
+import { findAsymmetry } from "../../linalg/check/symmetry.js";
+import { nodeCoordinates } from "../../linalg/field-space.js";
+import { givenPreconditioner } from "../../linalg/given-preconditioner.js";
 import { SingularMatrixError, type SystemStructure } from "../../linalg/solver.js";
 import { scaleByField, type Scaling } from "./field-scaling.js";
 import { mirrorPattern, mirrorValues } from "./mirrored-pattern.js";
 import { partition } from "./partition.js";
-import type { RowBlock } from "./protocol.js";
+import type { MatrixShare, RowBlock } from "./protocol.js";
 import type { Ranks } from "./ranks.js";
 
 /** Deals a system out to the ranks, under the number `system`. */
@@ -18,6 +22,8 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     rowsOf(rank).reduce((sum, row) => sum + rowStarts[row + 1] - rowStarts[row], 0);
   const hasDenseRows = order.some((row) => rowStarts[row + 1] - rowStarts[row] > 10 * Math.sqrt(size));
 
+  const positions = fields.map(nodeCoordinates);
+
   function patternShare(rank: number, renumbered: Int32Array): RowBlock {
     const rows = rowsOf(rank);
     const block = { rowStarts: new Int32Array(rows.length + 1), columns: new Int32Array(entryCount(rank)) };
@@ -28,8 +34,10 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
       }
       block.rowStarts[index + 1] = filled;
     });
-    const parts = fields.map(({ name, start, end, blockSize }) => {
-      return { name, blockSize, count: rows.reduce((count, row) => count + Number(row >= start && row < end), 0) };
+    const parts = fields.map(({ name, start, end, blockSize }, field) => {
+      const own = rows.filter((row) => row >= start && row < end);
+      const coordinates = positions[field] && Float64Array.from(own, (row) => positions[field]![row - start]);
+      return { name, blockSize, count: own.length, coordinates };
     });
     return { ...block, firstRow: starts[rank], fields: parts, hasDenseRows };
   }
@@ -58,7 +66,7 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     });
     const failure = replies.find((reply) => reply.failure)?.failure;
     const stalled = failure && `PETSc's solver did not converge (${failure})`;
-    return { iterations: direct ? 0 : replies[0].iterations, stalled };
+    return { iterations: exact ? 0 : replies[0].iterations, stalled };
   }
 
   const renumbered = new Int32Array(size);
@@ -68,22 +76,33 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
     system,
     block: patternShare(rank, renumbered),
   }));
+  const given = { fields, preconditioner: structure.preconditioner };
+  const exact = direct && !given.preconditioner;
   let disposed = false;
 
   return {
     async invert(matrix, { failures, shift = 0 }) {
       if (disposed) throw new Error("the factorisation has been disposed of");
       if (failures > 0) return undefined;
-      const values = mirrorValues(pattern, matrix.values);
-      const scaling = direct ? { rows: matrix.rowScales, columns: matrix.columnScales } : scaleByField(matrix, fields);
-      const symmetric = matrix.symmetric && (direct || matrix.rowScales.every((scale) => scale > 0));
+      const preconditioner = await givenPreconditioner(given, matrix);
+      const scaling = exact ? { rows: matrix.rowScales, columns: matrix.columnScales } : scaleByField(matrix, fields);
+      const deal = (own: ScaledMatrix): ((rank: number) => MatrixShare) => {
+        const values = mirrorValues(pattern, own.values);
+        const symmetric =
+          own === matrix
+            ? matrix.symmetric && (exact || matrix.rowScales.every((scale) => scale > 0))
+            : findAsymmetry(own, scaling.rows, scaling.columns)?.count === 0;
+        return (rank) => ({ values: valueShare(rank, values, scaling), symmetric });
+      };
+      const [ofMatrix, ofPreconditioner] = [deal(matrix), preconditioner && deal(preconditioner)];
       const [{ failure, singular }] = await ranks.request((rank) => {
-        return { kind: "factorise", system, values: valueShare(rank, values, scaling), symmetric, shift };
+        return { kind: "factorise", system, matrix: ofMatrix(rank), preconditioner: ofPreconditioner?.(rank), shift };
       });
+      if (singular && preconditioner) throw new WeakformError("the preconditioner's form is singular");
       if (failure) throw new WeakformError(failure);
       // MUMPS stops at a zero pivot without saying where.
       if (singular) throw new SingularMatrixError();
-      return { method: "petsc", exact: direct, solve: (vector, request) => solve(scaling, vector, request) };
+      return { method: "petsc", exact, solve: (vector, request) => solve(scaling, vector, request) };
     },
 
     async dispose() {

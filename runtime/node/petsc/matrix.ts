@@ -2,7 +2,7 @@ import type { Handle, Petsc } from "./library.js";
 import type { RowBlock } from "./protocol.js";
 
 // From petscsys.h and petscmat.h.
-const PETSC_DETERMINE = -1;
+export const PETSC_DETERMINE = -1;
 const INSERT_VALUES = 1;
 const MAT_FINAL_ASSEMBLY = 0;
 const MAT_SYMMETRIC = 1;

@@ -16,6 +16,8 @@ export interface FieldPart {
   readonly name: string;
   readonly count: number;
   readonly blockSize: number;
+  /** Of its nodes, for a field that has rigid motions. */
+  readonly coordinates?: Float64Array;
 }
 
 /** One rank's rows. Columns are in the ranks' numbering and in no particular order. */
@@ -28,6 +30,12 @@ export interface RowBlock {
   readonly hasDenseRows: boolean;
 }
 
+/** One rank's entries of a matrix, in the order of its block. */
+export interface MatrixShare {
+  readonly values: Float64Array;
+  readonly symmetric: boolean;
+}
+
 export interface SolveMode {
   /** Replaces the relative tolerance of an iterative method for this solve. */
   readonly tolerance?: number;
@@ -37,14 +45,14 @@ export interface SolveMode {
 /** Every rank gets a request of the same kind, with its own share of the data. */
 export type Request =
   | { kind: "analyse"; system: number; block: RowBlock }
-  | { kind: "factorise"; system: number; values: Float64Array; symmetric: boolean; shift: number }
+  | { kind: "factorise"; system: number; matrix: MatrixShare; preconditioner?: MatrixShare; shift: number }
   | { kind: "solve"; system: number; rightHandSide: Float64Array; mode: SolveMode }
   | { kind: "dispose"; system: number }
   | { kind: "close" };
 
 export interface Replies {
   start: { ranks: number };
-  /** `direct`: a solve is one substitution with complete factors. */
+  /** `direct`: a solve is one substitution with complete factors, unless a preconditioner's matrix is given. */
   analyse: { direct: boolean };
   factorise: { singular?: boolean; failure?: string };
   solve: { solution: Float64Array; iterations: number; failure?: string };

@@ -17,7 +17,7 @@ function perform(petsc: Petsc, request: Request): Replies[Request["kind"]] {
       return { direct: system.direct };
     }
     case "factorise":
-      return systems.get(request.system)!.factorise(request.values, request.symmetric, request.shift);
+      return systems.get(request.system)!.factorise(request.matrix, request.shift, request.preconditioner);
     case "solve":
       return systems.get(request.system)!.solve(request.rightHandSide, request.mode);
     case "dispose":

@@ -1,5 +1,6 @@
 import type { Handle, Petsc } from "./library.js";
 import type { FieldPart } from "./protocol.js";
+import { withRigidMotions } from "./rigid-motions.js";
 
 const PETSC_COPY_VALUES = 0;
 
@@ -47,6 +48,11 @@ export function registerSplits(
     }
     const indexSet = petsc.handle("ISCreateGeneral", petsc.world, rows.length, rows, PETSC_COPY_VALUES);
     petsc.call("ISSetBlockSize", indexSet, members.length === 1 ? members[0].blockSize : 1);
+    if (members.length === 1) {
+      withRigidMotions(petsc, members[0], (motions) =>
+        petsc.call("PetscObjectCompose", indexSet, "nearnullspace", motions),
+      );
+    }
     petsc.call("PCFieldSplitSetIS", preconditioner, name, indexSet);
     petsc.destroy("ISDestroy", indexSet);
   }

@@ -1,6 +1,7 @@
 import type { Handle, Petsc } from "./library.js";
 import { DistributedMatrix } from "./matrix.js";
-import type { FieldPart, Replies, RowBlock, SolveMode } from "./protocol.js";
+import type { FieldPart, MatrixShare, Replies, RowBlock, SolveMode } from "./protocol.js";
+import { withRigidMotions } from "./rigid-motions.js";
 import { registerSplits } from "./splits.js";
 
 /** Relative, absolute and divergence tolerances, and most iterations. An absolute one would depend on the units. */
@@ -25,13 +26,15 @@ export class DistributedSystem {
   private readonly chosenPreconditioner: string | undefined;
   private readonly factorPackage: string | undefined;
   private readonly mumpsOptions: Record<string, string> = {};
+  /** The matrix from which the preconditioner is built, if it is another. */
+  private given: DistributedMatrix | undefined;
   private solver: Handle | undefined;
   private alwaysSymmetric = true;
   private workspace = firstWorkspace;
 
   constructor(
     private readonly petsc: Petsc,
-    block: RowBlock,
+    private readonly block: RowBlock,
   ) {
     this.fields = block.fields;
     this.chosenPreconditioner = petsc.option("-pc_type");
@@ -39,17 +42,18 @@ export class DistributedSystem {
     this.factorPackage = factorises ? (petsc.option("-pc_factor_mat_solver_type") ?? "mumps") : undefined;
     this.direct = factorises && (petsc.option("-ksp_type") ?? "preonly") === "preonly";
     if (this.factorPackage === "mumps") this.configureMumps(block);
-    const blockSize = this.fields.length === 1 && !factorises ? this.fields[0].blockSize : 1;
-    this.matrix = new DistributedMatrix(petsc, block, blockSize);
+    this.matrix = this.createMatrix();
     this.solution = petsc.handle("MatCreateVecs", this.matrix.handle, null);
     this.rightHandSide = petsc.handle("MatCreateVecs", this.matrix.handle, null);
   }
 
-  factorise(values: Float64Array, symmetric: boolean, shift: number): Replies["factorise"] {
+  factorise(matrix: MatrixShare, shift: number, preconditioner?: MatrixShare): Replies["factorise"] {
+    const { symmetric } = preconditioner ?? matrix;
     if (!symmetric && this.chosenPreconditioner === "cholesky") {
       return { failure: "the matrix is not symmetric: replace -pc_type cholesky by lu" };
     }
-    this.matrix.setValues(values, symmetric, shift);
+    this.matrix.setValues(matrix.values, matrix.symmetric, shift);
+    if (preconditioner) (this.given ??= this.createMatrix()).setValues(preconditioner.values, symmetric, 0);
     if (!symmetric && this.alwaysSymmetric) {
       // Newton's first matrix is often the only symmetric one. LU takes over for good, so that its analysis is kept.
       this.alwaysSymmetric = false;
@@ -82,6 +86,15 @@ export class DistributedSystem {
     this.petsc.destroy("VecDestroy", this.solution);
     this.petsc.destroy("VecDestroy", this.rightHandSide);
     this.petsc.destroy("MatDestroy", this.matrix.handle);
+    if (this.given) this.petsc.destroy("MatDestroy", this.given.handle);
+  }
+
+  private createMatrix(): DistributedMatrix {
+    const { petsc, fields } = this;
+    const whole = fields.length === 1 && !this.factorPackage ? fields[0] : undefined;
+    const matrix = new DistributedMatrix(petsc, this.block, whole?.blockSize ?? 1);
+    if (whole) withRigidMotions(petsc, whole, (motions) => petsc.call("MatSetNearNullSpace", matrix.handle, motions));
+    return matrix;
   }
 
   private tolerances(solver: Handle): number[] {
@@ -136,9 +149,9 @@ export class DistributedSystem {
   private createSolver(): Handle {
     const { petsc, matrix } = this;
     const solver = petsc.handle("KSPCreate", petsc.world);
-    petsc.call("KSPSetOperators", solver, matrix.handle, matrix.handle);
+    petsc.call("KSPSetOperators", solver, matrix.handle, (this.given ?? matrix).handle);
     // Flexible GMRES is right for any matrix and any preconditioner, those with inner iterations included.
-    petsc.call("KSPSetType", solver, this.direct ? "preonly" : "fgmres");
+    petsc.call("KSPSetType", solver, this.direct && !this.given ? "preonly" : "fgmres");
     petsc.call("KSPGMRESSetRestart", solver, 100);
     petsc.call("KSPSetTolerances", solver, ...defaultTolerances);
     const preconditioner = petsc.handle("KSPGetPC", solver);

@@ -18,6 +18,7 @@ export interface RangeKernels {
   sweepBackward: [lower: Address, upper: Address, b: Address, x: Address];
   findThresholds: [matrix: Address, share: number, thresholds: Address];
   invertCells: [work: Address, cells: Address, matrix: Address, assembled: Address, factor: number, inverses: Address];
+  invertBlocks: [work: Address, firsts: Address, matrix: Address, scales: Address, inverses: Address];
   toCopies: [cells: Address, vector: Address, copies: Address];
   fromCopies: [cells: Address, inverses: Address, copies: Address, vector: Address];
 }
@@ -27,6 +28,7 @@ export interface RowKernels {
   multiplyRows: [left: Address, middle: Address, right: Address];
   addRows: [first: Address, factor: number, second: Address];
   extractRows: [matrix: Address, firstRow: number, firstColumn: number, width: number];
+  selectRows: [matrix: Address, rows: Address, places: Address];
   complementRows: [own: Address, sign: number, below: Address, mirrored: Address, weights: Address, share: number];
   lowerTriangle: [matrix: Address, transposed: Address];
   condenseNodes: [matrix: Address, size: number, compared: number, coupled: Address];

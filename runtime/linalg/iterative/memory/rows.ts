@@ -144,6 +144,22 @@ export function extractRows(arena: Arena, matrix: Rows, rows: Span, columns: Spa
   return buildRows(arena, shape, "extractRows", matrix.address, rows.start, columns.start, shape.width);
 }
 
+/** The rows and the columns that are listed, in that order. By default, all columns. */
+export function selectRows(arena: Arena, matrix: Rows, rows: Int32Array, columns?: Int32Array): Rows {
+  const [listed, places] = [arena.hold(rows), columns ? arena.allocate(4 * matrix.width) : 0];
+  if (columns) {
+    const view = arena.ints(places, matrix.width).fill(-1);
+    for (let k = 0; k < columns.length; k++) view[columns[k]] = k;
+  }
+  const starts = arena.ints(matrix.starts, matrix.count + 1);
+  let entries = 0;
+  for (let k = 0; k < rows.length; k++) entries += starts[rows[k] + 1] - starts[rows[k]];
+  const shape = { count: rows.length, width: columns?.length ?? matrix.width, entries, work: 2 * entries };
+  const selection = buildRows(arena, shape, "selectRows", matrix.address, listed, places);
+  arena.free(listed, places);
+  return selection;
+}
+
 export function transposeRows(arena: Arena, { address, count, width, entries }: Rows): Rows {
   const result = allocateRows(arena, width, count, entries);
   arena.ints(result.starts, width + 2).fill(0);

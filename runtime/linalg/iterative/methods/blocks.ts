@@ -49,7 +49,7 @@ export function blockTriangle(
       sign < 0 ? 1 : 0,
     );
     freeRows(arena, below, mirrored, own);
-    const plan = field.sign === 0 ? { nodes: { size: 1, components: 1 } } : planFor(arena, field.field);
+    const plan = field.sign === 0 ? { nodes: { size: 1, components: 1 } } : planFor(arena, field);
     const block = buildMultigrid(arena, { symmetric, rows }, plan);
     arena.doubles(weights, size).set(arena.doubles(block.weights, count), start);
     return { start, count, sign, above, block };

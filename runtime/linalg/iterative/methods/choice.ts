@@ -1,65 +1,84 @@
 // Which preconditioner suits a system, by the kinds of its fields and the signs of its diagonal.
+import type { ScaledMatrix } from "../../check/scaling.js";
 import type { FieldSpace } from "../../field-space.js";
-import type { CellMatrices, FieldRange, SystemStructure } from "../../solver.js";
+import type { CellMatrices, SystemStructure } from "../../solver.js";
 import type { SparsityPattern } from "../../sparse.js";
+import type { Arena } from "../memory/arena.js";
+import { type Rows, viewRows } from "../memory/rows.js";
 import { buildMultigrid } from "../multigrid/hierarchy.js";
-import { UnsuitableError } from "../preconditioned.js";
+import { type Preconditioned, UnsuitableError } from "../preconditioned.js";
 import { blockTriangle } from "./blocks.js";
 import { withBorder } from "./border.js";
+import { condense } from "./condensation.js";
 import { hybridise } from "./hybridisation.js";
-import { copyMatrix, type DescribedField, diagonalSign, placeFields, planFor } from "./layout.js";
+import { copyMatrix, type DescribedField, diagonalSign, type PlacedField, placeFields, planFor } from "./layout.js";
+import { findLocalUnknowns, LARGEST_CELL, type LocalUnknowns, sizeOf } from "./local-unknowns.js";
 import type { Method } from "./method.js";
 
-const LARGEST_CELL = 250;
 const MOST_GLOBAL_UNKNOWNS = 32;
 
-const sizeOf = (fields: readonly FieldRange[]): number => fields.reduce((sum, { start, end }) => sum + end - start, 0);
+const ofKind = (fields: readonly DescribedField[], ...kinds: FieldSpace["kind"][]): DescribedField[] =>
+  fields.filter(({ space }) => kinds.includes(space.kind));
+
+/** Whether multigrid takes each field that is not global. */
+const haveValues = (fields: readonly DescribedField[]): boolean => ofKind(fields, "flux", "other").length === 0;
+
+/** The fields with a diagonal come first, by size, and the global ones last. */
+function inOrder(matrix: ScaledMatrix, fields: readonly DescribedField[]): DescribedField[] {
+  const weight = (field: DescribedField): number =>
+    field.space.kind === "global" ? -1 : Math.abs(diagonalSign(matrix, field)) * sizeOf([field]);
+  return fields.toSorted((first, second) => weight(second) - weight(first));
+}
+
+/** Multigrid for one field, or a triangle of blocks for several. It may free the rows. */
+function precondition(arena: Arena, rows: Rows, symmetric: boolean, layout: readonly PlacedField[]): Preconditioned {
+  const view = viewRows(arena, rows);
+  const signed = layout
+    .filter(({ field }) => field.space.kind !== "global")
+    .map((placed) => ({ ...placed, sign: diagonalSign(view, placed) }));
+  if (signed.length === 0) return buildMultigrid(arena, { symmetric, rows }, { nodes: { size: 1, components: 1 } });
+  if (signed[0].sign === 0) throw new UnsuitableError("no field has a diagonal");
+  return withBorder(arena, rows, rows.count - signed.at(-1)!.end, (core) =>
+    signed.length === 1
+      ? buildMultigrid(arena, { symmetric, rows: core }, planFor(arena, signed[0]))
+      : blockTriangle(arena, core, symmetric, signed),
+  );
+}
 
 /** From a cost for each entry and one for each unknown. */
 const total = ({ size, rowStarts }: SparsityPattern, perEntry: number, perUnknown: number): number =>
   perEntry * rowStarts[size] + perUnknown * size;
 
-function singleField(pattern: SparsityPattern, field: DescribedField, global: readonly DescribedField[]): Method {
+function directly(pattern: SparsityPattern, fields: readonly DescribedField[]): Method {
+  const [{ blockSize, space }, second] = fields.filter(({ space }) => space.kind !== "global");
+  const alone = space.fromVertices ? total(pattern, blockSize > 1 ? 10 : 6, 190) : total(pattern, 30, 200);
   return {
-    work: total(pattern, field.blockSize > 1 ? 110 : 50, 650),
-    bytes: field.space.fromVertices ? total(pattern, field.blockSize > 1 ? 10 : 6, 190) : total(pattern, 30, 200),
+    work: second ? total(pattern, 400, 8000) : total(pattern, blockSize > 1 ? 110 : 50, 650),
+    bytes: second ? total(pattern, 30, 800) : alone,
     prepare(arena, matrix) {
       const { symmetric } = matrix;
-      const layout = placeFields(matrix, [field, ...global]);
-      if (symmetric && global.length === 0 && field.space.fromVertices) {
+      const layout = placeFields(matrix, inOrder(matrix, fields));
+      if (symmetric && fields.length === 1 && space.fromVertices) {
         const lower = copyMatrix(arena, matrix, layout, true);
         const triangle = { lower, upper: lower.values };
-        return { layout, system: buildMultigrid(arena, { symmetric, triangle }, planFor(arena, field)) };
+        return { layout, system: buildMultigrid(arena, { symmetric, triangle }, planFor(arena, layout[0])) };
       }
-      const system = withBorder(arena, copyMatrix(arena, matrix, layout), sizeOf(global), (rows) =>
-        buildMultigrid(arena, { symmetric, rows }, planFor(arena, field)),
-      );
-      return { layout, system };
+      return { layout, system: precondition(arena, copyMatrix(arena, matrix, layout), symmetric, layout) };
     },
   };
 }
 
-function severalFields(
-  pattern: SparsityPattern,
-  fields: readonly DescribedField[],
-  global: readonly DescribedField[],
-): Method {
+function condensed(pattern: SparsityPattern, shared: readonly DescribedField[], local: LocalUnknowns): Method {
+  const several = shared.length - ofKind(shared, "global").length > 1;
+  const cellSize = local.members.length / (local.firsts.length - 1);
+  const left = pattern.size - local.members.length;
   return {
-    work: total(pattern, 400, 8000),
-    bytes: total(pattern, 30, 800),
+    work: total(pattern, several ? 200 : 45, cellSize * (cellSize / 2 + 10)) + (several ? 8000 : 800) * left,
+    bytes: total(pattern, 36, 100 + 12 * cellSize),
     prepare(arena, matrix) {
-      const signs = new Map(fields.map((field) => [field, diagonalSign(matrix, field)]));
-      const weight = (field: DescribedField): number => Math.abs(signs.get(field)!) * sizeOf([field]);
-      const order = fields.toSorted((first, second) => weight(second) - weight(first));
-      if (weight(order[0]) === 0) throw new UnsuitableError("no field has a diagonal");
-      const layout = placeFields(matrix, [...order, ...global]);
-      const signed = layout
-        .slice(0, order.length)
-        .map((own) => ({ ...own, sign: signs.get(own.field)! * Math.sign(own.factor) }));
-      const system = withBorder(arena, copyMatrix(arena, matrix, layout), sizeOf(global), (rows) =>
-        blockTriangle(arena, rows, matrix.symmetric, signed),
-      );
-      return { layout, system };
+      const layout = placeFields(matrix, [...inOrder(matrix, shared), ...local.whole]);
+      const { rows, fields, reduction } = condense(arena, matrix, layout, local);
+      return { layout, system: { ...precondition(arena, rows, matrix.symmetric, fields), reduction } };
     },
   };
 }
@@ -88,20 +107,31 @@ function hybridised(
   };
 }
 
-/** Undefined where multigrid has nothing to offer. */
-export function chooseMethod({ pattern, fields, cellMatrices }: SystemStructure): Method | undefined {
-  const ofKind = (...kinds: FieldSpace["kind"][]): DescribedField[] =>
-    fields.filter((field): field is DescribedField => !!field.space && kinds.includes(field.space.kind));
-  const [fluxes, global, valued] = [ofKind("flux"), ofKind("global"), ofKind("continuous", "discontinuous", "trace")];
-  if (fluxes.length + global.length + valued.length < fields.length || sizeOf(global) > MOST_GLOBAL_UNKNOWNS)
-    return undefined;
-  if (fluxes.length === 0) {
-    if (valued.length === 0) return undefined;
-    return valued.length === 1 ? singleField(pattern, valued[0], global) : severalFields(pattern, valued, global);
+/** Whether the cells share nothing but one flux, and what lies on facets or is global. */
+function isHybridisable(fields: readonly DescribedField[]): boolean {
+  const local = ofKind(fields, "flux", "discontinuous");
+  return (
+    ofKind(fields, "flux").length === 1 &&
+    ofKind(fields, "continuous", "other").length === 0 &&
+    local.every(({ space }) => space.everywhere) &&
+    local.reduce((sum, { space, blockSize }) => sum + space.nodesPerCell * blockSize, 0) <= LARGEST_CELL
+  );
+}
+
+/** The best first. A given preconditioner belongs to the whole system, so then nothing is eliminated. */
+export function chooseMethods({ pattern, patches, cellMatrices, preconditioner, ...given }: SystemStructure): Method[] {
+  const fields = given.fields.filter((field): field is DescribedField => !!field.space);
+  const global = ofKind(fields, "global");
+  if (fields.length < given.fields.length || global.length === fields.length || sizeOf(global) > MOST_GLOBAL_UNKNOWNS)
+    return [];
+  if (cellMatrices && !preconditioner && isHybridisable(fields)) {
+    const groups = [ofKind(fields, "flux"), ofKind(fields, "trace"), global, ofKind(fields, "discontinuous")];
+    return [hybridised(pattern, groups, cellMatrices)];
   }
-  const local = [...fluxes, ...ofKind("discontinuous")];
-  const cellSize = local.reduce((sum, { space, blockSize }) => sum + space.nodesPerCell * blockSize, 0);
-  const fits = fluxes.length === 1 && cellSize <= LARGEST_CELL && local.every(({ space }) => space.everywhere);
-  if (!cellMatrices || !fits || ofKind("continuous").length > 0) return undefined;
-  return hybridised(pattern, [fluxes, ofKind("trace"), global, ofKind("discontinuous")], cellMatrices);
+  const local = preconditioner ? undefined : findLocalUnknowns(patches, fields);
+  const shared = fields.filter((field) => !local?.whole.includes(field));
+  return [
+    ...(local && haveValues(shared) ? [condensed(pattern, shared, local)] : []),
+    ...(haveValues(fields) ? [directly(pattern, fields)] : []),
+  ];
 }

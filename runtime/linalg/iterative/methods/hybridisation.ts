@@ -19,6 +19,7 @@ import {
 import { buildMultigrid, type Plan } from "../multigrid/hierarchy.js";
 import { type Preconditioned, UnsuitableError } from "../preconditioned.js";
 import { withBorder } from "./border.js";
+import { requirePivots } from "./condensation.js";
 import { type PlacedField, planFor } from "./layout.js";
 
 /** In this order. Multipliers on facets and global unknowns are kept in the reduced system. */
@@ -28,9 +29,6 @@ export interface MixedFields {
   readonly global: readonly PlacedField[];
   readonly discontinuous: readonly PlacedField[];
 }
-
-/** The elimination loses the digits by which a cell's scaled pivot is small. */
-const SMALLEST_PIVOT = 1e-11;
 
 const unknownsOfCell = ({ field }: PlacedField): number => field.space.nodesPerCell * field.blockSize;
 
@@ -133,7 +131,7 @@ export function hybridise(
     flux.factor,
     inverses.address,
   ]);
-  if (!(Math.min(...pivots) > SMALLEST_PIVOT)) throw new UnsuitableError("the cells cannot be eliminated one by one");
+  requirePivots(pivots);
   arena.free(shares, ...scratch);
 
   const shape = { entries: 2 * kept.end, work: 10 * copies };
@@ -158,11 +156,7 @@ export function hybridise(
 
   const globalCount = global.reduce((sum, { start, end }) => sum + end - start, 0);
   const system = withBorder(arena, reduced, globalCount, (rows) =>
-    buildMultigrid(
-      arena,
-      { symmetric, rows },
-      extendPlan(arena, planFor(arena, flux.field), rows, flux.field.blockSize),
-    ),
+    buildMultigrid(arena, { symmetric, rows }, extendPlan(arena, planFor(arena, flux), rows, flux.field.blockSize)),
   );
   const [load, solution] = [arena.allocate(8 * copies), arena.allocate(8 * copies)];
   const [keptSpace, offset] = [arena.vectors(kept.end - kept.start), 8 * kept.start];

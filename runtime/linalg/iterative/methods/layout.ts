@@ -2,10 +2,10 @@
 import type { ScaledMatrix } from "../../check/scaling.js";
 import type { FieldSpace } from "../../field-space.js";
 import type { FieldRange } from "../../solver.js";
-import type { SparseMatrix } from "../../sparse.js";
+import type { SparseMatrix, SparseRows } from "../../sparse.js";
 import type { Arena } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
-import { allocateRows, type Rows, type Span, trimRows, viewRows } from "../memory/rows.js";
+import { allocateRows, freeRows, type Rows, selectRows, type Span, trimRows, viewRows } from "../memory/rows.js";
 import type { Plan } from "../multigrid/hierarchy.js";
 
 export type DescribedField = FieldRange & { readonly space: FieldSpace };
@@ -15,6 +15,8 @@ export interface PlacedField<Field extends FieldRange = DescribedField> extends 
   readonly field: Field;
   /** On its equations. */
   readonly factor: number;
+  /** The field's unknowns that lie here, counted from its first, if others have been eliminated. */
+  readonly kept?: Int32Array;
 }
 
 /** The entries that are copied in at a time, few enough to stay in the cache. */
@@ -22,7 +24,7 @@ const WINDOW = 2 ** 14;
 const SAMPLED_ROWS = 200;
 
 /** The sign of most diagonal entries of a field, or 0 if most are absent. Rows that hold nothing else do not count. */
-export function diagonalSign({ rowStarts, columns, values }: SparseMatrix, { start, end }: FieldRange): number {
+export function diagonalSign({ rowStarts, columns, values }: SparseRows, { start, end }: Span): number {
   let [sum, seen, alone] = [0, 0, 0];
   for (let row = start; row < end; row += 1 + Math.floor((end - start) / SAMPLED_ROWS)) {
     let [diagonal, others] = [0, false];
@@ -122,7 +124,7 @@ export function copySolution(
 }
 
 /** Multigrid goes from a field's space to the functions of the vertices, and aggregates those. */
-export function planFor(arena: Arena, { space, blockSize, start, end }: DescribedField): Plan {
+export function planFor(arena: Arena, { field: { space, blockSize, start, end }, kept }: PlacedField): Plan {
   const { fromVertices, coordinates, dimension } = space;
   const located = space.alongAxes && (fromVertices !== undefined || space.onVertices);
   const nodes = { size: blockSize, components: blockSize, points: located ? coordinates : undefined };
@@ -132,7 +134,9 @@ export function planFor(arena: Arena, { space, blockSize, start, end }: Describe
     rows = allocateRows(arena, end - start, (blockSize * coordinates.length) / dimension, entries);
     return viewRows(arena, rows);
   });
-  const prolongation = trimRows(arena, rows);
+  const whole = trimRows(arena, rows);
+  const prolongation = kept ? selectRows(arena, whole, kept) : whole;
+  if (kept) freeRows(arena, whole);
   arena.work += 10 * prolongation.entries;
   return { nodes, prolongation };
 }

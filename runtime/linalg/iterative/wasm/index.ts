@@ -1,5 +1,6 @@
 // What the WebAssembly module exports; ../memory/kernels.ts declares the same functions for TypeScript.
 export * from "./aggregation";
+export * from "./blocks";
 export * from "./cells";
 export * from "./dense";
 export * from "./dominance";

@@ -28,6 +28,12 @@ describe("an iteration gives the direct solver's figures, in a number of steps t
     ["RT0 with a barrier", square + mixed("RT(0)"), { m: 16, c: 1e6 }, 50],
     ["BDM1 with a mean value", square + mixed("BDM(1)", `${closed}\nconstraint p*dx == 0`), { m: 16 }, 40],
     ["Stokes flow", square + stokes(), { m: 12 }, 90],
+    ["Stokes flow with bubbles", square + problems.mini, { m: 12 }, 120],
+    ["P5, most of it inside the cells", square + poisson, { m: 4, k: 5 }, 40],
+    ["hybridised penalties", square + problems.hybridPenalty, { m: 10, k: 2 }, 40],
+    ["HDG in 3D", cube + problems.hybridMixed("vector(DG(k))", 1), { m: 3 }, 50],
+    ["a broken flux", square + problems.hybridMixed("broken(RT(k))", 0), { m: 10 }, 40],
+    ["a gradient as a field of its own", square + problems.withGradient, { m: 20 }, 25],
   ])("%s", async (_, source, set, most) => {
     const coarse = await solve("iterative", source, set);
     expectSame(coarse.figures, (await solve("direct", source, set)).figures);
@@ -56,6 +62,49 @@ describe("an iteration gives the direct solver's figures, in a number of steps t
   });
 });
 
+test("cells that share nothing leave nothing to iterate on", async () => {
+  const source = square + problems.cellWise();
+  const iterated = await solve("iterative", source, { m: 10, k: 2 });
+  expect(iterated.iterations).toBe(0);
+  expectSame(iterated.figures, (await solve("direct", source, { m: 10, k: 2 })).figures);
+});
+
+describe("a preconditioner from a form", () => {
+  const riesz = "(dot(u, v) + div(u)*div(v) + p*q)*dx";
+
+  test.each([
+    ["Stokes flow", square + stokes(), "(inner(grad(u), grad(v)) + p*q)*dx", 250],
+    ["Helmholtz", square + transport("-60*u"), "(dot(grad(u), grad(v)) + 60*u*v)*dx", 80],
+    ["a mixed method", square + mixed("RT(0)"), riesz, 80],
+    ["a nonlinear problem", square + transport("u^3"), "(dot(grad(u), grad(v)) + 3*lagged(u)^2*u*v)*dx", 80],
+  ])("serves %s", async (_, source, form, most) => {
+    const given = `${source}\nsolver preconditioner=${form}`;
+    const [iterated, factorised] = [
+      await solve("iterative", given, { m: 16 }),
+      await solve("direct", given, { m: 16 }),
+    ];
+    expectSame(iterated.figures, factorised.figures);
+    expect(iterated.iterations).toBeLessThan(most);
+  });
+
+  test("is used, so a poor one takes more steps", async () => {
+    const steps = async (form) =>
+      (await solve("iterative", `${square}${poisson}\nsolver preconditioner=${form}`, { m: 20 })).iterations;
+    expect(await steps("u*v*dx(rule=vertices)")).toBeGreaterThan(3 * (await steps("dot(grad(u), grad(v))*dx")));
+  });
+
+  test.each([
+    ["inner(grad(u), grad(v))*dx", /no term with 'q', the test function of 'p'/],
+    ["dot(u, v)*dx + q*dx", /bilinear form, but the term 'q\*dx' has no unknown/],
+    ["p*dx", /has no test function/],
+    ["dot(u, v)*dx + p*q*ds", /preconditioner's form is singular.*'p'/],
+  ])("is not %s", async (form, message) => {
+    await expect(solve("iterative", `${square}${stokes("")}\nsolver preconditioner=${form}`, { m: 4 })).rejects.toThrow(
+      message,
+    );
+  });
+});
+
 describe("a forced iteration is right on hard problems", () => {
   test.each([
     ["a floating inclusion at a contrast of 1e8", square + diffusion, { m: 40, c: 1e8 }],
@@ -75,6 +124,8 @@ describe("a singular system is named although its load is consistent", () => {
     ["a constant", square + floating, "u"],
     ["a slide along a wall", square + elasticity(0.3, "dirichlet u[1] = 0 on boundary(x[1] == 0)"), "u"],
     ["the pressure of a closed flow", square + stokes(""), "p"],
+    ["a constant on each cell", square + problems.cellWise(""), "u"],
+    ["the trace of a closed HDG problem", square + problems.hybridPenalty.replace(/dirichlet.*/, ""), "[uw]"],
     ["the potential of a closed mixed problem", square + mixed("RT(0)", closed), "p"],
   ])("%s", async (_, source, field) => {
     await expect(solve("iterative", source, { m: 24 })).rejects.toThrow(new RegExp(`singular.*'${field}'`));

@@ -63,6 +63,36 @@ export const stokes = (pressure = "constraint p*dx == 0") => `
   output speed = L2(u)
   output pressure = L2(p)`;
 
+export const mini = stokes().replace("vector(P(2))", "vector(P(1) + Bubble(dim + 1))");
+
+const onFacets = `
+  unknown u in DG(k) test v
+  unknown w in DG(k) on facets() test z
+  dirichlet w = 0 on boundary()
+  output size = L2(u)`;
+
+export const hybridPenalty = `${onFacets}
+  equation dot(grad(u), grad(v))*dx
+    + (20*k^2/hT*(u - w)*(v - z) - dot(grad(u), n)*(v - z) - dot(grad(v), n)*(u - w))*dK == v*dx`;
+
+export const hybridMixed = (flux: string, penalty: number) => `${onFacets}
+  unknown q in ${flux} test r
+  equation (dot(q, r) - u*div(r) + div(q)*v)*dx + (w*dot(r, n) + dot(q, n)*z + ${penalty}*(u - w)*(v + z))*dK == v*dx
+  output flow = L2(q)`;
+
+export const withGradient = `
+  unknown t in vector(DG(k - 1)) test s
+  unknown u in P(k) test v
+  equation (dot(t - grad(u), s) + dot(t, grad(v)))*dx == v*dx
+  dirichlet u = 0 on boundary()
+  output size = L2(t)`;
+
+export const cellWise = (mean = "+ l*v + u*z") => `
+  unknown u in DG(k) test v
+  ${mean && "unknown l in DG(0) test z"}
+  equation (dot(grad(u) - sin(x[0])*down, grad(v)) ${mean})*dx == 0
+  output size = L2(u)`;
+
 export const curlCurl = `
   unknown u in Nedelec(0) test v
   equation (dot(curl(u), curl(v)) + dot(u, v))*dx == x[0]*dot(down, v)*dx
