@@ -2,6 +2,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { pause } from "./pause.js";
+import type { Screen } from "../report/table/text.js";
 
 const PROGRESS_DELAY = 700;
 const PROGRESS_INTERVAL = 100;
@@ -24,7 +25,15 @@ function write(descriptor: 1 | 2, text: string): void {
   }
 }
 
+/** How wide a table may be. A file or a pipe gets each row on one line, unless COLUMNS asks otherwise. */
+export function terminalWidth(): number {
+  const asked = Number(process.env.COLUMNS);
+  if (Number.isInteger(asked) && asked > 0) return asked;
+  return (isatty(1) && process.stdout.columns) || Infinity;
+}
+
 let shown = false;
+let previewed = "";
 let quietSince = performance.now();
 let lastDrawn = 0;
 
@@ -33,15 +42,35 @@ export function clearProgress(): void {
   shown = false;
 }
 
-export function print(text: string): void {
+const lineCount = (text: string): number => text.split("\n").length - 1;
+
+/** Writes above the preview, which is then `next`. */
+function writeAbove(descriptor: 1 | 2, text: string, next = previewed): void {
   clearProgress();
+  if (previewed) write(1, `\r\x1b[${lineCount(previewed)}A\x1b[J`);
+  write(descriptor, text);
+  write(1, (previewed = next));
+}
+
+export function print(text: string): void {
   quietSince = performance.now();
-  write(1, text);
+  writeAbove(1, text);
 }
 
 export function printError(text: string): void {
-  clearProgress();
-  write(2, text);
+  writeAbove(2, text);
+}
+
+/** Keeps lines at the foot of a terminal, in place of those before. False if they could not be erased again. */
+function preview(text: string): boolean {
+  const fits = lineCount(text) < process.stdout.rows - 1 && terminalWidth() <= process.stdout.columns;
+  writeAbove(1, "", fits ? text : "");
+  return fits;
+}
+
+export function screen(): Screen {
+  const canErase = isatty(1) && process.env.TERM !== "dumb" && process.stdout.rows > 0;
+  return { write: print, width: terminalWidth(), preview: canErase ? preview : undefined };
 }
 
 /** On a terminal, shows one line while a long step runs; elsewhere there is no reporter. */
@@ -52,9 +81,8 @@ export function progressReporter(label: string): ((step: string, fraction?: numb
     if (now - quietSince < PROGRESS_DELAY || (fraction !== undefined && now - lastDrawn < PROGRESS_INTERVAL)) return;
     [shown, lastDrawn] = [true, now];
     const done = fraction === undefined ? "" : ` ${Math.floor(100 * fraction)}%`;
-    write(
-      2,
-      `\r\x1b[K${label.replace(/\p{C}/gu, "?").slice(0, 40)}: ${step}${done} (${((now - quietSince) / 1000).toFixed(0)} s)`,
-    );
+    const line = `${label.replace(/\p{C}/gu, "?").slice(0, 40)}: ${step}${done} (${((now - quietSince) / 1000).toFixed(0)} s)`;
+    // A line that wraps could not be erased.
+    write(2, `\r\x1b[K${line.slice(1 - (process.stderr.columns || Infinity))}`);
   };
 }

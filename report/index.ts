@@ -13,7 +13,7 @@ import { latexTable } from "./table/latex.js";
 import { comparisonTable } from "./table/text.js";
 
 const formats = {
-  text: comparisonTable,
+  text: (results: Results): string => comparisonTable(results),
   csv: csvTable,
   latex: latexTable,
   html: (results: Results): string => htmlTable(results).source,

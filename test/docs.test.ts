@@ -30,7 +30,7 @@ async function follow(page, prepare = (cwd) => cwd) {
         cwd,
         encoding: "utf8",
         stdio: "pipe",
-        env: { ...process.env, WEAKFORM_CACHE: join(base, "cache") },
+        env: { ...process.env, COLUMNS: "", WEAKFORM_CACHE: join(base, "cache") },
       });
       // A comment after console.log says what it prints.
       const program = line.startsWith("node ") ? readFileSync(join(cwd, line.slice(5)), "utf8") : "";

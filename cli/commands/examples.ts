@@ -4,7 +4,8 @@ import { dirname, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { nearest } from "../../dsl/spelling.js";
 import { WeakformError } from "../../runtime/errors.js";
-import { print } from "../terminal.js";
+import { wrapped } from "../../report/table/layout.js";
+import { print, terminalWidth } from "../terminal.js";
 import type { Options } from "./options.js";
 
 const root = fileURLToPath(new URL("../../../forms", import.meta.url));
@@ -20,8 +21,10 @@ function shippedForms(): string[] {
 function list(): void {
   const forms = shippedForms().filter((name) => !/\/parts\/|\/formulation\.form$/.test(name));
   const width = Math.max(...forms.map((name) => name.length));
-  for (const name of forms) print(`${name.padEnd(width)}  ${/^# *(.*)/.exec(read(name))?.[1] ?? ""}\n`);
-  print("\nCopy a folder or a file, with all that it includes: weakform examples NAME [--out DIR]\n");
+  const say = (text: string, lead?: string): void => print(wrapped(text, terminalWidth(), lead));
+  for (const name of forms) say(/^# *(.*)/.exec(read(name))?.[1] ?? "", `${name.padEnd(width)}  `);
+  say("");
+  say("Copy a folder or a file, with all that it includes: weakform examples NAME [--out DIR]");
 }
 
 /** With the files that they include and the meshes that they name. */

@@ -6,9 +6,15 @@ import { settingsOf, study } from "../../runtime/study/study.js";
 import { moduleName } from "../compilation/host.js";
 import type { OutputDirectory } from "../output/directory.js";
 import { comparisonTable, RowPrinter } from "../../report/table/text.js";
-import { print, printError } from "../terminal.js";
+import { print, printError, screen, terminalWidth } from "../terminal.js";
 import { chooseSolver, Job } from "./job.js";
 import { type Options, type Setting, UsageError } from "./options.js";
+import { wrapped } from "../../report/table/layout.js";
+import { labelsOf, printable } from "../../report/table/columns.js";
+import type { Solution } from "../../runtime/study/problem.js";
+
+/** With, for a file that has no error and no output, the table of its fields on the last level. */
+type Outcome = Run & { readonly fields?: string };
 
 /** A run that fails keeps its finished levels. */
 async function runJob(
@@ -16,7 +22,7 @@ async function runJob(
   solver: LinearSolver,
   directory?: OutputDirectory,
   onRow?: (level: Level) => void,
-): Promise<Run> {
+): Promise<Outcome> {
   const { name } = job;
   const levels: Level[] = [];
   let settings: Run["settings"] = Object.fromEntries(
@@ -34,10 +40,14 @@ async function runJob(
       begun = true;
       directory.beginRun({ name, settings, description, warnings: job.warnings });
     }
+    const { errors, outputs, fieldOutputs } = program.module;
+    const silent = !job.options.json && errors.length + outputs.length + fieldOutputs.length === 0;
+    let last: Solution | undefined;
     await study(program.module, {
       ...options,
       async onLevel(level, solution) {
         levels.push(level);
+        if (silent) last = solution;
         // The files come first, so that a row on the screen is a row on the disk.
         try {
           options.progress?.("writing");
@@ -47,7 +57,9 @@ async function runJob(
         }
       },
     });
-    return soFar();
+    if (!last) return soFar();
+    const { fieldsTable } = await import("../../report/table/fields.js");
+    return { ...soFar(), fields: await last.withSnapshot((snapshot) => fieldsTable(snapshot, terminalWidth())) };
   } catch (failure) {
     const error = job.report(failure);
     // A single run that never started leaves the folder's earlier results as they are.
@@ -59,22 +71,32 @@ async function runJob(
   }
 }
 
+function printFields(runs: readonly Outcome[], drawn: boolean): void {
+  const labels = labelsOf(runs);
+  const say = (text: string): string => wrapped(printable(text), terminalWidth());
+  runs.forEach(({ fields }, index) => fields && print(`\n${runs.length > 1 ? say(labels[index]) : ""}${fields}`));
+  if (!drawn && runs.some(({ fields }) => fields))
+    print(`\n${say("To see a picture of each field, add --out DIR and open DIR/report.html.")}`);
+}
+
 async function runJobs(jobs: readonly Job[], options: Options, single: boolean): Promise<number> {
   const solver = await chooseSolver(options);
   const directory =
     options.out === undefined ? undefined : (await import("../output/directory.js")).OutputDirectory.open(options.out);
-  const printer = new RowPrinter(options.json ? () => {} : print);
-  const runs: Run[] = [];
+  const printer = options.json ? undefined : new RowPrinter(screen());
+  const runs: Outcome[] = [];
   try {
     for (const job of jobs)
-      runs.push(await runJob(job, solver, directory, single ? (level) => printer.add(level) : undefined));
+      runs.push(await runJob(job, solver, directory, single ? (level) => printer?.add(level) : undefined));
   } finally {
+    printer?.finish();
     await solver.close();
   }
   const results: Results = { format: 1, runs };
   const hasResults = !single || runs[0].levels.length > 0;
   if (hasResults && options.json) print(`${JSON.stringify(results, null, 2)}\n`);
-  else if (!single) print(comparisonTable(results));
+  else if (!single) print(comparisonTable(results, terminalWidth()));
+  printFields(runs, directory !== undefined);
   const report = hasResults ? directory?.finish() : directory?.abandon();
   if (report) (options.json ? printError : print)(`Report: ${report}\n`);
   return runs.some((run) => run.error !== undefined) ? 1 : 0;

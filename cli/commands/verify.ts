@@ -6,7 +6,8 @@ import { verifyStatements } from "../../runtime/verify/statements.js";
 import { type TermReport, verifyTerms } from "../../runtime/verify/terms.js";
 import { formatMessage } from "../compilation/errors.js";
 import { printable } from "../../report/table/columns.js";
-import { print, printError } from "../terminal.js";
+import { wrapped } from "../../report/table/layout.js";
+import { print, printError, terminalWidth } from "../terminal.js";
 import { chooseSolver, Job } from "./job.js";
 import type { Options } from "./options.js";
 
@@ -15,20 +16,28 @@ const nouns = { equation: "equation", constraint: "constraint", dirichlet: "Diri
 
 const shorten = (text: string): string => printable(text.length > 70 ? `${text.slice(0, 67)}...` : text);
 
-function statementLines(findings: readonly Finding[], placeOf: (source: Quotation) => string): string[] {
+/** A text, and what stands before it on its first line. */
+type Line = string | readonly [lead: string, text: string];
+
+function statementLines(findings: readonly Finding[], placeOf: (source: Quotation) => string): Line[] {
   const width = Math.max(0, ...findings.map(({ source }) => placeOf(source).length));
-  return findings.flatMap(({ verdict, source, detail }) => [
-    `  ${(verdict === "fails" ? "FAILS" : verdict).padEnd(9)}  ${placeOf(source).padEnd(width)}  ${shorten(source.text)}`,
-    ...(detail ? [`  ${"".padEnd(9 + width + 4)}${printable(detail)}`] : []),
+  return findings.flatMap(({ verdict, source, detail }): Line[] => [
+    [
+      `  ${(verdict === "fails" ? "FAILS" : verdict).padEnd(9)}  ${placeOf(source).padEnd(width)}  `,
+      shorten(source.text),
+    ],
+    ...(detail ? [["".padEnd(width + 15), printable(detail)] as const] : []),
   ]);
 }
 
-function termLines({ levels, terms, errorRate }: TermReport, placeOf: (source: Quotation) => string): string[] {
-  const row = (values: readonly string[], rate: string, text: string): string =>
+function termLines({ levels, terms, errorRate }: TermReport, placeOf: (source: Quotation) => string): Line[] {
+  const row = (values: readonly string[], rate: string, text: string): Line => [
     `${values
       .slice(-SHOWN_LEVELS)
       .map((value) => value.padStart(11))
-      .join("")}${rate.padStart(7)}  ${text}`;
+      .join("")}${rate.padStart(7)}  `,
+    text,
+  ];
   const sizes = (values: readonly number[]): string[] => values.map((value) => value.toExponential(3));
   const notes = { fine: "", slow: "  <- SLOWER than the error", unsettled: "  <- slower so far; try more --levels" };
   const lines = [
@@ -59,7 +68,9 @@ function termLines({ levels, terms, errorRate }: TermReport, placeOf: (source: Q
 export async function verify(path: string, options: Options): Promise<number> {
   const job = new Job(path, options);
   const solver = await chooseSolver(options);
-  const say = (lines: readonly string[]): void => void (options.json || print(`${lines.join("\n")}\n`));
+  const fit = (line: Line): string =>
+    typeof line === "string" ? wrapped(line, terminalWidth()) : wrapped(line[1], terminalWidth(), line[0]);
+  const say = (lines: readonly Line[]): void => void (options.json || print(lines.map(fit).join("")));
   const located = ({ location }: Quotation, message = ""): ReturnType<Job["place"]> =>
     job.place({ severity: "error", message, location });
   const position = (source: Quotation): { file?: string; line: number; text: string } => ({

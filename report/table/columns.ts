@@ -1,4 +1,5 @@
 import type { Level, Run } from "../../runtime/study/results.js";
+import type { Slot } from "./layout.js";
 
 type Kind =
   | "setting"
@@ -76,9 +77,18 @@ export function headingOf({ kind, name }: Column): string {
   return short[kind] ?? name;
 }
 
-/** Six significant digits and at least two of exponent, so that a column of them lines up. */
-function scientific(value: number): string {
-  return value.toExponential(5).replace(/e([+-])(\d)$/, "e$10$2");
+/** How each column behaves when a table is cut into blocks. */
+export function rolesOf(columns: readonly Column[]): Omit<Slot, "width">[] {
+  const key = columns.find(({ kind }) => kind === "setting" || kind === "unknowns");
+  return columns.map((column) => ({
+    key: column === key,
+    attached: column.kind === "rate" || column.kind === "effectivity",
+  }));
+}
+
+/** With at least two digits of exponent, so that a column of them lines up. */
+export function scientific(value: number, digits = 6): string {
+  return value.toExponential(digits - 1).replace(/e([+-])(\d)$/, "e$10$2");
 }
 
 export function formatValue(column: Column, level: Level): string {

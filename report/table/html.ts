@@ -1,20 +1,15 @@
 import type { Results } from "../../runtime/study/results.js";
-import { type Column, columnsOf, formatValue, labelsOf } from "./columns.js";
+import { type Column, columnsOf, formatValue, labelsOf, rolesOf } from "./columns.js";
+import { splitColumns } from "./layout.js";
 import { type Markup, markup, minus, type Part, symbol } from "../markup.js";
 
 const mostColumns = 17;
 
-/** A table that is too wide for the page goes on in another, which repeats the unknowns. */
+/** A table that is too wide for the page goes on in another. */
 export function htmlTable({ runs }: Results): Markup {
   const columns = columnsOf(runs.flatMap((run) => run.levels));
-  const size = Math.ceil(columns.length / Math.ceil(columns.length / mostColumns));
-  const parts: Column[][] = [[]];
-  for (const column of columns) {
-    const attached = column.kind === "rate" || column.kind === "effectivity";
-    if (parts[parts.length - 1].length > size && !attached)
-      parts.push(columns.filter(({ kind }) => kind === "unknowns"));
-    parts[parts.length - 1].push(column);
-  }
+  const slots = rolesOf(columns).map((role) => ({ ...role, width: 1 }));
+  const parts = splitColumns(slots, mostColumns, 0).map((block) => block.map((at) => columns[at]));
   return markup`<div id="results">${parts.map((part) => tableOf(runs, part))}</div>`;
 }
 

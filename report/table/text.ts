@@ -1,5 +1,6 @@
 import type { Level, Results } from "../../runtime/study/results.js";
-import { type Column, columnsOf, formatValue, headingOf, labelsOf, printable } from "./columns.js";
+import { type Column, columnsOf, formatValue, headingOf, labelsOf, printable, rolesOf } from "./columns.js";
+import { type Block, blocksOf, type TextColumn, wrapped } from "./layout.js";
 
 /** Room for the values of rows that are yet to come. */
 const reserved: Record<Column["kind"], number> = {
@@ -16,65 +17,75 @@ const reserved: Record<Column["kind"], number> = {
   time: 7,
 };
 
-/** Prints a table while it is being computed. The first row fixes the columns and their widths. */
-export class RowPrinter {
-  private layout?: { columns: Column[]; widths: number[] };
+function textColumns(columns: readonly Column[], widthOf: (column: Column) => number): TextColumn[] {
+  const roles = rolesOf(columns);
+  return columns.map((column, at) => ({ ...roles[at], heading: printable(headingOf(column)), width: widthOf(column) }));
+}
 
-  /** `write` is given whole lines, with their line ends. */
-  constructor(private readonly write: (text: string) => void) {}
+export interface Screen {
+  /** Is given whole lines, with their line ends. */
+  readonly write: (text: string) => void;
+  readonly width: number;
+  /** Shows lines below what is written, in place of those that it showed before. False if there is no room. */
+  readonly preview?: (text: string) => boolean;
+}
+
+/**
+ * Prints a table while it is being computed. The first row fixes the columns and their widths. Of a table too wide for
+ * the screen, the first block is written row by row, and the others are previewed until `finish` writes them.
+ */
+export class RowPrinter {
+  private columns?: Column[];
+  private blocks: Block[] = [];
+  /** The text so far of each block after the first. */
+  private waiting: string[] = [];
+
+  constructor(private readonly screen: Screen) {}
 
   add(level: Level): void {
+    const { write, width, preview } = this.screen;
     let header = "";
-    if (!this.layout) {
-      const columns = columnsOf([level]);
-      const headings = columns.map((column) => printable(headingOf(column)));
-      const widths = columns.map((column, index) =>
-        Math.max(reserved[column.kind], displayWidth(headings[index]), formatValue(column, level).length),
-      );
-      this.layout = { columns, widths };
-      header = line(headings, widths);
+    if (this.blocks.length === 0) {
+      header = this.columns ? "\n" : "";
+      this.columns ??= columnsOf([level]);
+      const widthOf = (column: Column): number => Math.max(reserved[column.kind], formatValue(column, level).length);
+      this.blocks = blocksOf(textColumns(this.columns, widthOf), width);
+      header += this.blocks[0].header;
+      this.waiting = this.blocks.slice(1).map((block) => `\n${block.header}`);
     }
-    const values = this.layout.columns.map((column) => formatValue(column, level));
-    this.write(header + line(values, this.layout.widths));
+    const values = this.columns?.map((column) => formatValue(column, level)) ?? [];
+    const [first, ...others] = this.blocks.map((block) => block.row(values));
+    this.waiting = this.waiting.map((text, index) => text + others[index]);
+    write(header + first);
+    // What cannot be previewed would be lost to Ctrl-C, so the table goes on under new headings.
+    if (others.length > 0 && preview?.(this.waiting.join("")) === false) this.finish();
+  }
+
+  finish(): void {
+    if (this.waiting.length > 0) {
+      this.screen.preview?.("");
+      this.screen.write(this.waiting.join(""));
+    }
+    [this.blocks, this.waiting] = [[], []];
   }
 }
 
 /** One table for several runs: a common header, then each run's rows under its label. Ends with a line end. */
-export function comparisonTable({ runs }: Results): string {
+export function comparisonTable({ runs }: Results, width = Infinity): string {
   const levels = runs.flatMap((run) => run.levels);
   const columns = columnsOf(levels);
-  const headings = columns.map((column) => printable(headingOf(column)));
-  const valuesOf = (level: Level): string[] => columns.map((column) => formatValue(column, level));
-  const rows = [headings, ...levels.map(valuesOf)];
-  const widths = columns.map((_, index) => Math.max(...rows.map((row) => displayWidth(row[index]))));
+  const widthOf = (column: Column): number => Math.max(0, ...levels.map((level) => formatValue(column, level).length));
+  const blocks = blocksOf(textColumns(columns, widthOf), width, "  ");
   const labels = labelsOf(runs);
-  const blocks = runs.map((run, index) => {
-    const body = run.levels.map((level) => "  " + line(valuesOf(level), widths)).join("");
-    const failure = run.error === undefined ? "" : `  failed: ${printable(run.error.split("\n")[0])}\n`;
-    return `${printable(labels[index])}\n${body}${failure}`;
+  const tables = (levels.length > 0 ? blocks : [{ ...blocks[0], header: "" }]).map(({ header, row }, position) => {
+    const bodies = runs.flatMap(({ levels, error }, index) => {
+      if (position > 0 && levels.length === 0) return [];
+      const rows = levels.map((level) => row(columns.map((column) => formatValue(column, level))));
+      if (position === 0 && error !== undefined)
+        rows.push(wrapped(printable(error.split("\n")[0]), width, "  failed: "));
+      return wrapped(printable(labels[index]), width) + rows.join("");
+    });
+    return header + bodies.join("\n");
   });
-  return (levels.length > 0 ? "  " + line(headings, widths) : "") + blocks.join("\n");
-}
-
-/** Aligns to the right. A value that is too wide borrows from the padding of those after it. */
-function line(texts: readonly string[], widths: readonly number[]): string {
-  let result = "";
-  let end = 0;
-  texts.forEach((text, index) => {
-    end += widths[index] + (index > 0 ? 2 : 0);
-    result += " ".repeat(Math.max(index > 0 ? 1 : 0, end - displayWidth(result + text))) + text;
-  });
-  return result + "\n";
-}
-
-const doubleWidth =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{1f300}-\u{1faff}\u{20000}-\u{3fffd}]/u;
-
-function displayWidth(text: string): number {
-  let width = 0;
-  for (const character of text) {
-    if (character < "\u0300") width++;
-    else if (!/[\p{Mn}\p{Me}\p{Cf}]/u.test(character)) width += doubleWidth.test(character) ? 2 : 1;
-  }
-  return width;
+  return tables.join("\n");
 }

@@ -17,7 +17,7 @@ const wordEnds = (line: string) => [...line.matchAll(/\S+/g)].map((match) => mat
 
 function printed(...levels: Level[]): string[] {
   let text = "";
-  const printer = new RowPrinter((more) => (text += more));
+  const printer = new RowPrinter({ write: (more) => (text += more), width: Infinity });
   levels.forEach((level, index) => {
     printer.add(level);
     expect(text.split("\n")).toHaveLength(index + 3);

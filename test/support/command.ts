@@ -26,7 +26,7 @@ export function workspace() {
   function start(words, { cwd = base, env = {}, node = [] } = {}) {
     const child = spawn(process.execPath, [...node, commandPath, ...words], {
       cwd,
-      env: { ...process.env, WEAKFORM_CACHE: join(base, "cache"), ...env },
+      env: { ...process.env, COLUMNS: "", WEAKFORM_CACHE: join(base, "cache"), ...env },
       stdio: ["ignore", "pipe", "pipe"],
     });
     const output = { stdout: "", stderr: "" };

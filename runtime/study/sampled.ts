@@ -1,0 +1,52 @@
+// What pictures, tables and VTU files need of sampled fields.
+import { allIndices } from "../mesh/indices.js";
+import { AffineMap } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
+import type { SampledField } from "./results.js";
+
+const pointsPerBatch = 1 << 16;
+
+export const componentCount = ({ shape }: Pick<SampledField, "shape">): number =>
+  shape.reduce((size, extent) => size * extent, 1);
+
+/** The coordinates, as a field. Whatever draws or writes a mesh learns its geometry from here. */
+export function positionField(mesh: Mesh, on: SampledField["on"]): SampledField {
+  const { dimension } = mesh;
+  const onFacets = on === "facets";
+  const map = new AffineMap(mesh, onFacets);
+  return {
+    name: "x",
+    shape: [dimension],
+    degree: 1,
+    continuous: true,
+    on,
+    entities: allIndices(onFacets ? mesh.facets.count : mesh.cellCount),
+    sample(entities, points) {
+      const count = points.length / (dimension - Number(onFacets));
+      const positions = new Float64Array(entities.length * count * dimension);
+      for (let index = 0; index < entities.length; index++) {
+        map.moveTo(entities[index]);
+        for (let point = 0; point < count; point++) map.toPhysical(points, point, positions, index * count + point);
+      }
+      return positions;
+    },
+  };
+}
+
+/** Runs of the entities, short enough that their samples take little memory. */
+export function* batches(entities: Int32Array, pointCount: number): Generator<Int32Array> {
+  const size = Math.ceil(pointsPerBatch / pointCount);
+  for (let start = 0; start < entities.length; start += size) yield entities.subarray(start, start + size);
+}
+
+/** The Euclidean length of `count` values from `start` on. */
+export function lengthAt(values: ArrayLike<number>, start: number, count: number): number {
+  let sum = 0;
+  for (let slot = start; slot < start + count; slot++) sum += values[slot] * values[slot];
+  if (sum !== Infinity && !(sum < 1e-280)) return Math.sqrt(sum);
+  // The squares overflow or vanish.
+  let length = 0;
+  for (let slot = start; slot < start + count; slot++)
+    if (values[slot] !== 0) length = Math.hypot(length, values[slot]);
+  return length;
+}
