@@ -19,7 +19,7 @@ export type PartDefinition =
 export type Part = PartDefinition & { readonly kind: "cells" | "facets" | "rim" | "points"; readonly span: Span };
 
 export interface Field {
-  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection";
+  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "eigenvalue";
   readonly name: string;
   readonly space: Space;
   /** It lives where all of these meet; with none, on every cell. */
@@ -37,6 +37,14 @@ export interface Parameter {
   readonly name: string;
   readonly value: Expression;
   readonly span: Span;
+}
+
+export interface Eigenvalue {
+  /** Stands for it in uses. Its space is Real, or complex(Real). */
+  readonly field: Field;
+  readonly count: number;
+  readonly near: Expression;
+  readonly select: Expression;
 }
 
 export type Role = "value" | "test" | "lagged" | "reference" | "exact";
@@ -74,6 +82,8 @@ export type Operation =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "parameter"; readonly parameter: Parameter }
   | { readonly op: "level" }
+  /** An entry of its spectrum, the selected one, or that on the mesh of a reference solution. */
+  | { readonly op: "eigenvalue"; readonly eigenvalue: Eigenvalue; readonly which: number | "selected" | "reference" }
   | { readonly op: "field"; readonly field: Field; readonly role: "value" | "test" | "reference" }
   | { readonly op: "member"; readonly part: Part }
   | { readonly op: "index"; readonly index: number }
@@ -210,6 +220,10 @@ export interface Model {
   readonly fields: readonly Field[];
   /** The unknowns that are solved together, in the order of solving. */
   readonly groups: readonly (readonly Field[])[];
+  /** By the index of their group. */
+  readonly eigenvalues: ReadonlyMap<number, Eigenvalue>;
+  /** The squared norm that the file states, as a bilinear form. */
+  readonly norm?: Form;
   readonly exact: ReadonlyMap<Field, Expression>;
   /** The definitions that are functions of position alone. */
   readonly data: readonly Named<Expression>[];

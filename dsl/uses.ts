@@ -8,6 +8,9 @@ export const isFieldUse = (use: Use): use is FieldUse => typeof use.subject !== 
 
 export const isUnknown = (field: Field): boolean => field.kind === "unknown" || field.kind === "multiplier";
 
+/** An unknown or an eigenvalue. */
+export const isSolvedFor = (field: Field): boolean => isUnknown(field) || field.kind === "eigenvalue";
+
 /** One number, or tensor, for the whole domain. */
 export const isGlobal = (field: Field): boolean => traitsOf(field.space).global === true;
 
@@ -23,7 +26,7 @@ export function testUse(expression: Expression): FieldUse | undefined {
 /** A use of the solution, even inside `assemble`: an unknown, its reference or an estimator's value. */
 export function solutionUse(expression: Expression): Use | undefined {
   return expression.uses.find((use) =>
-    isFieldUse(use) ? isUnknown(use.subject) && use.role !== "exact" : use.subject === "estimator",
+    isFieldUse(use) ? isSolvedFor(use.subject) && use.role !== "exact" : use.subject === "estimator",
   );
 }
 
@@ -73,4 +76,11 @@ export function isSkeleton(whole: Part): boolean {
     if (part.op === "union") parts.add(part.right);
   }
   return false;
+}
+
+/** These expressions and all that they are made of, each once. */
+export function subexpressions(roots: readonly Expression[]): Expression[] {
+  const reached = new Set(roots);
+  for (const { operands } of reached) for (const operand of operands) reached.add(operand);
+  return [...reached];
 }

@@ -40,6 +40,13 @@ export type NumberSlot =
   | { readonly kind: "integral" }
   | { readonly kind: "largest"; readonly terms: readonly Extremum[] }
   | { readonly kind: "estimator"; readonly estimator: number }
+  /** One part of an entry of a spectrum, of the selected one, or of that on the mesh of a reference solution. */
+  | {
+      readonly kind: "eigenvalue";
+      readonly name: string;
+      readonly which: number | "selected" | "reference";
+      readonly part: 0 | 1;
+    }
   | { readonly kind: "real"; readonly field: number; readonly block: number; readonly lagged: boolean };
 
 export type PartDescriptor = {
@@ -235,6 +242,20 @@ export interface FunctionalKernel extends IntegralKernel {
   readonly outputs: readonly FunctionalOutput[];
 }
 
+/** Makes a system the pencil `A u = lambda B u`. Its `linear` is then `A - lambda B`, at the selected eigenvalue. */
+export interface Eigenproblem {
+  readonly name: string;
+  readonly complex: boolean;
+  readonly count: number;
+  /** These two give a real and an imaginary part. */
+  readonly near: Formula;
+  readonly exact?: Formula;
+  readonly select: Formula;
+  /** B. */
+  readonly mass: readonly MatrixKernel[];
+  readonly location: Location;
+}
+
 /** The equations of a group of unknowns: `load + linear * u + rest(u) = 0`. `jacobian` is the derivative of `rest`. */
 export interface SystemDescriptor {
   /** Increasing. */
@@ -250,6 +271,13 @@ export interface SystemDescriptor {
   /** Whether `rest` reads the iterate before, also through an integral or a projection. */
   readonly lagged: boolean;
   readonly constraints: readonly { readonly field: number; readonly offset: Formula }[];
+  readonly eigenproblem?: Eigenproblem;
+  /** Only in a module for `weakform stability`: the inner product, and each field's norm unless the file states it. */
+  readonly norm?: {
+    readonly kernels: readonly MatrixKernel[];
+    readonly names: readonly (readonly [field: number, norm: string])[];
+    readonly location: Location;
+  };
 }
 
 /** The kernel gives each of `blocks` its physical value. */
@@ -393,6 +421,7 @@ export interface Names {
   readonly numbers: string;
   readonly vectors: string;
   readonly matrices: string;
+  readonly eigenvalues?: string;
 }
 
 /** A compiled `.form` file. A change to it after a release needs a new format, and an upgrade in formats.ts. */

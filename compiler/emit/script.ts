@@ -26,6 +26,7 @@ export function namesOf(module: FormModule): { name: string; type: string }[] {
     numbers: [...exports("number"), ...[...module.errors, ...module.outputs].map(({ name }) => name), ...estimators],
     vectors: exports("vector"),
     matrices: exports("matrix"),
+    eigenvalues: module.systems.flatMap(({ eigenproblem }) => eigenproblem?.name ?? []),
   };
   return Object.entries(names).map(([name, members]) => ({
     name,

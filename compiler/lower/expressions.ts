@@ -234,6 +234,8 @@ export class Lowering {
         return [symbols.parameter(expression.parameter)];
       case "level":
         return [symbols.number("level", () => ({ slot: { kind: "level" }, name: "level" }))];
+      case "eigenvalue":
+        return [symbols.eigenvalue(expression.eigenvalue, expression.which, setting.part)];
       case "estimator":
         return [symbols.estimator(expression.name)];
       case "x":

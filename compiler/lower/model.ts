@@ -7,6 +7,7 @@ import { IMAGINARY_ROW_SIGN, nameOfPart, partsOf } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type Lowered, type LoweredExport, type Planned } from "../lowered.js";
 import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
 import { describeMesh } from "./meshes.js";
+import { lowerEigenproblem, lowerNorm } from "./spectral.js";
 import { Symbols } from "./symbols.js";
 import { lowerVerification } from "./verification.js";
 
@@ -15,6 +16,8 @@ export interface LoweringOptions {
   /** How the module names a file, so that its text does not depend on the working folder. */
   readonly fileName: (name: string) => string;
   readonly verification?: boolean;
+  /** Gives each system its norm. */
+  readonly stability?: boolean;
 }
 
 export function quoting(fileName: LoweringOptions["fileName"]): Lowered["quote"] {
@@ -56,7 +59,7 @@ function lowerOffset(symbols: Symbols, { multiplier, offset }: NonNullable<Equat
   return formulaOf([real, ...imag.map((node) => symbols.graph.scale(IMAGINARY_ROW_SIGN, node))]);
 }
 
-function lowerSystems(symbols: Symbols): Lowered["systems"] {
+function lowerSystems(symbols: Symbols, { stability }: LoweringOptions): Lowered["systems"] {
   const { equations, groups, solver } = symbols.model;
   const forms = symbols.integrals.systems(equations.flatMap(({ residual }) => residual));
   const preconditioners = symbols.integrals.preconditioners(solver.preconditioner ?? []);
@@ -64,6 +67,8 @@ function lowerSystems(symbols: Symbols): Lowered["systems"] {
     unknowns: groups[group].map((field) => symbols.field(field)),
     form,
     preconditioner: preconditioners[group],
+    eigenproblem: lowerEigenproblem(symbols, group),
+    norm: stability ? lowerNorm(symbols, group) : undefined,
     constraints: equations.flatMap(({ constraint }) =>
       constraint && groups[group].includes(constraint.multiplier)
         ? [{ field: symbols.field(constraint.multiplier), offset: lowerOffset(symbols, constraint) }]
@@ -87,7 +92,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
 
   const { systems, ...problem } = during("equations", () => ({
     mesh: model.mesh && describeMesh(symbols, model.mesh, options.fileName),
-    systems: lowerSystems(symbols),
+    systems: lowerSystems(symbols, options),
     dirichlet: model.dirichlet.map((condition) => lowerAssignment(symbols, condition)),
     initial: model.initial.map((start) => lowerAssignment(symbols, start)),
   }));

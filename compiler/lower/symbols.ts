@@ -1,12 +1,13 @@
 // Numbers the parts, fields and run-time numbers of a module as expressions come to need them. It lives only while a
 // model is lowered.
-import type { Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
+import type { Eigenvalue, Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
 import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
 import type { Assignment, Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
+import { type ComplexPart } from "../complex/parts.js";
 import { identifier } from "../emit/output.js";
 import { type Algebra, Bases, type FieldEntry, type Instance } from "../fields/basis.js";
 import { Geometry } from "../fields/geometry.js";
@@ -236,6 +237,11 @@ export class Symbols implements Algebra {
       slot: { kind: "parameter", name, initial: this.formula(value), location: this.locate(span) },
       name: identifier(name),
     }));
+  }
+
+  eigenvalue({ field: { name } }: Eigenvalue, which: number | "selected" | "reference", part?: ComplexPart): Node {
+    const slot = { kind: "eigenvalue", name, which, part: part === "imag" ? 1 : 0 } as const;
+    return this.number(JSON.stringify(slot), () => ({ slot, name: identifier(name) }));
   }
 
   real({ field, role }: Instance): Node[] {

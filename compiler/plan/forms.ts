@@ -21,7 +21,7 @@ import { findFeatures } from "./features.js";
 import { findHazards } from "./hazards.js";
 import { chooseRule } from "./quadrature.js";
 
-function withRule(piece: Omit<Piece, "rule">): Piece {
+export function withRule(piece: Omit<Piece, "rule">): Piece {
   return { ...piece, rule: chooseRule([piece.coefficient, piece.test, ...(piece.trial ? [piece.trial] : [])], piece) };
 }
 
@@ -50,7 +50,7 @@ export function byTrialFunction(
   );
 }
 
-function jacobianOf(lowered: Lowered, pieces: readonly Piece[]): Piece[] {
+export function jacobianOf(lowered: Lowered, pieces: readonly Piece[]): Piece[] {
   const { graph, bases } = lowered.algebra;
   const linearise = derivative(
     graph,
@@ -65,7 +65,7 @@ function jacobianOf(lowered: Lowered, pieces: readonly Piece[]): Piece[] {
 }
 
 /** Into a load, a linear part and the rest. */
-function split(
+export function split(
   { algebra }: Lowered,
   pieces: readonly Piece[],
   changing = Depends.unknown | Depends.iterate,
@@ -99,7 +99,7 @@ export function assemblyPlans(lowered: Lowered, all: readonly Piece[]): Assembly
   });
 }
 
-export function planSystem(lowered: Lowered, { form, ...system }: LoweredSystem): Planned<SystemDescriptor> {
+export function planSystem(lowered: Lowered, { form, ...system }: Omit<LoweredSystem, "eigenproblem" | "norm">): Planned<SystemDescriptor> {
   const [load, linear, rest] = split(lowered, byTestFunction(lowered, form));
   const jacobian = jacobianOf(lowered, rest);
   return {

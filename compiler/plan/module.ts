@@ -2,8 +2,9 @@
 import type { FormModule, Verification } from "../../runtime/contract.js";
 import { roundingBound } from "../graph/rounding.js";
 import type { Lowered, LoweredVerification, Planned } from "../lowered.js";
-import { assemblyPlans, byTestFunction, byTrialFunction, planExport, planSystem } from "./forms.js";
+import { assemblyPlans, byTestFunction, byTrialFunction, planExport } from "./forms.js";
 import { planFunctionals } from "./functionals.js";
+import { planWithSpectrum } from "./spectral.js";
 
 function planFields(lowered: Lowered): Planned<FormModule["fields"]> {
   return lowered.algebra.bases.fields.map(({ descriptor }, field) => {
@@ -30,7 +31,7 @@ export function planModule(lowered: Lowered): Planned<FormModule> {
   return {
     ...lowered.finished,
     fields: planFields(lowered),
-    systems: lowered.systems.map((system) => planSystem(lowered, system)),
+    systems: lowered.systems.map((system) => planWithSpectrum(lowered, system)),
     functionals: planFunctionals(lowered),
     exports: lowered.exports.map((entry) => planExport(lowered, entry)),
     verification: lowered.verification && planVerification(lowered, lowered.verification),

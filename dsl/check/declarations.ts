@@ -1,18 +1,20 @@
 // Enters the statements that define names into a scope, each to be checked on first use.
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
-import type { Expression, Field, Parameter } from "../model.js";
+import type { Eigenvalue, Expression, Field, Parameter } from "../model.js";
 import type { Span } from "../source.js";
 import { isFacetExpression, varyingUse } from "../uses.js";
 import { fromParts, takePart } from "./builtins/complex.js";
 import { forbidTestInForm } from "./builtins/forms.js";
 import { reservedValues } from "./builtins/index.js";
 import { checkFacetSpace } from "./builtins/spaces.js";
+import { eigenvalueExpression } from "./builtins/spectrum.js";
 import { forbidReference, requireTests } from "./equations.js";
 import { fieldExpression, forbidTest, leaf, quote, requireReal, requireShape, use } from "./expression.js";
 import { fail } from "./failure.js";
 import { checkPlace } from "./integral.js";
 import { placeOf, type Scope } from "./scope.js";
+import { checkEigenvalue } from "./spectral/eigenvalues.js";
 import { asExpression, asForm, asPart, asSetting, asSpace, type Context, type Value, wrap } from "./value.js";
 
 export type NamedStatement = Extract<Statement, { kind: NamedKind }>;
@@ -78,6 +80,7 @@ function checkExport(value: Value): Value {
 
 export class Declarations {
   readonly fields = new Map<string, (span: Span) => Field>();
+  readonly eigenvalues = new Map<string, (span: Span) => Eigenvalue>();
   /** Filled as they are checked, so each comes after those that its default uses. */
   readonly parameters: Parameter[] = [];
   /** The statements whose name was accepted. */
@@ -88,6 +91,7 @@ export class Declarations {
     private readonly scope: Scope,
     private readonly overrides: ReadonlyMap<string, Syntax>,
     private readonly isUnknown: (name: string) => boolean,
+    private readonly complexEigenvalues: readonly string[],
   ) {}
 
   declare(statement: Statement): void {
@@ -113,6 +117,13 @@ export class Declarations {
       if (statement.kind === "unknown" && this.claim(statement.test)) {
         scope.values.set(statement.test.name, (span) => wrap(fieldExpression(field(span), "test", span)));
       }
+    } else if (statement.kind === "eigenvalue") {
+      if (!this.claim(statement.name)) return;
+      const { name } = statement.name;
+      const complex = this.complexEigenvalues.includes(name);
+      const eigenvalue = scope.lazy(name, () => checkEigenvalue(statement, complex, scope.context));
+      this.eigenvalues.set(name, eigenvalue);
+      scope.values.set(name, (span) => wrap(eigenvalueExpression(eigenvalue(span), "selected", span)));
     } else if ("name" in statement && "value" in statement) {
       const { kind, name } = statement;
       const ownsName = kind !== "exact" && kind !== "initial";

@@ -1,13 +1,13 @@
 // Sorts the unknowns into groups that are solved one after another.
 import type { Assignment, Equation, Expression, Field, Use } from "../model.js";
-import { type FieldUse, fieldUses, isFieldUse, isUnknown, testUse } from "../uses.js";
+import { type FieldUse, fieldUses, isFieldUse, isSolvedFor, testUse } from "../uses.js";
 import { fail } from "./failure.js";
 
 /** For each unknown, what the terms of its test function read. */
 type Reads = ReadonlyMap<Field, readonly FieldUse[]>;
 
 const unknownsIn = (uses: readonly Use[]): FieldUse[] =>
-  uses.filter(isFieldUse).filter(({ subject, role }) => isUnknown(subject) && (role === "value" || role === "lagged"));
+  uses.filter(isFieldUse).filter(({ subject, role }) => isSolvedFor(subject) && (role === "value" || role === "lagged"));
 
 function merge(all: readonly Reads[], shared: readonly FieldUse[] = []): Reads {
   const merged = new Map<Field, FieldUse[]>();
@@ -58,6 +58,7 @@ export function findGroups(
   fields: readonly Field[],
   equations: readonly Equation[],
   { dirichlet, initial }: Record<"dirichlet" | "initial", readonly Assignment[]>,
+  ofEigenvalues: Reads = new Map(),
 ): Field[][] {
   const known = new Map<Expression, Reads>();
   const inEquations = merge(
@@ -66,7 +67,7 @@ export function findGroups(
   const inData = [...dirichlet, ...initial].map(
     ({ field, value }): Reads => new Map([[field, unknownsIn(value.uses)]]),
   );
-  const groups = components(fields.filter(isUnknown), merge([inEquations, ...inData]));
+  const groups = components(fields.filter(isSolvedFor), merge([inEquations, ...inData, ofEigenvalues]));
   const together = (field: Field, use: FieldUse): boolean =>
     groups.some((group) => group.includes(field) && group.includes(use.subject));
 

@@ -13,14 +13,15 @@ import { Domain } from "./dimension.js";
 import { checkConstraint, checkEquation, forbidSolution } from "./equations.js";
 import { requireReal, requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
-import { findGroups } from "./groups.js";
 import { checkPlace } from "./integral.js";
 import { guardedNames, spaceNames } from "./mentions.js";
 import { suggest } from "./options.js";
 import { requireWholeGroups } from "./preconditioner.js";
 import { Scope } from "./scope.js";
 import { checkSolver, checkStudy } from "./settings.js";
-import { asExpression, asForm, type Value, wrap } from "./value.js";
+import { complexEigenvalues, groupWithEigenvalues } from "./spectral/eigenvalues.js";
+import { checkStability } from "./spectral/norms.js";
+import { asExpression, asForm, type Value, wrap, asSetting } from "./value.js";
 
 export interface CheckOptions {
   readonly host: Host;
@@ -57,6 +58,7 @@ class Program {
   constructor(
     private readonly statements: readonly Statement[],
     private readonly options: CheckOptions,
+    complex: readonly string[] = [],
   ) {
     const domain = (this.domain = new Domain(options.host));
     const overrides = new Map(options.overrides.map(({ name, value }) => [name.name, value]));
@@ -69,7 +71,7 @@ class Program {
       standsForSpace: (name) => (spaces ??= spaceNames(statements, overrides)).has(name),
     });
     this.declarations = new Declarations(this.scope, overrides, (name) =>
-      statements.some((entry) => entry.kind === "unknown" && entry.name.name === name),
+      statements.some((entry) => entry.kind === "unknown" && entry.name.name === name), complex
     );
   }
 
@@ -85,8 +87,9 @@ class Program {
     const constants = this.values("const").map((entry) => ({ ...entry, value: settingOf(entry.value) }));
     this.values("param");
     const declared = this.each([...declarations.fields.values()], (field) => field(this.options.start));
+    const eigenvalues = this.each([...declarations.eigenvalues.values()], (check) => check(this.options.start));
     const exact = this.each(this.named("exact"), ({ name }) => {
-      const field = this.unknownNamed(name);
+      const field = this.solvedFor(name);
       return [field, this.exactSolution(field, name.span)] as const;
     });
     const equations = this.equations();
@@ -102,13 +105,16 @@ class Program {
     const errors = this.errors();
     const outputs = this.expressions("output");
     const [solver, study] = this.settings();
+    const stability = statements.flatMap((entry) => (entry.kind === "stability" ? entry.options : []));
+    const norm = scope.attempt(() => checkStability(stability, context));
     const definitions = this.definitions();
     if (scope.diagnostics.length > 0 || scope.broken.size > 0 || statements.some(({ kind }) => kind === "broken"))
       return undefined;
     this.checkTestsAreUsed(declared, equations);
     const fields = [...declared, ...equations.flatMap((equation) => equation.constraint?.multiplier ?? [])];
-    const groups = scope.attempt(() => findGroups(fields, equations, { dirichlet, initial }));
-    if (!solver || !study || !groups) return undefined;
+    const grouped = scope.attempt(() => groupWithEigenvalues(fields, eigenvalues, equations, { dirichlet, initial }));
+    if (!solver || !study || !grouped) return undefined;
+    const { groups } = grouped;
     scope.attempt(() => requireWholeGroups(solver.preconditioner ?? [], groups));
 
     return {
@@ -122,7 +128,8 @@ class Program {
         value.kind === "part" ? [{ ...rest, value: value.part }] : [],
       ),
       fields,
-      groups,
+      ...grouped,
+      norm,
       exact: new Map(exact),
       data: definitions.flatMap(({ value, ...rest }) =>
         value.kind === "expression" && isData(value.expression) ? [{ ...rest, value: value.expression }] : [],
@@ -170,10 +177,14 @@ class Program {
     return fail(span, `'${name}' is not an unknown${field ? "" : suggest(name, this.declarations.fields.keys())}`);
   }
 
+  private solvedFor(name: Name): Field {
+    return this.declarations.eigenvalues.get(name.name)?.(name.span).field ?? this.unknownNamed(name);
+  }
+
   private declareExactSolutions(): void {
     for (const { name, value } of this.named("exact")) {
       const solution = this.scope.lazy(`exact(${name.name})`, () => {
-        const { space, onFacets } = this.unknownNamed(name);
+        const { kind, space, onFacets } = this.solvedFor(name);
         const expression = requireShape(
           asExpression(this.scope.context.evaluate(value)),
           space.shape,
@@ -187,6 +198,7 @@ class Program {
           );
         }
         forbidSolution(expression, "an exact solution");
+        if (kind === "eigenvalue") return asSetting(wrap(expression), "an exact eigenvalue");
         if (!isComplexField(this.unknownNamed(name)))
           requireReal(expression, `the exact value of the real unknown '${name.name}'`);
         if (!onFacets) checkPlace(expression, { type: "dx", span: name.span }, `the exact '${name.name}'`);
@@ -302,8 +314,11 @@ export function checkProgram(
   statements: readonly Statement[],
   options: CheckOptions,
 ): { model?: Model; diagnostics: Diagnostic[]; evaluate: (syntax: Syntax) => Value | undefined } {
-  const program = new Program(statements, options);
-  const model = program.check();
+  let program = new Program(statements, options);
+  let model = program.check();
+  // An eigenvalue is complex if its unknowns are, and only the checked equations show which those are.
+  const complex = model ? complexEigenvalues(model) : [];
+  if (complex.length > 0) model = (program = new Program(statements, options, complex)).check();
   const { diagnostics } = program.scope;
   const evaluate = (syntax: Syntax): Value | undefined =>
     program.scope.attempt(() => program.scope.context.evaluate(syntax));

@@ -59,6 +59,8 @@ const foreignWords = new Map([
   ["fespace", `a field is declared with its space, as '${patterns.unknown}'`],
 ]);
 
+const takesOptions = (subject: string): boolean => ["solver", "study", "stability", "eigenvalue"].includes(subject);
+
 function foreignStatement({ tokens, subject, index }: Failure): Fault | undefined {
   const message = subject === "definition" && index === 1 ? foreignWords.get(tokens[0].image) : undefined;
   return message && is(tokens[1], Identifier, Quoted) ? new Fault(message, tokens[0].span) : undefined;
@@ -100,7 +102,7 @@ function noStatement({ tokens, subject, index, found }: Failure): Fault | undefi
 function indentedStatement({ tokens, subject, index, found, bracket }: Failure): Fault | undefined {
   if (found?.indent === undefined || index === 0 || bracket >= 0 || !startsStatement(tokens, index)) return undefined;
   if (subject === "expression") return undefined;
-  if ((subject === "solver" || subject === "study") && is(tokens[index + 1], Assign)) return undefined;
+  if (takesOptions(subject) && is(tokens[index + 1], Assign)) return undefined;
   return new Fault(
     "this line is indented, so it continues the statement above; align it with that statement",
     found.span,
@@ -148,7 +150,7 @@ function missingClause({ tokens, subject, index, expected, found, previous, brac
   if (subject === "coefficient" && is(found, Test)) {
     return new Fault("a coefficient has no test function; write 'unknown' to solve for the field", here);
   }
-  if ((subject === "solver" || subject === "study") && is(found, Identifier) && is(tokens[index + 1], Assign)) {
+  if (takesOptions(subject) && is(found, Identifier) && is(tokens[index + 1], Assign)) {
     return new Fault("options are separated by commas; add a ',' before this one", here);
   }
   return undefined;

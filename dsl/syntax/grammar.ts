@@ -61,6 +61,7 @@ class Grammar extends EmbeddedActionsParser {
       case "cell":
       case "unknown":
       case "coefficient":
+      case "eigenvalue":
       case "dirichlet":
         return () => this[word]();
       case "equation":
@@ -68,6 +69,7 @@ class Grammar extends EmbeddedActionsParser {
         return () => this.equality(word);
       case "solver":
       case "study":
+      case "stability":
         return () => this.settings(word);
       default:
         return () => this.named(word);
@@ -181,8 +183,23 @@ class Grammar extends EmbeddedActionsParser {
   });
 
   // WORD name=value, name=value
-  private settings = this.RULE("settings", (kind: "solver" | "study"): Statement => {
+  private settings = this.RULE("settings", (kind: "solver" | "study" | "stability"): Statement => {
     this.CONSUME(Identifier);
+    return { kind, options: this.SUBRULE(this.optionList), span: this.wholeLine() };
+  });
+
+  // eigenvalue name, name=value
+  private eigenvalue = this.RULE("eigenvalue", (): Statement => {
+    this.CONSUME(Identifier);
+    const name = this.name(1);
+    const options = this.OPTION(() => {
+      this.CONSUME(Comma);
+      return this.SUBRULE(this.optionList);
+    });
+    return { kind: "eigenvalue", name, options: options ?? [], span: this.wholeLine() };
+  });
+
+  private optionList = this.RULE("optionList", (): Option[] => {
     const options = this.commaSeparated((index) => this.subrule(index, this.setting));
     this.ACTION(() =>
       requireDistinct(
@@ -190,7 +207,7 @@ class Grammar extends EmbeddedActionsParser {
         options.map((option) => option.name),
       ),
     );
-    return { kind, options, span: this.wholeLine() };
+    return options;
   });
 
   private setting = this.RULE("setting", (): Option => {

@@ -14,6 +14,7 @@ export const patterns = {
   cell: "cell triangle",
   unknown: "unknown u in SPACE test v",
   coefficient: "coefficient w in SPACE",
+  eigenvalue: "eigenvalue lambda, count=6, near=0",
   exact: "exact u = VALUE",
   initial: "initial u = VALUE",
   equation: "equation FORM == FORM",
@@ -25,6 +26,7 @@ export const patterns = {
   export: "export NAME = FORM",
   solver: "solver OPTION=VALUE, OPTION=VALUE",
   study: "study OPTION=VALUE, OPTION=VALUE",
+  stability: "stability norm=FORM",
 } as const;
 
 export type StatementWord = keyof typeof patterns;
@@ -34,6 +36,7 @@ const naming = new Set<string | undefined>([
   "param",
   "unknown",
   "coefficient",
+  "eigenvalue",
   "estimator",
   "error",
   "output",
@@ -122,6 +125,7 @@ function namesOf(tokens: readonly Token[]): Token[] {
     if (index === 0) return !word && is(next, Comma);
     if (index === 1) return !is(token, In) || is(next, In, Assign);
     const listed = depth === 0 && is(previous, Comma);
+    if (word === "eigenvalue") return false;
     if (word !== "unknown") return listed && is(next, Comma, Assign, In);
     const afterTest = is(previous, Test) || (!next && nearest(previous.image, ["test"]) !== undefined);
     return afterTest || (listed && !is(token, Test, On));

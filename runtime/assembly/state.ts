@@ -3,6 +3,7 @@
 import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { newDoubles } from "../linalg/allocation.js";
+import { type Complex } from "../linalg/eigen/dense.js";
 import { describeEntity } from "../mesh/mapping.js";
 import { coefficientCount } from "../space/complex.js";
 import type { DiscreteField } from "../space/evaluate.js";
@@ -21,6 +22,15 @@ export interface Estimate {
   /** The square of each term's share, and of each cell's indicator. */
   readonly terms: readonly number[];
   readonly indicators: Float64Array;
+}
+
+/** In rising order of the real part. A mode holds the values of all the unknowns in `fields`. */
+export interface Spectrum {
+  readonly fields: readonly number[];
+  readonly complex: boolean;
+  readonly values: readonly Complex[];
+  readonly modes: readonly Float64Array[];
+  readonly selected: number;
 }
 
 /** The values of some unknowns that lie together in a state. */
@@ -43,6 +53,8 @@ export class State implements LiveSources {
   readonly solution: Float64Array;
   readonly previous: Float64Array;
   readonly starts: ReadonlyMap<number, number>;
+  /** By the name of the eigenvalue. */
+  readonly spectra = new Map<string, Spectrum>();
   /** What a kernel that reads a reference solution is bound to, on that solution's mesh. */
   withReference?: (kernel: Kernel) => Sources;
   private readonly arrays = new Map<number, Float64Array>();
@@ -80,6 +92,14 @@ export class State implements LiveSources {
   /** To be called after writing into a coefficient or the params. */
   changed(what: number | "parameters"): void {
     this.bump(String(what));
+    this.current.clear();
+  }
+
+  setEigenvalue(name: string, which: number | "selected" | "reference", value: Complex): void {
+    this.discretisation.module.numbers.forEach((slot, index) => {
+      if (slot.kind === "eigenvalue" && slot.name === name && slot.which === which)
+        this.numbers[index] = value[slot.part];
+    });
     this.current.clear();
   }
 
@@ -149,6 +169,8 @@ export class State implements LiveSources {
   private async number(index: number): Promise<number> {
     const slot = this.discretisation.module.numbers[index];
     if (this.current.has(index)) return this.numbers[index];
+    if (slot.kind === "eigenvalue" && slot.which === "reference" && !this.withReference)
+      throw new WeakformError(`reference(${slot.name}) has a value only in a study`);
     if (slot.kind === "real") {
       await this.prepareField(slot.field, slot.lagged);
       this.numbers[index] = this.values(slot.field, slot.lagged)[slot.block];

@@ -13,3 +13,60 @@ export interface SparseMatrix extends SparsityPattern {
 export interface SparseRows extends Omit<SparsityPattern, "size"> {
   readonly values: Float64Array | Float32Array;
 }
+
+function isZero(vector: Float64Array): boolean {
+  for (let index = 0; index < vector.length; index++) if (vector[index] !== 0) return false;
+  return true;
+}
+
+export function addProduct(
+  target: Float64Array,
+  { size, rowStarts, columns }: SparsityPattern,
+  values: Float64Array,
+  vector: Float64Array,
+): Float64Array {
+  if (isZero(vector)) return target;
+  for (let row = 0; row < size; row++) {
+    let sum = 0;
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
+    target[row] += sum;
+  }
+  return target;
+}
+
+/** The largest magnitude in each row. */
+export function rowMaxima({ size, rowStarts }: SparsityPattern, values: Float64Array): Float64Array {
+  const maxima = new Float64Array(size);
+  for (let row = 0; row < size; row++)
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+      maxima[row] = Math.max(maxima[row], Math.abs(values[entry]));
+  return maxima;
+}
+
+export function diagonalOf({ size, rowStarts, columns }: SparsityPattern, values: Float64Array): Float64Array {
+  const diagonal = new Float64Array(size);
+  for (let row = 0; row < size; row++)
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+      if (columns[entry] === row) diagonal[row] = values[entry];
+  return diagonal;
+}
+
+export function transposed({ size, rowStarts, columns }: SparsityPattern, values: Float64Array): SparseMatrix {
+  const result = {
+    size,
+    rowStarts: new Int32Array(size + 1),
+    columns: new Int32Array(columns.length),
+    values: new Float64Array(columns.length),
+  };
+  for (let entry = 0; entry < columns.length; entry++) result.rowStarts[columns[entry] + 1]++;
+  for (let row = 0; row < size; row++) result.rowStarts[row + 1] += result.rowStarts[row];
+  const next = result.rowStarts.slice();
+  for (let row = 0; row < size; row++) {
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      const place = next[columns[entry]]++;
+      result.columns[place] = row;
+      result.values[place] = values[entry];
+    }
+  }
+  return result;
+}

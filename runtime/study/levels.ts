@@ -206,6 +206,9 @@ export class Levels {
   all(): AsyncGenerator<Solved> {
     const { module, plan } = this.options;
     const levels = plan.sweep ? this.overParameter(plan.sweep) : this.byRefinement();
-    return module.fields.some(({ kind }) => kind === "reference") ? this.withReference(levels) : levels;
+    const compares =
+      module.fields.some(({ kind }) => kind === "reference") ||
+      module.numbers.some((slot) => slot.kind === "eigenvalue" && slot.which === "reference");
+    return compares ? this.withReference(levels) : levels;
   }
 }

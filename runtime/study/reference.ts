@@ -4,6 +4,7 @@ import { elementSpace, type SpaceTree, traitsOf } from "../element/space-tree.js
 import { Discretisation } from "../assembly/discretisation.js";
 import { State } from "../assembly/state.js";
 import type { FieldDescriptor, Kernel } from "../contract.js";
+import { type Complex } from "../linalg/eigen/dense.js";
 import { allIndices } from "../mesh/indices.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { prolong } from "../space/transfer.js";
@@ -30,10 +31,12 @@ function broken(field: FieldDescriptor): FieldDescriptor {
 
 export class Reference {
   private readonly carried: State;
+  private readonly eigenvalues: readonly (readonly [string, Complex])[];
 
   constructor(solved: State) {
     const { module, mesh, options } = solved.discretisation;
     this.carried = new State(new Discretisation(module, mesh, options, module.fields.map(broken)), solved.numbers);
+    this.eigenvalues = [...solved.spectra].map(([name, { values, selected }]) => [name, values[selected]]);
     module.fields.forEach(({ kind, unknown }, field) => {
       if (kind === "reference") this.carried.values(field).set(solved.values(unknown as number));
     });
@@ -44,6 +47,7 @@ export class Reference {
     const { carried } = this;
     const ancestors = ancestorsOf(chain);
     const done = new Set<number>();
+    for (const [name, value] of this.eigenvalues) coarse.setEigenvalue(name, "reference", value);
     coarse.withReference = (kernel: Kernel): State => {
       carried.numbers.set(coarse.numbers);
       for (const { field } of kernel.accesses) {

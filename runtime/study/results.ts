@@ -27,6 +27,8 @@ export interface Level {
   readonly outputs: Readonly<Record<string, number>>;
   /** If the file has constraints, the multiplier of each: `constraint_1`, `constraint_2` and so on. */
   readonly multipliers?: Readonly<Record<string, number>>;
+  /** If the file has eigenvalues, the spectrum of each. A complex one is `NAME.real` and `NAME.imag`. */
+  readonly eigenvalues?: Readonly<Record<string, readonly number[]>>;
   readonly seconds: Readonly<Seconds>;
   /** In a study over a param, its value on this row. */
   readonly settings?: Readonly<Record<string, number>>;

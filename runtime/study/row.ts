@@ -19,6 +19,14 @@ export async function estimatorValue(state: State, estimator: number): Promise<n
   return columnValue(state, { ...estimators[estimator], value: { numbers: [slot], compute: (all) => [all[slot]] } });
 }
 
+function spectraOf({ spectra }: State): Level["eigenvalues"] {
+  return Object.fromEntries(
+    [...spectra].flatMap(([name, { complex, values }]) =>
+      (complex ? [`${name}.real`, `${name}.imag`] : [name]).map((key, part) => [key, values.map((value) => value[part])]),
+    ),
+  );
+}
+
 const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 /** Rates are taken against h or, on adapted meshes, against the mesh size that the unknowns suggest. */
@@ -55,5 +63,6 @@ export async function measure(
     ),
     outputs: Object.fromEntries(outputs),
     ...(module.systems.some(({ constraints }) => constraints.length > 0) && { multipliers: multiplierValues(state) }),
+    ...(state.spectra.size > 0 && { eigenvalues: spectraOf(state) }),
   };
 }

@@ -8,6 +8,7 @@ import type { IterationSettings } from "./iteration/settings.js";
 import { checkedSetting } from "../study/settings.js";
 import { warnIfIllConditioned } from "./singular/conditioning.js";
 import { explainSingular } from "./singular/explain.js";
+import { solveEigenproblem } from "./spectral/eigenproblem.js";
 import type { System } from "./system.js";
 
 export async function applyInitialValues({ state, unknowns }: System): Promise<void> {
@@ -61,6 +62,7 @@ export async function solve(system: System): Promise<number> {
   if (unknowns.solution.length === 0) return 0;
   try {
     await system.updateConditions();
+    if (system.descriptor.eigenproblem) return await solveEigenproblem(system, system.descriptor.eigenproblem);
     const iterations = await (system.affine
       ? solveAffine(system)
       : iterate(system, iterationSettings(system), unsetFields(system)));

@@ -7,6 +7,7 @@ import { buildPattern } from "../assembly/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { usualSolves } from "../linalg/eigen/krylov-schur.js";
 import {
   type Accuracy,
   type Effort,
@@ -17,7 +18,7 @@ import {
   SingularMatrixError,
   type WeakMode,
 } from "../linalg/solver.js";
-import type { SparsityPattern } from "../linalg/sparse.js";
+import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { eliminate, findIdleRow } from "./fixed-rows.js";
@@ -25,25 +26,6 @@ import type { Stopwatch } from "./stopwatch.js";
 
 /** Of a nonlinear iteration. */
 const USUAL_STEPS = 5;
-
-function isZero(vector: Float64Array): boolean {
-  for (let index = 0; index < vector.length; index++) if (vector[index] !== 0) return false;
-  return true;
-}
-
-function addProduct(
-  target: Float64Array,
-  { size, rowStarts, columns }: SparsityPattern,
-  values: Float64Array,
-  vector: Float64Array,
-): void {
-  if (isZero(vector)) return;
-  for (let row = 0; row < size; row++) {
-    let sum = 0;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
-    target[row] += sum;
-  }
-}
 
 function negate(vector: Float64Array, result: Float64Array): void {
   for (let index = 0; index < vector.length; index++) result[index] = 0 - vector[index];
@@ -80,7 +62,7 @@ export class System {
     readonly state: State,
     readonly descriptor: SystemDescriptor,
     private readonly solver: LinearSolver,
-    private readonly clock: Stopwatch,
+    readonly clock: Stopwatch,
   ) {
     const { discretisation } = state;
     const { unknowns, load, rest, linear, jacobian } = descriptor;
@@ -242,7 +224,7 @@ export class System {
         cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
         preconditioner: this.preconditioner.bindings.length > 0 ? () => this.assemblePreconditioner() : undefined,
         workload: this.affine
-          ? undefined
+          ? this.descriptor.eigenproblem && { matrices: 1, solves: usualSolves(this.descriptor.eigenproblem.count) }
           : { matrices: this.assemblers.jacobian.bindings.length > 0 ? USUAL_STEPS : 1, solves: USUAL_STEPS },
         progress,
       });

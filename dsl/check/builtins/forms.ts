@@ -25,6 +25,7 @@ import { mismatch, wrap } from "../value.js";
 import { differentiate } from "./calculus.js";
 import { spaceToHold } from "./complex.js";
 import { checkFacetSpace } from "./spaces.js";
+import { eigenvalueExpression, namedEigenvalue } from "./spectrum.js";
 import { tensorFunction } from "./tensors.js";
 
 const MAXIMUM_QUADRATURE_DEGREE = 60;
@@ -219,9 +220,13 @@ export const formBuiltins: Record<string, Builtin> = {
     apply: (call, context) => project(call, context, true),
   },
   lagged: tensorFunction("lagged(u)", lag),
-  reference: ofOne("reference(u)", (value, span) => fieldExpression(asUnknown(value), "reference", span)),
+  reference: ofOne("reference(u)", (value, span) => {
+    const eigenvalue = namedEigenvalue(value);
+    if (eigenvalue) return eigenvalueExpression(eigenvalue, "reference", span);
+    return fieldExpression(asUnknown(value), "reference", span);
+  }),
   exact: ofOne("exact(u)", (value, span, context) => {
-    const field = asUnknown(value);
+    const field = namedEigenvalue(value)?.field ?? asUnknown(value);
     const solution = context.exactSolution(field, span);
     const uses = [...solution.uses.filter((entry) => entry.role !== "exact"), use(field, span, false, "exact")];
     return { ...solution, uses, span };

@@ -16,6 +16,7 @@ import { pointBuiltins } from "./points.js";
 import { recipeBuiltins } from "./recipes.js";
 import { spaceBuiltins, spaceValues } from "./spaces.js";
 import { specialBuiltins } from "./special.js";
+import { spectrum } from "./spectrum.js";
 import { tensorBuiltins } from "./tensors.js";
 
 export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
@@ -32,6 +33,7 @@ export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
     ...meshBuiltins,
     ...recipeBuiltins,
     ...figureBuiltins,
+    spectrum,
   }),
 );
 

@@ -81,7 +81,9 @@ export class CompatibilityCheck {
 
   /** Of a system that has just been solved, and still has its factors. */
   async check(system: System): Promise<void> {
-    const { state } = system;
+    const { state, descriptor } = system;
+    // An eigenproblem has no data.
+    if (descriptor.eigenproblem) return;
     const { mesh, module, options, parts } = state.discretisation;
     const undecided = system.descriptor.constraints
       .map(({ field }) => field)
