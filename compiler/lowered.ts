@@ -105,7 +105,9 @@ export interface LoweredSystem extends Planned<Pick<Contract.SystemDescriptor, "
   readonly preconditioner: readonly Integrand[];
   /** `parts` are the terminals of the eigenvalue: the real one, and any imaginary one. */
   readonly eigenproblem?: Planned<Omit<Contract.Eigenproblem, "mass">> & { readonly parts: readonly Node[] };
-  readonly norm?: Omit<NonNullable<Contract.SystemDescriptor["norm"]>, "kernels"> & { readonly form: readonly Integrand[] };
+  readonly norm?: Omit<NonNullable<Contract.SystemDescriptor["norm"]>, "kernels"> & {
+    readonly form: readonly Integrand[];
+  };
 }
 
 export type LoweredExport = { readonly name: string } & (

@@ -3,7 +3,14 @@
 import type { Eigenvalue, Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
 import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
-import type { Assignment, Domain, NumberSlot, PartDescriptor, Quotation } from "../../runtime/contract.js";
+import {
+  type Assignment,
+  type Domain,
+  type NumberSlot,
+  type PartDescriptor,
+  type Quotation,
+  type FieldDescriptor,
+} from "../../runtime/contract.js";
 import { simplex } from "../../runtime/element/cell.js";
 import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
@@ -148,7 +155,7 @@ export class Symbols implements Algebra {
     const space = turns ? framed(field.space) : field.space;
     const { cell } = this.geometry;
     const element = elementOf(space, livesOnFacets(field) ? cell.facet : cell);
-    const [kind, unknown] = [copy?.kind ?? field.kind, copy?.of];
+    const [kind, unknown] = [copy?.kind ?? (field.kind as FieldDescriptor["kind"]), copy?.of];
     const [support, location] = [this.partList(field.support), this.locate(field.span)];
     const descriptor = {
       kind,

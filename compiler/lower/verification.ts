@@ -1,7 +1,7 @@
 // The file's statements with the exact solution in place of the unknowns, for `weakform verify`.
 import { norm } from "../../dsl/check/algebra.js";
 import type { Equation, Field, Form } from "../../dsl/model.js";
-import { isFieldUse } from "../../dsl/uses.js";
+import { isFieldUse, subexpressions } from "../../dsl/uses.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import { partsOf } from "../complex/parts.js";
 import type { Node } from "../graph/node.js";
@@ -19,7 +19,7 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
   const { model, graph } = symbols;
   const absolute = roundingBound(graph, symbols.tolerance);
   // A Real unknown without an exact value is taken for a multiplier, which vanishes at the exact solution.
-  const missing = (form: Form): string[] =>
+  const missingFields = (form: Form): string[] =>
     fieldsIn(form, ["value", "lagged"])
       .filter(
         (field) =>
@@ -27,6 +27,18 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
           (field.kind === "unknown" && !model.exact.has(field) && !traitsOf(field.space).global),
       )
       .map((field) => field.name);
+  // An eigenvalue without an exact value is fitted to its exact unknowns.
+  const missing = (form: Form): string[] => {
+    const spectral = subexpressions(form.map(({ integrand }) => integrand)).flatMap((expression) => {
+      if (expression.op !== "eigenvalue") return [];
+      const { eigenvalue, which } = expression;
+      if (which !== "selected") return [`spectrum(${eigenvalue.field.name})`];
+      const group = model.groups.find((_, index) => model.eigenvalues.get(index) === eigenvalue) ?? [];
+      const unfitted = group.filter((field) => !model.exact.has(field) && !traitsOf(field.space).global);
+      return model.exact.has(eigenvalue.field) ? [] : unfitted.map(({ name }) => name);
+    });
+    return [...new Set([...missingFields(form), ...spectral])];
+  };
   // Quadrature is the verifier's own choice, so a degree that the file fixes is not held against it.
   const unfixed = (form: Form): Form =>
     form.map((term) => ({ ...term, measure: { ...term.measure, degree: undefined } }));

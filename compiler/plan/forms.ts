@@ -99,7 +99,10 @@ export function assemblyPlans(lowered: Lowered, all: readonly Piece[]): Assembly
   });
 }
 
-export function planSystem(lowered: Lowered, { form, ...system }: Omit<LoweredSystem, "eigenproblem" | "norm">): Planned<SystemDescriptor> {
+export function planSystem(
+  lowered: Lowered,
+  { form, ...system }: Omit<LoweredSystem, "eigenproblem" | "norm">,
+): Planned<SystemDescriptor> {
   const [load, linear, rest] = split(lowered, byTestFunction(lowered, form));
   const jacobian = jacobianOf(lowered, rest);
   return {

@@ -46,13 +46,23 @@ function planPencil(
   );
   const changed = (change: (coefficient: Node) => Node): Piece[] => {
     const pieces = linear.map((piece) => withRule({ ...piece, coefficient: change(piece.coefficient) }));
-    return jacobianOf(lowered, pieces.filter(({ coefficient }) => !isZero(coefficient)));
+    return jacobianOf(
+      lowered,
+      pieces.filter(({ coefficient }) => !isZero(coefficient)),
+    );
   };
-  const slopes = parts.map((part) => derivative(graph, Depends.number, (node) => graph.constant(Number(node === part))));
+  const slopes = parts.map((part) =>
+    derivative(graph, Depends.number, (node) => graph.constant(Number(node === part))),
+  );
   const stiffness = changed(
     graph.substitution(Depends.number, (node) => (parts.includes(node) ? graph.zero : undefined)),
   );
-  const shift = changed((coefficient) => graph.dot(parts, slopes.map((slope) => slope(coefficient))));
+  const shift = changed((coefficient) =>
+    graph.dot(
+      parts,
+      slopes.map((slope) => slope(coefficient)),
+    ),
+  );
   const mass = changed((coefficient) => graph.negate(slopes[0](coefficient)));
   return {
     linear: [stiffness, shift].flatMap((pieces) => assemblyPlans(lowered, pieces)),
@@ -60,13 +70,19 @@ function planPencil(
   };
 }
 
-function planNorm(lowered: Lowered, { form, ...norm }: NonNullable<LoweredSystem["norm"]>): Planned<SystemDescriptor>["norm"] {
+function planNorm(
+  lowered: Lowered,
+  { form, ...norm }: NonNullable<LoweredSystem["norm"]>,
+): Planned<SystemDescriptor>["norm"] {
   const [load, linear, rest] = split(lowered, byTestFunction(lowered, form));
   refuse([...load, ...rest], "is not quadratic in the unknowns, as a squared norm must be");
   return { ...norm, kernels: assemblyPlans(lowered, jacobianOf(lowered, linear)) };
 }
 
-export function planWithSpectrum(lowered: Lowered, { eigenproblem, norm, ...system }: LoweredSystem): Planned<SystemDescriptor> {
+export function planWithSpectrum(
+  lowered: Lowered,
+  { eigenproblem, norm, ...system }: LoweredSystem,
+): Planned<SystemDescriptor> {
   return {
     ...planSystem(lowered, system),
     ...(eigenproblem && planPencil(lowered, system.form, eigenproblem)),

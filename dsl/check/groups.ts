@@ -7,7 +7,9 @@ import { fail } from "./failure.js";
 type Reads = ReadonlyMap<Field, readonly FieldUse[]>;
 
 const unknownsIn = (uses: readonly Use[]): FieldUse[] =>
-  uses.filter(isFieldUse).filter(({ subject, role }) => isSolvedFor(subject) && (role === "value" || role === "lagged"));
+  uses
+    .filter(isFieldUse)
+    .filter(({ subject, role }) => isSolvedFor(subject) && (role === "value" || role === "lagged"));
 
 function merge(all: readonly Reads[], shared: readonly FieldUse[] = []): Reads {
   const merged = new Map<Field, FieldUse[]>();

@@ -70,8 +70,11 @@ class Program {
       exactSolution: (field, span) => this.exactSolution(field, span),
       standsForSpace: (name) => (spaces ??= spaceNames(statements, overrides)).has(name),
     });
-    this.declarations = new Declarations(this.scope, overrides, (name) =>
-      statements.some((entry) => entry.kind === "unknown" && entry.name.name === name), complex
+    this.declarations = new Declarations(
+      this.scope,
+      overrides,
+      (name) => statements.some((entry) => entry.kind === "unknown" && entry.name.name === name),
+      complex,
     );
   }
 

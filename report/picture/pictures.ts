@@ -13,6 +13,7 @@ const ink: Colour = [24, 28, 36];
 /** The palette of a field: transparent, these two, then the colour map. */
 const [outlined, absent, firstShade] = [1, 2, 3];
 const shades = 200;
+const mostModes = 12;
 const fieldPalette = [white, ink, [232, 232, 232] as const, ...ramp(viridis, shades)];
 
 export interface MeshPicture {
@@ -26,7 +27,7 @@ export function drawLevel(snapshot: Snapshot, level?: number): { mesh: MeshPictu
   const cells = new Int32Array(mesh.cellCount).map((_, cell) => cell);
   const whole = mesh.dimension === 2 ? [planeView(mesh)] : [surfaceView(mesh, cells), cutView(mesh, cells)];
   const fields = snapshot.fields
-    .filter((field) => field.entities.length > 0)
+    .filter((field) => field.entities.length > 0 && (field.mode?.index ?? 0) < mostModes)
     .flatMap((field) => viewsOf(field, mesh, whole).map((view) => drawField(field, mesh, view)));
   const indicators = snapshot.indicators.flatMap(({ name, values }) =>
     whole.map((view) => drawIndicator(name, values, view)),
@@ -61,9 +62,11 @@ function drawField(field: SampledField, mesh: Mesh, view: View): Markup {
   const bar = linearBar(shown);
   const directed = field.on === "cells" && field.shape.length === 1 && field.shape[0] === mesh.dimension;
   const picture = { title: field.name, pixels: paint(shown, bar, view), palette: fieldPalette, bar };
-  const name = symbol(field.name, "html");
+  const { mode } = field;
+  const name = symbol(mode?.of ?? field.name, "html");
+  const pair = mode && [`, mode ${mode.index}: `, symbol(mode.eigenvalue, "html"), ` = ${minus(mode.value)}`];
   const drawing = framed(view, { ...picture, vectors: directed ? values : undefined });
-  return figure(drawing, [scalar ? name : ["|", name, "|"], placeOf(view)]);
+  return figure(drawing, [scalar ? name : ["|", name, "|"], pair, placeOf(view)]);
 }
 
 function drawIndicator(name: string, values: Float64Array, view: View): Markup {

@@ -21,7 +21,7 @@ export interface Description {
 }
 
 const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
-  ["Find", ["unknown"]],
+  ["Find", ["eigenvalue", "unknown"]],
   ["Given", ["coefficient"]],
   ["Such that", ["equation", "constraint", "dirichlet"]],
   ["Where", ["definition", "function"]],
@@ -84,6 +84,10 @@ export class Problem {
       case "unknown": {
         const tested = `${gap}\\text{with test function }${tex(statement.test)}`;
         return `${tex(statement.name)} \\in ${this.space(statement.space)}${on(statement.on)}${tested}`;
+      }
+      case "eigenvalue": {
+        const near = statement.options.find(({ name }) => name.name === "near")?.value;
+        return `\\text{an eigenvalue }${tex(statement.name)}\\text{ near }${near ? tex(near) : "0"}`;
       }
       case "coefficient":
         return `${tex(statement.name)} \\in ${this.space(statement.space)}${on(statement.on)}`;

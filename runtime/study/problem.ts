@@ -3,7 +3,7 @@ import { Assembler } from "../assembly/assembler.js";
 import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
 import { buildPattern } from "../assembly/pattern.js";
 import { numbersOfPoints } from "../assembly/points/locate.js";
-import { State } from "../assembly/state.js";
+import { State, type Spectrum } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
 import { type Warn, WeakformError } from "../errors.js";
 import { type FormModule as AnyModule, upgrade } from "../formats.js";
@@ -14,8 +14,10 @@ import { indicesWhere } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { realFields } from "../space/complex.js";
+import { type DiscreteField } from "../space/evaluate.js";
 import { describePoint } from "../space/transfer.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
+import { modeOf } from "../systems/spectral/modes.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
 import { firstMesh, recipeBeside } from "./first-mesh.js";
 import type { Snapshot } from "./results.js";
@@ -107,15 +109,43 @@ export class Solution<N extends Names = Names> {
     return this.copyOf(name);
   }
 
-  private copyOf(name: string): Field {
+  private copyOf(name: string, read = (field: number): DiscreteField => this.state.field(field)): Field {
     const { module } = this.state.discretisation;
     const [, whole, part] = /^(.*)\.(real|imag)$/.exec(name) ?? [];
     if (module.fields.some((field) => field.name === whole && field.space.kind === "complex"))
-      return new Field(realFields(this.copyOf(whole).discrete)[Number(part === "imag")]);
+      return new Field(realFields(this.copyOf(whole, read).discrete)[Number(part === "imag")]);
     const index = fieldIndex(module, name, "field", "unknown", "coefficient");
     if (module.fields[index].kind === "coefficient") this.state.requireCoefficient(index);
-    const { space, values } = this.state.field(index);
+    const { space, values } = read(index);
     return new Field({ space, values: values.slice() });
+  }
+
+  /** The eigenvalues that the last solve found, in rising order of their real part, and the index of the selected one. */
+  spectrum(name: NonNullable<N["eigenvalues"]>): { real: number[]; imag: number[]; selected: number } {
+    const known = this.state.discretisation.module.systems.flatMap(({ eigenproblem }) => eigenproblem?.name ?? []);
+    if (!known.includes(name)) throw unknownName("eigenvalue", name, known);
+    const { values, selected } = this.solvedSpectrum(name);
+    return { real: values.map(([real]) => real), imag: values.map(([, imag]) => imag), selected };
+  }
+
+  /** A copy of an unknown in the eigenpair with this index in the spectrum. */
+  mode(name: N["fields"], index: number): Field {
+    const { module } = this.state.discretisation;
+    return this.copyOf(name, (field) => {
+      const problem = module.systems.find(({ unknowns }) => unknowns.includes(field))?.eigenproblem;
+      if (!problem) throw new WeakformError(`'${name}' belongs to no eigenvalue, and so has no modes`);
+      const spectrum = this.solvedSpectrum(problem.name);
+      if (Number.isInteger(index) && index >= 0 && index < problem.count)
+        return modeOf(this.state, spectrum, field, index);
+      throw new WeakformError(`the modes of '${name}' are numbered from 0 to ${problem.count - 1}, not ${index}`);
+    });
+  }
+
+  private solvedSpectrum(name: string): Spectrum {
+    if (this.solving) throw new WeakformError("a solve is still running; await it first");
+    const spectrum = this.state.spectra.get(name);
+    if (spectrum) return spectrum;
+    throw new WeakformError(`the eigenvalue '${name}' has not been solved for; await solve() first`);
   }
 
   /** The rows [start, end) of an unknown in exported vectors and matrices. */

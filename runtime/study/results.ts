@@ -69,6 +69,8 @@ export interface SampledField {
   readonly degree: number;
   readonly continuous: boolean;
   readonly on: "cells" | "facets";
+  /** If it is an unknown in one of several modes: that unknown's name, and the eigenvalue. */
+  readonly mode?: { readonly of: string; readonly index: number; readonly eigenvalue: string; readonly value: string };
   /** The cells or facets where it lives, increasing. */
   readonly entities: Int32Array;
   /**

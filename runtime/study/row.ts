@@ -22,7 +22,10 @@ export async function estimatorValue(state: State, estimator: number): Promise<n
 function spectraOf({ spectra }: State): Level["eigenvalues"] {
   return Object.fromEntries(
     [...spectra].flatMap(([name, { complex, values }]) =>
-      (complex ? [`${name}.real`, `${name}.imag`] : [name]).map((key, part) => [key, values.map((value) => value[part])]),
+      (complex ? [`${name}.real`, `${name}.imag`] : [name]).map((key, part) => [
+        key,
+        values.map((value) => value[part]),
+      ]),
     ),
   );
 }

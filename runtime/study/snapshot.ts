@@ -4,11 +4,13 @@ import { cellSet, facetSet } from "../assembly/domain.js";
 import type { State } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { formatComplex } from "../linalg/eigen/dense.js";
 import { AffineMap } from "../mesh/mapping.js";
 import { notFinite, withBorderLimits } from "../space/border-limits.js";
 import { realFields } from "../space/complex.js";
 import { type DiscreteField, evaluateOnEntities, toComponents } from "../space/evaluate.js";
 import { entitiesOf } from "../space/space.js";
+import { modeOf } from "../systems/spectral/modes.js";
 import type { EstimatorTerm, SampledField, Snapshot } from "./results.js";
 
 function sampledField(field: DiscreteField): SampledField {
@@ -77,12 +79,30 @@ export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
   return result;
 }
 
+/** A single mode is the unknowns themselves. */
+function sampledModes(state: State): SampledField[] {
+  const { module } = state.discretisation;
+  return [...state.spectra].flatMap(([eigenvalue, spectrum]) => {
+    const unknowns = spectrum.fields.filter((field) => module.fields[field].kind === "unknown");
+    return (spectrum.values.length > 1 ? spectrum.values : []).flatMap((value, index) =>
+      unknowns
+        .flatMap((field) => realFields(modeOf(state, spectrum, field, index)).map(sampledField))
+        .map((field) => ({
+          ...field,
+          name: `${field.name}.mode${index}`,
+          mode: { of: field.name, index, eigenvalue, value: formatComplex(value) },
+        })),
+    );
+  });
+}
+
 export async function takeSnapshot(state: State): Promise<Snapshot> {
   const { module, mesh, parts } = state.discretisation;
   const fields = module.fields.flatMap(({ kind }, index) =>
     kind === "unknown" ? realFields(state.field(index)).map(sampledField) : [],
   );
   for (const output of module.fieldOutputs) fields.push(await watchedOutput(state, output));
+  fields.push(...sampledModes(state));
   const indicators = [];
   for (const [index, { name }] of module.estimators.entries()) {
     indicators.push({ name, values: (await state.estimate(index)).indicators.map(Math.sqrt) });

@@ -14,6 +14,7 @@ import { describeEntity } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
 import { addMultiple } from "../linalg/vectors.js";
+import { exactEigenvalue } from "./eigenvalues.js";
 import { type Defect, type Finding, judge } from "./findings.js";
 import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
 import { hasTrueGeometry } from "../mesh/true-geometry.js";
@@ -111,6 +112,17 @@ class Trial {
     };
   }
 
+  /** To be called once the Dirichlet conditions have marked their rows. */
+  async settleEigenvalues(equations: readonly Equation[]): Promise<void> {
+    for (const { eigenproblem, unknowns } of this.discretisation.module.systems) {
+      if (eigenproblem === undefined) continue;
+      for (const state of this.states) {
+        const value = await exactEigenvalue(state, eigenproblem, unknowns, equations, this.fixed);
+        state.setEigenvalue(eigenproblem.name, "selected", value);
+      }
+    }
+  }
+
   /** The residual at each degree, and last the bound on its rounding. */
   private async vectors({ residual, scale }: Equation): Promise<Float64Array[]> {
     const empty = (): Float64Array => new Float64Array(this.fixed.length);
@@ -195,6 +207,7 @@ export async function verifyStatements(first: State, verification: Verification)
     const [dirichlet, constraint] = [[], []] as (Defect | undefined)[][];
     for (const [index, condition] of module.dirichlet.entries())
       dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
+    await trial.settleEigenvalues(equations);
     for (const entry of constraints)
       constraint.push(entry.missing.length > 0 ? undefined : await trial.constraint(entry));
     results.push({ dirichlet, constraint, equation: await trial.equations(equations) });

@@ -29,7 +29,9 @@ export const spectrum: Builtin = {
     const eigenvalue =
       namedEigenvalue(value) ??
       fail(value.span, `expected the name that an 'eigenvalue' statement gives, not ${quote(value.span)}`);
-    const entries = Array.from({ length: eigenvalue.count }, (_, index) => eigenvalueExpression(eigenvalue, index, span));
+    const entries = Array.from({ length: eigenvalue.count }, (_, index) =>
+      eigenvalueExpression(eigenvalue, index, span),
+    );
     return wrap(list(entries, span));
   },
 };

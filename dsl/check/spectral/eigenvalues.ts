@@ -69,12 +69,19 @@ function productsIn(form: Form, group: Group, eigenvalue: Field): number[] {
  * The groups in whose equations the eigenvalue multiplies an unknown. Those with data of their own, or with another
  * eigenvalue, give way to the others, and take this one as data.
  */
-function ownersOf(field: Field, others: readonly Field[], groups: Group[], form: Form, dirichlet: readonly Assignment[]): Group[] {
+function ownersOf(
+  field: Field,
+  others: readonly Field[],
+  groups: Group[],
+  form: Form,
+  dirichlet: readonly Assignment[],
+): Group[] {
   const holds = (group: Group, eigenvalue: Field): boolean =>
     productsIn(form, group, eigenvalue).includes(Factor.test | Factor.unknown | Factor.eigenvalue);
   const preferences = [
     (group: Group): boolean => productsIn(form, group, field).every((bits) => bits & Factor.unknown),
-    (group: Group): boolean => dirichlet.every((each) => !group.includes(each.field) || isZero(each.slope ?? each.value)),
+    (group: Group): boolean =>
+      dirichlet.every((each) => !group.includes(each.field) || isZero(each.slope ?? each.value)),
     (group: Group): boolean => !others.some((other) => holds(group, other)),
   ];
   const candidates = groups.filter((group) => holds(group, field));
@@ -82,14 +89,20 @@ function ownersOf(field: Field, others: readonly Field[], groups: Group[], form:
     const { name, span } = field;
     fail(span, `'${name}' multiplies no unknown in that unknown's equations; write a term such as ${name}*u*v*dx`);
   }
-  return preferences.reduce((left, prefers) => (left.some(prefers) ? left.filter(prefers) : left.slice(0, 1)), candidates);
+  return preferences.reduce(
+    (left, prefers) => (left.some(prefers) ? left.filter(prefers) : left.slice(0, 1)),
+    candidates,
+  );
 }
 
 function checkGroup({ field }: Eigenvalue, group: Group, form: Form): void {
   const { name } = field;
   const [real, complex] = [false, true].map((wanted) => group.find((each) => isComplexField(each) === wanted));
   if (real && complex)
-    fail(real.span, `the eigenproblem of '${name}' has the complex '${complex.name}', so '${real.name}' must be complex too`);
+    fail(
+      real.span,
+      `the eigenproblem of '${name}' has the complex '${complex.name}', so '${real.name}' must be complex too`,
+    );
   for (const { integrand, span } of form) {
     const reads = (each: FieldUse): boolean => each.role === "test" && group.includes(each.subject);
     if (!fieldUses(integrand).some(reads)) continue;

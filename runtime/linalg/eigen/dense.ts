@@ -21,6 +21,14 @@ export function squareRoot(value: Complex): Complex {
   return real >= 0 ? [larger, smaller] : [smaller, larger];
 }
 
+/** To six digits, as a file would write it. */
+export function formatComplex([real, imag]: Complex, sign = imag < 0 ? "-" : "+"): string {
+  const short = (part: number): number => Number(part.toPrecision(6));
+  return Math.abs(imag) <= 1e-9 * Math.abs(real) || imag === 0
+    ? String(short(real))
+    : `${short(real)} ${sign} ${short(Math.abs(imag))}j`;
+}
+
 export class Dense {
   readonly real: Float64Array;
   readonly imag: Float64Array;

@@ -182,7 +182,9 @@ class KrylovSchur {
       const twins = found.filter((pair) => modulus(minus(pair.value, value)) <= blur).map((pair) => pair.weights);
       const parts = [0, 1].map((part) => Float64Array.from(weights, (weight) => weight[part]));
       const whole = parts.map((part) => part.slice());
-      const lengths = parts.map((part) => orthonormalise(part, twins, { complex: false, weigh: (same) => same }).length);
+      const lengths = parts.map(
+        (part) => orthonormalise(part, twins, { complex: false, weigh: (same) => same }).length,
+      );
       const best = Number(lengths[1] > lengths[0]);
       found.push({ value, weights: parts[best] });
       const chosen = Array.from(whole[best], (weight): Complex => [weight, 0]);

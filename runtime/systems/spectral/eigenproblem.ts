@@ -1,7 +1,7 @@
 // Finds the eigenvalues of a system that are nearest to a number, by shifting and inverting.
 import type { Eigenproblem } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
-import { type Complex, minus, modulus, plus, reciprocal } from "../../linalg/eigen/dense.js";
+import { type Complex, minus, modulus, plus, reciprocal, formatComplex } from "../../linalg/eigen/dense.js";
 import { dominantPairs, type Pair, UnconvergedError } from "../../linalg/eigen/krylov-schur.js";
 import { SingularMatrixError, UnsolvedError } from "../../linalg/solver.js";
 import { maxNorm } from "../../linalg/vectors.js";
@@ -88,11 +88,6 @@ async function search(pencil: Pencil, count: number, near: Complex): Promise<Fou
   }
 }
 
-function format([real, imag]: Complex, sign = imag < 0 ? "-" : "+"): string {
-  const short = (part: number): number => Number(part.toPrecision(6));
-  return imag === 0 ? String(short(real)) : `${short(real)} ${sign} ${short(Math.abs(imag))}j`;
-}
-
 /** By the real part, and by the imaginary one where those are equal but for their errors. */
 function inRisingOrder(pairs: readonly Pair[], blur: (value: Complex) => number): Pair[] {
   return pairs.toSorted(({ value: a }, { value: b }) =>
@@ -106,10 +101,12 @@ async function solvePencil(system: System, problem: Eigenproblem): Promise<void>
   const needsComplex = "put the unknowns in complex spaces, such as complex(P(1))";
   const [[real, imag], [selected]] = [await state.formula(problem.near), await state.formula(problem.select)];
   const near: Complex = [real, imag];
-  if (!near.every(Number.isFinite)) throw new WeakformError(`near must be a finite number, not ${format(near)}`);
+  if (!near.every(Number.isFinite)) throw new WeakformError(`near must be a finite number, not ${formatComplex(near)}`);
   if (!complex && imag !== 0) throw new WeakformError(`near is complex, but '${name}' is real; ${needsComplex}`);
   if (!(Number.isInteger(selected) && selected >= 0 && selected < count))
-    throw new WeakformError(`with count=${count}, select must be a whole number from 0 to ${count - 1}, not ${selected}`);
+    throw new WeakformError(
+      `with count=${count}, select must be a whole number from 0 to ${count - 1}, not ${selected}`,
+    );
 
   const pencil = await system.clock.time("assemble", () => Pencil.assemble(system, problem));
   requireHomogeneous(system, await pencil.moveTo(near), name);
@@ -120,20 +117,28 @@ async function solvePencil(system: System, problem: Eigenproblem): Promise<void>
   const { pairs: all, shift, rounding } = await search(pencil, count, near);
   if (all.length < count) {
     const found = `${all.length === 0 ? "no" : `only ${all.length}`} finite eigenvalue${all.length === 1 ? "" : "s"}`;
-    throw new WeakformError(`on this mesh there ${all.length === 1 ? "is" : "are"} ${found}, but count is ${count}; use a finer mesh${all.length > 0 ? ", or a smaller count" : `, or look for a factor 0 beside '${name}'`}`);
+    throw new WeakformError(
+      `on this mesh there ${all.length === 1 ? "is" : "are"} ${found}, but count is ${count}; use a finer mesh${all.length > 0 ? ", or a smaller count" : `, or look for a factor 0 beside '${name}'`}`,
+    );
   }
   const blur = (value: Complex): number => 100 * (TOLERANCE * modulus(minus(value, shift)) + rounding);
   const unreal = complex ? undefined : all.find(({ value }) => Math.abs(value[1]) > 100 * blur(value));
-  if (unreal) throw new WeakformError(`'${name}' has the complex values ${format(unreal.value, "±")}; ${needsComplex}`);
+  if (unreal)
+    throw new WeakformError(`'${name}' has the complex values ${formatComplex(unreal.value, "±")}; ${needsComplex}`);
 
   const pairs = inRisingOrder(complex ? all : all.map(({ value, vector }) => ({ value: [value[0], 0], vector })), blur);
-  const firstMultiplier = Math.min(pencil.size, ...descriptor.constraints.map(({ field }) => unknowns.starts.get(field)!));
+  const firstMultiplier = Math.min(
+    pencil.size,
+    ...descriptor.constraints.map(({ field }) => unknowns.starts.get(field)!),
+  );
   const modes = normalisedModes(pencil, pairs, blur, firstMultiplier);
   const values = pairs.map(({ value }) => value);
   values.forEach((value, index) => {
     const error = pencil.backwardError(value, modes[index]);
     if (!(error <= ACCEPTED_ERROR))
-      throw new UnconvergedError(`the eigenvalue ${format(value)} leaves a residual of ${error.toExponential(1)} of its terms`);
+      throw new UnconvergedError(
+        `the eigenvalue ${formatComplex(value)} leaves a residual of ${error.toExponential(1)} of its terms`,
+      );
   });
   values.forEach((value, index) => state.setEigenvalue(name, index, value));
   state.setEigenvalue(name, "selected", values[selected]);
@@ -151,7 +156,8 @@ export async function solveEigenproblem(system: System, problem: Eigenproblem): 
   } catch (error) {
     const before = state.spectra.get(name);
     state.setEigenvalue(name, "selected", before?.values[before.selected] ?? [0, 0]);
-    if (error instanceof SingularMatrixError) throw explainSingular(system, error, `that is so for every '${name}', and `);
+    if (error instanceof SingularMatrixError)
+      throw explainSingular(system, error, `that is so for every '${name}', and `);
     if (!(error instanceof WeakformError) || error.location) throw error;
     const advice = error instanceof UnconvergedError ? "; choose near closer to the eigenvalues that you want" : "";
     throw new WeakformError(error.message + advice, location);

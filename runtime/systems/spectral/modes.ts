@@ -1,8 +1,10 @@
 // Makes eigenvectors as definite as they can be: orthogonal within an eigenspace, of unit size, and of one phase.
+import { type Spectrum, type State } from "../../assembly/state.js";
 import { addComplexMultiple, combine, scalarProduct } from "../../linalg/eigen/basis.js";
 import { type Complex, minus, modulus, reciprocal, scaled, times } from "../../linalg/eigen/dense.js";
 import type { Pair } from "../../linalg/eigen/krylov-schur.js";
 import { divide, dot } from "../../linalg/vectors.js";
+import { type DiscreteField } from "../../space/evaluate.js";
 import type { Pencil } from "./pencil.js";
 
 /** Coefficients that are equal by symmetry differ by less, and the first of them counts as the largest. */
@@ -43,4 +45,16 @@ export function normalisedModes(
     definite.push({ value, vector: mode, form });
     return divide(withPositivePeak(mode, length, complex), Math.sqrt(modulus(form)));
   });
+}
+
+/** One unknown's share of a mode. */
+export function modeOf(
+  { discretisation }: State,
+  { fields, modes }: Pick<Spectrum, "fields" | "modes">,
+  field: number,
+  index: number,
+): DiscreteField {
+  const space = discretisation.space(field);
+  const start = discretisation.offsets(fields).starts.get(field) as number;
+  return { space, values: modes[index].subarray(start, start + space.size) };
 }
