@@ -173,8 +173,9 @@ export const functionMeanings: Meanings = {
   polygon: "The shape with these corners.",
   disc: "The shape of a disc.",
   curve: "The shape inside a closed curve, which a function of the file traces.",
-  region: "The cells whose centroid meets a condition, those of a group, or all.",
-  boundary: "The outer facets whose centroid meets a condition, those of a group or a region, or all.",
+  region: "The cells whose centroid meets a condition, those of a group or inside a shape, or all.",
+  boundary:
+    "The outer facets whose centroid meets a condition, those of a group, a region or a shape's outline, or all.",
   facets: "All facets, or those of a region's cells.",
   interface: "The facets between two regions; n points from the first into the second.",
   rim: "The end points (2D) or bounding edges (3D) of a set of facets.",

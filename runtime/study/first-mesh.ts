@@ -10,6 +10,7 @@ import { mapMesh, warnOfSelfContact } from "../mesh/generate/mapped.js";
 import { withSides } from "../mesh/generate/sides.js";
 import { cutAtCentroids } from "../mesh/refine/barycentric.js";
 import { functionOfPoint } from "./settings.js";
+import { domainMesh, withShapes } from "./shapes.js";
 
 /** Finding the sides takes a pass over the cells, so only a file that names a group pays for it. */
 function namingSides({ parts }: FormModule, mesh: Mesh): Mesh {
@@ -79,7 +80,7 @@ function baseMesh(module: FormModule, recipe: BaseRecipe | undefined, parameters
       recipe.location,
     );
   }
-  if (!("cells" in recipe)) throw new WeakformError(`${recipe.kind}(...) is not supported`, recipe.location);
+  if (recipe.kind === "domain") return domainMesh(module, recipe, parameters);
   return WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn));
 }
 
@@ -113,6 +114,7 @@ export function firstMesh(
   for (const step of steps)
     if (step.kind === "mapped") mesh = mapMesh(mesh, functionOfPoint(module, step.map, parameters), step.location);
   if (warn && mesh.data.preimage) warnOfSelfContact(mesh, warn);
+  if (base?.kind !== "domain") mesh = withShapes(module, mesh, parameters, warn);
   mesh = labelMesh(module, mesh, parameters, { removed: base && "remove" in base ? base.remove : undefined, warn });
   for (const [index, { kind, location }] of steps.entries()) {
     if (kind !== "barycentric") continue;

@@ -11,7 +11,7 @@ export interface Rim {
   readonly carriers: Int32Array;
 }
 
-/** The label under which a part given by a condition is kept in the mesh, so that refinement inherits it. */
+/** The label under which a part given by a condition or a shape is kept in the mesh, so that refinement inherits it. */
 export const conditionLabel = (part: number): string => `condition ${part}`;
 
 /** Identifies the ridge opposite one vertex of a facet. */
@@ -133,6 +133,7 @@ export class Parts {
       .map((label) => mesh.labels.cells.get(label) as Uint8Array)
       .reduce(uniteCells);
     if (mask.includes(1)) return mask;
+    if (descriptor.op === "figure") return this.refuse(part, "no cell lies inside the shape");
     return this.refuse(
       part,
       descriptor.op === "group" ? "the group has no cells" : "no cell's centroid meets its condition",
@@ -164,6 +165,11 @@ export class Parts {
           .map((label) => mesh.labels.facets.get(label) as Int32Array)
           .reduce((left, right) => this.unite(left, right));
         if (halves.length > 0) return halves;
+        if (descriptor.op === "figure")
+          return this.refuse(
+            part,
+            "no outer facet is on the shape's outline (facets between regions are an interface(A, B))",
+          );
         const inner =
           "the centroid of no outer facet meets its condition (facets between regions are an interface(A, B))";
         return this.refuse(part, descriptor.op === "group" ? "the group has no facets" : inner);
