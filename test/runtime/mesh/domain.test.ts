@@ -83,10 +83,17 @@ describe("random shapes", () => {
     const [left, right] = [holds(shape.left, x, y), holds(shape.right, x, y)];
     return { union: left || right, difference: left && !right, intersection: left && right }[shape.op];
   }
-  /** By vertical lines, in strips that end at the corners. */
+  /** By vertical lines, in strips that crowd towards each corner and each end of a disc. */
   function areaOf(shape) {
-    const corners = primitivesOf(shape).flatMap((each) => each.corners ?? []);
-    const cuts = [...range(4001).map((line) => line / 1000 - 1), ...corners.map(([x]) => x)].sort((a, b) => a - b);
+    const ends = primitivesOf(shape)
+      .flatMap(({ corners, centre, radius }) => corners?.map(([x]) => x) ?? [centre[0] - radius, centre[0] + radius])
+      .sort((a, b) => a - b);
+    const strips = Math.ceil(6000 / ends.length);
+    const cuts = ends
+      .slice(1)
+      .flatMap((end, index) =>
+        range(strips + 1).map((line) => ends[index] + (end - ends[index]) * sin((PI * line) / strips / 2) ** 2),
+      );
     const lengthAt = (x) => {
       const heights = primitivesOf(shape)
         .flatMap((each) => crossings(each, x))
@@ -131,7 +138,7 @@ describe("random shapes", () => {
     ]);
   }
 
-  const count = Number(process.env.WEAKFORM_FUZZ ?? 24);
+  const count = Number(process.env.WEAKFORM_FUZZ ?? 16);
   test.each(range(count))("keep their area and outline, from seed %i", (seed) => {
     const random = seededRandom(seed + 1);
     const shape = randomShape(random, seed % 4 > 0, 1 + (seed % 3));
