@@ -73,15 +73,20 @@ export function screen(): Screen {
   return { write: print, width: terminalWidth(), preview: canErase ? preview : undefined };
 }
 
-/** On a terminal, shows one line while a long step runs; elsewhere there is no reporter. */
-export function progressReporter(label: string): ((step: string, fraction?: number) => void) | undefined {
+/** On a terminal, shows one line while a long step runs; elsewhere there is no reporter. A `note` takes the place of the step. */
+export function progressReporter(
+  label: string,
+  note?: () => string | undefined,
+): ((step: string, fraction?: number) => void) | undefined {
   if (!isatty(2)) return undefined;
   return (step, fraction) => {
     const now = performance.now();
-    if (now - quietSince < PROGRESS_DELAY || (fraction !== undefined && now - lastDrawn < PROGRESS_INTERVAL)) return;
+    const noted = note?.();
+    if (now - quietSince < PROGRESS_DELAY || ((noted ?? fraction) !== undefined && now - lastDrawn < PROGRESS_INTERVAL))
+      return;
     [shown, lastDrawn] = [true, now];
     const done = fraction === undefined ? "" : ` ${Math.floor(100 * fraction)}%`;
-    const line = `${label.replace(/\p{C}/gu, "?").slice(0, 40)}: ${step}${done} (${((now - quietSince) / 1000).toFixed(0)} s)`;
+    const line = `${label.replace(/\p{C}/gu, "?").slice(0, 40)}: ${noted ?? step + done} (${((now - quietSince) / 1000).toFixed(0)} s)`;
     // A line that wraps could not be erased.
     write(2, `\r\x1b[K${line.slice(1 - (process.stderr.columns || Infinity))}`);
   };

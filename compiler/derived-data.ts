@@ -38,6 +38,12 @@ function constantText(value: number): string {
   return denominator ? `(${Math.round(value * denominator)} / ${denominator})` : `(${value})`;
 }
 
+function nameOf(slot: Symbols["numbers"][number]): string | undefined {
+  if (slot.kind === "time") return slot.back === 0 ? slot.name : undefined;
+  if (slot.kind === "step") return "dt";
+  return "name" in slot ? slot.name : slot.kind === "level" ? "level" : undefined;
+}
+
 export function derivedData(model: Model): DerivedData {
   const table = new Symbols(
     model,
@@ -57,7 +63,7 @@ export function derivedData(model: Model): DerivedData {
     if (terminal.kind === "position") return "xyz"[terminal.axis];
     if (terminal.kind !== "number") return "";
     const slot = table.numbers[terminal.slot];
-    symbols[`p_${terminal.slot}`] = "name" in slot ? slot.name : slot.kind === "level" ? "level" : `C_${terminal.slot}`;
+    symbols[`p_${terminal.slot}`] = nameOf(slot) ?? `C_${terminal.slot}`;
     return `p_${terminal.slot}`;
   };
   const infix = { add: "+", multiply: "*", power: "^", guardedPower: "^", "<": "<", "<=": "<=", and: "and", or: "or" };

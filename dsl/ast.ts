@@ -55,6 +55,7 @@ export type Statement = { readonly span: Span } & (
   | { readonly kind: "dirichlet"; readonly target: Syntax; readonly value: Syntax; readonly on: Syntax }
   | { readonly kind: "solver" | "study" | "stability"; readonly options: readonly Option[] }
   | { readonly kind: "eigenvalue"; readonly name: Name; readonly options: readonly Option[] }
+  | { readonly kind: "time"; readonly name: Name; readonly options: readonly Option[] }
   /** A statement with a syntax error, already reported. `names` are those it meant to define: their uses stay quiet. */
   | { readonly kind: "broken"; readonly names: readonly Name[] }
 );

@@ -1,4 +1,5 @@
 // The checked model: every name is resolved, every function is expanded and every shape is known.
+import type { Pace, Scheme } from "../runtime/contract.js";
 import type { SpaceTree } from "../runtime/element/space-tree.js";
 import type { Comparison } from "./ast.js";
 import type { Span } from "./source.js";
@@ -47,11 +48,16 @@ export interface Eigenvalue {
   readonly select: Expression;
 }
 
-export type Role = "value" | "test" | "lagged" | "reference" | "exact";
+/** A "rate", the time derivative of an unknown, comes with a use of its value. */
+export type Role = "value" | "test" | "lagged" | "reference" | "exact" | "rate" | "previous";
+
+/** Numbers that time stepping sets: the time, the step, and what is gathered over the steps. */
+export type TimeSubject = "time" | "step" | "history";
 
 /** One way in which an expression depends on something. The checks read these instead of walking the tree. */
 export interface Use {
-  readonly subject: Field | "x" | "n" | "hT" | "hE" | "region" | "jump" | "parameter" | "mesh" | "estimator";
+  readonly subject:
+    Field | "x" | "n" | "hT" | "hE" | "region" | "jump" | "parameter" | "mesh" | "estimator" | TimeSubject;
   readonly role: Role;
   /** Inside `plus`, `minus`, `jump` or `avg`. */
   readonly restricted: boolean;
@@ -84,6 +90,8 @@ export type Operation =
   | { readonly op: "level" }
   /** An entry of its spectrum, the selected one, or that on the mesh of a reference solution. */
   | { readonly op: "eigenvalue"; readonly eigenvalue: Eigenvalue; readonly which: number | "selected" | "reference" }
+  | { readonly op: "time" | "step" | "rate" | "timeMaximum" | "timeIntegral" }
+  | { readonly op: "previous"; readonly steps: number }
   | { readonly op: "field"; readonly field: Field; readonly role: "value" | "test" | "reference" }
   | { readonly op: "member"; readonly part: Part }
   | { readonly op: "index"; readonly index: number }
@@ -189,6 +197,8 @@ export interface SolverOptions {
   readonly maximumIterations?: Expression;
   readonly monitor?: { readonly field: Field; readonly update: Expression };
   readonly preconditioner?: Form;
+  readonly startsFromPrevious?: boolean;
+  readonly continuation?: { readonly parameter: Parameter; readonly from: Expression };
   readonly span?: Span;
 }
 
@@ -203,6 +213,22 @@ export interface StudyOptions {
   readonly tolerance?: Expression;
   readonly reference?: Expression;
   readonly span?: Span;
+}
+
+export interface Time {
+  readonly name: string;
+  readonly start: Expression;
+  readonly end: Expression;
+  readonly steps: Expression;
+  readonly save?: Expression;
+  readonly scheme: Scheme;
+  /** For each group of unknowns. */
+  readonly groups: readonly Pace[];
+  /** The unknowns that may act as multipliers of a constraint on the others, as a pressure does. */
+  readonly multipliers: readonly Field[];
+  /** Where the equations that a scheme steps read `previous`, if they do. */
+  readonly explicit?: Span;
+  readonly span: Span;
 }
 
 export interface Model {
@@ -237,4 +263,5 @@ export interface Model {
   readonly exports: readonly Named<Form>[];
   readonly solver: SolverOptions;
   readonly study: StudyOptions;
+  readonly time?: Time;
 }

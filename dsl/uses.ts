@@ -1,6 +1,6 @@
 // Questions about what an expression depends on.
 import { traitsOf } from "../runtime/element/space-tree.js";
-import type { Expression, Field, Part, Use } from "./model.js";
+import type { Expression, Field, Measure, Part, Use } from "./model.js";
 
 export type FieldUse = Use & { readonly subject: Field };
 
@@ -26,7 +26,7 @@ export function testUse(expression: Expression): FieldUse | undefined {
 /** A use of the solution, even inside `assemble`: an unknown, its reference or an estimator's value. */
 export function solutionUse(expression: Expression): Use | undefined {
   return expression.uses.find((use) =>
-    isFieldUse(use) ? isSolvedFor(use.subject) && use.role !== "exact" : use.subject === "estimator",
+    isFieldUse(use) ? isSolvedFor(use.subject) && use.role !== "exact" : isResult(use),
   );
 }
 
@@ -34,9 +34,15 @@ export function solutionUse(expression: Expression): Use | undefined {
 export function varyingUse(expression: Expression): Use | undefined {
   return expression.uses.find((use) => {
     if (use.nonlocal || use.role === "exact") return false;
-    return isFieldUse(use) ? !isGlobal(use.subject) || use.role === "test" : use.subject !== "parameter";
+    return isFieldUse(use) ? !isGlobal(use.subject) || use.role === "test" : !isUniform(use.subject);
   });
 }
+
+const isUniform = (subject: Use["subject"]): boolean =>
+  subject === "parameter" || subject === "time" || subject === "step";
+
+/** What the table gathers after a solve, and no solve can read. */
+export const isResult = ({ subject }: Use): boolean => subject === "estimator" || subject === "history";
 
 /** What exists on facets alone, if the expression has any such thing. */
 export function facetUse(expression: Expression): Use | undefined {
@@ -83,4 +89,9 @@ export function subexpressions(roots: readonly Expression[]): Expression[] {
   const reached = new Set(roots);
   for (const { operands } of reached) for (const operand of operands) reached.add(operand);
   return [...reached];
+}
+
+/** The uses of the time in the point at which a term is taken. */
+export function movingUses({ point }: Measure): Use[] {
+  return point?.op === "coordinates" ? point.position.uses.filter(({ subject }) => subject === "time") : [];
 }

@@ -32,6 +32,12 @@ export type NumberSlot =
   | { readonly kind: "parameter"; readonly name: string; readonly initial: Formula; readonly location: Location }
   /** The number of the study's row, from 0. */
   | { readonly kind: "level" }
+  /** The time, now or so many steps back. */
+  | { readonly kind: "time"; readonly name: string; readonly back: number }
+  /** The time step; and what an unknown is multiplied by in its time derivative, to which its "rate" field is added. */
+  | { readonly kind: "step" | "rateFactor" }
+  /** Over the ends of the time steps so far. */
+  | { readonly kind: "timeMaximum" | "timeIntegral"; readonly of: Formula; readonly source: Quotation }
   /** The distance below which two coordinates count as equal. */
   | { readonly kind: "tolerance" }
   /** A coordinate of the point at which a formula is taken, if that is a function of one. */
@@ -65,7 +71,7 @@ export type PartDescriptor = {
 );
 
 export interface FieldDescriptor {
-  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference" | "carried";
+  readonly kind: "unknown" | "multiplier" | "coefficient" | "projection" | "reference" | "carried" | "rate" | "past";
   readonly name: string;
   readonly space: SpaceTree;
   /** It lives where all of these parts meet. */
@@ -75,6 +81,8 @@ export interface FieldDescriptor {
   readonly location: Location;
   /** For a reference, its unknown. For a field that is carried to the reference's mesh in a larger space, that field. */
   readonly unknown?: number;
+  /** For a rate, its unknown. For a past field, the field whose values it had one step before. */
+  readonly follows?: number;
   readonly projection?: { readonly mass: readonly MatrixKernel[]; readonly load: readonly VectorKernel[] };
   readonly interpolation?: Assignment;
 }
@@ -367,11 +375,41 @@ export interface SolverSettings {
   readonly maximumIterations?: Formula;
   /** The L2 norm of a field's last update. */
   readonly monitor?: { readonly field: number; readonly update: Formula };
+  readonly startsFromPrevious?: boolean;
+  readonly continuation?: { readonly parameter: string; readonly from: Formula };
   readonly location?: Location;
 }
 
 /** What is done with the systems on one mesh. */
-export type DriverDescriptor = { readonly kind: "steady" };
+export type DriverDescriptor = { readonly kind: "steady" } | TimeDescriptor;
+
+export type Scheme =
+  | { readonly family: "bdf"; readonly order: number }
+  | { readonly family: "trapezoid" }
+  | { readonly family: "radau"; readonly stages: number };
+
+/** When a system is solved: before the first step, at the end of each, or wherever the scheme needs it too. */
+export type Pace = "once" | "step" | "stage";
+
+export interface TimeDescriptor {
+  readonly kind: "time";
+  readonly name: string;
+  /** The start, the end and the number of steps. */
+  readonly range: Formula;
+  readonly save?: Formula;
+  readonly scheme: Scheme;
+  /** By system. */
+  readonly paces: readonly Pace[];
+  /** The unknowns that may act as multipliers of a constraint on the others, as a pressure does. */
+  readonly multipliers: readonly number[];
+  /** Whether a system of the stages reads a past field, so that it holds at the ends of whole steps only. */
+  readonly explicit: boolean;
+  /** The values of the unknowns at the start. */
+  readonly first: readonly Assignment[];
+  /** The outputs that are known at each step. */
+  readonly recorded: readonly string[];
+  readonly location: Location;
+}
 
 export interface StudySettings {
   readonly levels?: Formula;
@@ -422,6 +460,8 @@ export interface Names {
   readonly vectors: string;
   readonly matrices: string;
   readonly eigenvalues?: string;
+  /** The outputs of a time step. */
+  readonly recorded?: string;
 }
 
 /** A compiled `.form` file. A change to it after a release needs a new format, and an upgrade in formats.ts. */

@@ -13,7 +13,7 @@ export type { SparseMatrix } from "./linalg/sparse.js";
 export type { Mesh } from "./mesh/mesh.js";
 export type { CoefficientValue, Field } from "./study/field.js";
 export type { LinkOptions, Problem, Solution } from "./study/problem.js";
-export type { Level, Results, Run } from "./study/results.js";
+export type { History, Level, Results, Run, Step } from "./study/results.js";
 export type { StudyOptions } from "./study/study.js";
 
 export type { FormModule } from "./formats.js";

@@ -84,12 +84,12 @@ export class Job {
     return loadProgram(this.host, this.request(verification));
   }
 
-  studyOptions({ mesh, parameters }: Program, solver?: LinearSolver): StudyOptions {
+  studyOptions({ mesh, parameters }: Program, solver?: LinearSolver, note?: () => string | undefined): StudyOptions {
     const { levels, maxUnknowns, quadrature, adapt, uniform } = this.options;
     return {
       ...{ mesh, parameters, solver, levels, maxUnknowns, quadrature, availableMemory },
       adapt: uniform ? false : adapt?.normalize("NFC"),
-      progress: progressReporter(this.name),
+      progress: progressReporter(this.name, note),
       onWarning: (message, location) => {
         this.warnings.push({ message, location });
         warn(this.place({ severity: "warning", message, location }));

@@ -9,6 +9,7 @@ import { comparisonTable, RowPrinter } from "../../report/table/text.js";
 import { print, printError, screen, terminalWidth } from "../terminal.js";
 import { chooseSolver, Job } from "./job.js";
 import { type Options, type Setting, UsageError } from "./options.js";
+import { Stepping } from "./stepping.js";
 import { wrapped } from "../../report/table/layout.js";
 import { labelsOf, printable } from "../../report/table/columns.js";
 import type { Solution } from "../../runtime/study/problem.js";
@@ -20,6 +21,7 @@ type Outcome = Run & { readonly fields?: string };
 async function runJob(
   job: Job,
   solver: LinearSolver,
+  stepping: Stepping,
   directory?: OutputDirectory,
   onRow?: (level: Level) => void,
 ): Promise<Outcome> {
@@ -32,20 +34,28 @@ async function runJob(
   let begun = false;
   try {
     const program = await job.load();
-    const options = job.studyOptions(program, solver);
+    const options = job.studyOptions(program, solver, () => stepping.note);
     settings = settingsOf(program.module, options);
     if (directory) {
       const { describeProblem } = await import("../compilation/description.js");
       const description = await describeProblem(await program.checked());
       begun = true;
-      directory.beginRun({ name, settings, description, warnings: job.warnings });
+      directory.beginRun({
+        name,
+        settings,
+        description,
+        timed: program.module.driver.kind === "time",
+        warnings: job.warnings,
+      });
     }
     const { errors, outputs, fieldOutputs } = program.module;
     const silent = !job.options.json && errors.length + outputs.length + fieldOutputs.length === 0;
     let last: Solution | undefined;
     await study(program.module, {
       ...options,
+      onInstant: (instant, solution, level) => stepping.observe(instant, solution, level),
       async onLevel(level, solution) {
+        stepping.history = undefined;
         levels.push(level);
         if (silent) last = solution;
         // The files come first, so that a row on the screen is a row on the disk.
@@ -63,11 +73,14 @@ async function runJob(
   } catch (failure) {
     const error = job.report(failure);
     // A single run that never started leaves the folder's earlier results as they are.
-    if (onRow === undefined || levels.length > 0) {
+    const { history } = stepping;
+    if (onRow === undefined || levels.length > 0 || history) {
       if (!begun) directory?.beginRun({ name, settings, warnings: job.warnings });
       directory?.failRun(error);
     }
-    return { ...soFar(), error };
+    return { ...soFar(), error, ...(history && { history }) };
+  } finally {
+    stepping.listen(false);
   }
 }
 
@@ -85,21 +98,25 @@ async function runJobs(jobs: readonly Job[], options: Options, single: boolean):
     options.out === undefined ? undefined : (await import("../output/directory.js")).OutputDirectory.open(options.out);
   const printer = options.json ? undefined : new RowPrinter(screen());
   const runs: Outcome[] = [];
+  let interrupted: number | undefined;
   try {
-    for (const job of jobs)
-      runs.push(await runJob(job, solver, directory, single ? (level) => printer?.add(level) : undefined));
+    for (const job of jobs) {
+      const stepping = new Stepping(directory);
+      runs.push(await runJob(job, solver, stepping, directory, single ? (level) => printer?.add(level) : undefined));
+      if ((interrupted = stepping.status)) break;
+    }
   } finally {
     printer?.finish();
     await solver.close();
   }
   const results: Results = { format: 1, runs };
-  const hasResults = !single || runs[0].levels.length > 0;
+  const hasResults = !single || runs[0].levels.length > 0 || runs[0].history !== undefined;
   if (hasResults && options.json) print(`${JSON.stringify(results, null, 2)}\n`);
   else if (!single) print(comparisonTable(results, terminalWidth()));
   printFields(runs, directory !== undefined);
   const report = hasResults ? directory?.finish() : directory?.abandon();
   if (report) (options.json ? printError : print)(`Report: ${report}\n`);
-  return runs.some((run) => run.error !== undefined) ? 1 : 0;
+  return interrupted ?? (runs.some((run) => run.error !== undefined) ? 1 : 0);
 }
 
 export function run(path: string, options: Options): Promise<number> {

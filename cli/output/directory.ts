@@ -1,14 +1,17 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { historySvg } from "../../report/plot/history.js";
+import { historiesOf } from "../../report/table/columns.js";
 import { WeakformError } from "../../runtime/errors.js";
+import { type Frame, pvd } from "../../runtime/io/pvd.js";
 import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
-import type { Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
+import type { History, Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
 import type { Description } from "../../report/typeset/problem.js";
 import { Report } from "../../report/page/report.js";
-import { csvTable } from "../../report/table/csv.js";
+import { csvTable, csvHistory } from "../../report/table/csv.js";
 import { latexTable } from "../../report/table/latex.js";
 import type { Warning } from "../../runtime/study/warnings.js";
-import { isHeld } from "./atomic.js";
+import { isHeld, chunksOf, type Content } from "./atomic.js";
 import { lockFolder } from "./lock.js";
 import { Manifest } from "./manifest.js";
 
@@ -21,6 +24,12 @@ const summaries: Record<string, (results: Results, report: Report, fields: reado
     report.html(results, [...Object.keys(summaries).filter((name) => name !== "report.html"), ...fields]),
 };
 
+/** Written where a run has time steps. */
+const histories: Record<string, (results: Results) => string> = {
+  "history.csv": csvHistory,
+  "history.svg": (results) => `<?xml version="1.0" encoding="UTF-8"?>\n${historySvg(results).source}\n`,
+};
+
 /** The folder of `--out`. After every level it is complete, so a run may be killed at any moment. */
 export class OutputDirectory {
   private readonly runs: Run[] = [];
@@ -29,6 +38,10 @@ export class OutputDirectory {
   private readonly warnings: (readonly Warning[])[] = [];
   private readonly fieldFiles: string[] = [];
   private readonly report = new Report();
+  /** The frames of each series of the level that is being solved. */
+  private readonly series = new Map<string, Frame[]>();
+  /** The first frames wait for a step to succeed, so that a run which cannot start leaves earlier results alone. */
+  private readonly waiting = new Map<string, Content>();
   private cleared = false;
 
   private constructor(
@@ -58,22 +71,28 @@ export class OutputDirectory {
     name,
     settings,
     description,
+    timed,
     warnings = [],
   }: {
     name: string;
     settings: Run["settings"];
     description?: Description;
+    timed?: boolean;
     /** Read at each writing, so those that are raised later are there too. */
     warnings?: readonly Warning[];
   }): void {
     const stem = stemFor(name, this.stems);
     this.stems.push(stem);
+    this.series.clear();
+    this.waiting.clear();
     this.warnings.push(warnings);
     this.runs.push({ name, settings, levels: [] });
     this.report.beginRun(description);
     explainingFailures(this.path, () => {
+      for (const file of timed ? Object.keys(histories) : []) this.manifest.check(file);
       for (const file of readdirSync(this.path)) {
-        if (/^(.*?)(\.facets)?-(0|[1-9]\d*)\.vtu$/.exec(file.normalize())?.[1] === stem) this.manifest.check(file);
+        if (/^(.*?)(\.facets)?-(0|[1-9]\d*)(\.vtu|\.\d{4,}\.vtu|\.pvd)$/.exec(file.normalize())?.[1] === stem)
+          this.manifest.check(file);
       }
     });
   }
@@ -81,7 +100,7 @@ export class OutputDirectory {
   addLevel(level: Level, snapshot: Snapshot): void {
     const run = this.current;
     const stem = this.stems[this.stems.length - 1];
-    this.current = { ...run, levels: [...run.levels, level] };
+    this.current = { ...run, levels: [...run.levels, level], history: undefined };
     this.update(() => {
       const files = [`${stem}-${run.levels.length}.vtu`];
       this.manifest.write(files[0], cellsVtu(snapshot));
@@ -93,6 +112,32 @@ export class OutputDirectory {
       this.fieldFiles.push(...files);
       this.report.addLevel(snapshot);
     });
+  }
+
+  /** `step` is 0 at the start of a level. */
+  addFrame(level: number, step: number, time: number, snapshot: Snapshot): void {
+    const stem = this.stems[this.stems.length - 1];
+    explainingFailures(this.path, () => {
+      if (step > 0) this.clear();
+      for (const [kind, content] of [["", cellsVtu(snapshot)] as const, [".facets", facetsVtu(snapshot)] as const]) {
+        if (content === undefined) continue;
+        const name = `${stem}${kind}-${level}`;
+        const file = `${name}.${String(step).padStart(4, "0")}.vtu`;
+        if (step === 0)
+          this.waiting.set(
+            file,
+            Array.from(chunksOf(content), (chunk) => Uint8Array.from(chunk)),
+          );
+        else this.manifest.write(file, content);
+        this.series.set(`${name}.pvd`, [...(this.series.get(`${name}.pvd`) ?? []), { time, file }]);
+      }
+    });
+  }
+
+  /** Notes the steps of a level that has not ended. With `write`, the folder is complete up to them. */
+  keepHistory(history: History | undefined, write = false): void {
+    this.current = { ...this.current, history };
+    if (write) this.update();
   }
 
   failRun(message: string): void {
@@ -125,20 +170,35 @@ export class OutputDirectory {
     this.runs[this.runs.length - 1] = run;
   }
 
+  private clear(): void {
+    if (this.cleared) return;
+    for (const name of new Set([...Object.keys(summaries), ...this.manifest.names])) this.manifest.remove(name);
+    this.cleared = true;
+  }
+
+  private writeSeries(): void {
+    for (const [file, content] of this.waiting) this.manifest.write(file, content);
+    this.waiting.clear();
+    for (const [file, frames] of this.series) {
+      this.manifest.write(file, pvd(frames));
+      if (!this.fieldFiles.includes(file)) this.fieldFiles.push(file);
+    }
+  }
+
   /** The summaries are removed first and written last, so they never speak of a file that is not there. */
   private update(writeFields?: () => void): void {
     explainingFailures(this.path, () => {
-      if (!this.cleared) {
-        for (const name of new Set([...Object.keys(summaries), ...this.manifest.names])) this.manifest.remove(name);
-        this.cleared = true;
-      }
+      this.clear();
       writeFields?.();
+      this.writeSeries();
       const runs = this.runs.map((run, index) =>
         this.warnings[index].length > 0 ? { ...run, warnings: this.warnings[index] } : run,
       );
       const results: Results = { format: 1, runs };
+      const ofTime = runs.some((run) => historiesOf(run).length > 0) ? Object.entries(histories) : [];
+      for (const [name, render] of ofTime) this.manifest.write(name, render(results));
       for (const [name, render] of Object.entries(summaries))
-        this.manifest.write(name, render(results, this.report, this.fieldFiles));
+        this.manifest.write(name, render(results, this.report, [...ofTime.map(([file]) => file), ...this.fieldFiles]));
       this.manifest.save();
     });
   }

@@ -27,6 +27,7 @@ export function namesOf(module: FormModule): { name: string; type: string }[] {
     vectors: exports("vector"),
     matrices: exports("matrix"),
     eigenvalues: module.systems.flatMap(({ eigenproblem }) => eigenproblem?.name ?? []),
+    ...(module.driver.kind === "time" && { recorded: module.driver.recorded }),
   };
   return Object.entries(names).map(([name, members]) => ({
     name,

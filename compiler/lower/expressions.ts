@@ -11,6 +11,7 @@ import { choose, Comparisons, connect } from "./conditions.js";
 import type { Setting } from "./setting.js";
 import { Slopes } from "./slopes.js";
 import type { Symbols } from "./symbols.js";
+import { lowerInTime } from "./time.js";
 
 type FieldExpression = Extract<Expression, { op: "field" }>;
 
@@ -39,7 +40,7 @@ export class Lowering {
   lower(expression: Expression, setting: Setting): readonly Node[] {
     const { place, restriction, swapped, lagged, carried, group, exact, ties } = setting;
     const within = ties?.kind === "within" && `${ties.always} ${this.symbols.partList(ties.support)}`;
-    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${!carried} ${group} ${exact} ${ties?.kind} ${within} ${setting.part}`;
+    const key = `${place} ${restriction} ${!swapped} ${!lagged} ${!carried} ${group} ${exact} ${ties?.kind} ${within} ${setting.part} ${setting.back} ${setting.rate}`;
     let known = this.memo.get(key);
     if (known === undefined) this.memo.set(key, (known = new Map()));
     let components = known.get(expression);
@@ -61,6 +62,13 @@ export class Lowering {
       }
       case "lagged":
         return this.lower(operand, { ...setting, lagged: true });
+      case "time":
+      case "step":
+      case "rate":
+      case "previous":
+      case "timeMaximum":
+      case "timeIntegral":
+        return lowerInTime(this.symbols, expression, setting);
       case "integral":
         return [this.symbols.integral(expression.form, setting)];
       case "largest":
@@ -111,7 +119,7 @@ export class Lowering {
         : this.symbols[setting.carried ? "carried" : "field"](field, setting);
     const side = this.symbols.ownSide(index) ?? this.cellSide(field.support, setting);
     if (this.isOutside(field, setting)) return { field: index, role: "solved", side };
-    const lagged = setting.lagged && role === "value" && isUnknown(field);
+    const lagged = setting.lagged && !setting.back && !setting.rate && role === "value" && isUnknown(field);
     return { field: index, role: role === "test" ? "test" : lagged ? "lagged" : "value", side };
   }
 
@@ -128,7 +136,7 @@ export class Lowering {
     const solution = this.symbols.exactSolution(expression.field);
     const discrete = wanted(bases.value(instance));
     const exact = solution ? this.lower(solution, setting) : discrete.map(() => graph.zero);
-    return setting.exact === "shifted" && !setting.lagged
+    return setting.exact === "shifted" && !setting.lagged && !setting.back
       ? exact.map((entry, position) => graph.add(entry, discrete[position]))
       : exact;
   }

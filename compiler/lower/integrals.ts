@@ -44,6 +44,14 @@ export class Integrals {
 
   constructor(private readonly symbols: Symbols) {}
 
+  during<Result>(purpose: string, work: () => Result): Result {
+    const outer = this.purpose;
+    this.purpose = purpose;
+    const result = work();
+    this.purpose = outer;
+    return result;
+  }
+
   /** `sign` is that of the rows which hold the imaginary part of a term with a test function. */
   private lower(
     summands: readonly Summand[],

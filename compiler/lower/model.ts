@@ -9,6 +9,7 @@ import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
 import { describeMesh } from "./meshes.js";
 import { lowerEigenproblem, lowerNorm } from "./spectral.js";
 import { Symbols } from "./symbols.js";
+import { describeTime, isRecorded } from "./time.js";
 import { lowerVerification } from "./verification.js";
 
 export interface LoweringOptions {
@@ -82,10 +83,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
   const { graph, geometry, bases, integrals } = symbols;
   const { solver, study } = model;
   const formula = (expression?: Expression): FormulaPlan | undefined => expression && symbols.formula(expression);
-  const during = <Result>(purpose: string, work: () => Result): Result => {
-    integrals.purpose = purpose;
-    return work();
-  };
+  const during = integrals.during.bind(integrals);
   for (const parameter of model.parameters) symbols.parameter(parameter);
   for (const field of model.fields) symbols.field(field);
   const partNames = model.parts.map(({ name, value }) => [name, symbols.part(value)] as const);
@@ -105,12 +103,17 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
       },
   );
   const isField = ({ value }: Named<Expression>): boolean => varyingUse(value) !== undefined;
+  const numbers = model.outputs.filter((output) => !isField(output));
+  const namesOf = (output: Named<Expression>): string[] => columnsOf(symbols, output).map(({ name }) => name);
+  const driver = during("history", () =>
+    model.time ? describeTime(symbols, model.time, numbers.filter(isRecorded).flatMap(namesOf)) : undefined,
+  );
   const table = during("table", () => {
     for (const estimator of model.estimators) symbols.estimator(estimator.name);
     return {
       estimators: integrals.estimators,
       errors: model.errors.flatMap((error) => columnsOf(symbols, error)),
-      outputs: model.outputs.filter((output) => !isField(output)).flatMap((output) => columnsOf(symbols, output)),
+      outputs: numbers.flatMap((output) => columnsOf(symbols, output)),
     };
   });
   const fieldOutputs = during("fields", () =>
@@ -127,6 +130,11 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
       tolerance: formula(solver.tolerance),
       maximumIterations: formula(solver.maximumIterations),
       monitor,
+      startsFromPrevious: solver.startsFromPrevious,
+      continuation: solver.continuation && {
+        parameter: solver.continuation.parameter.name,
+        from: symbols.formula(solver.continuation.from),
+      },
       location: solver.span && symbols.locate(solver.span),
     },
     study: {
@@ -156,7 +164,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     ...table,
     fieldOutputs,
     ...settings,
-    driver: { kind: "steady" },
+    driver: driver ?? { kind: "steady" },
     sideChecks: integrals.sideChecks,
   };
   const {

@@ -9,6 +9,10 @@ export interface Setting {
   /** The two sides of the facet change places, and the normal turns round with them. */
   readonly swapped?: boolean;
   readonly lagged?: boolean;
+  /** So many time steps back. */
+  readonly back?: number;
+  /** An unknown stands for the part of its time derivative that the steps before have fixed. */
+  readonly rate?: boolean;
   /** On the finer mesh of a reference solution. */
   readonly carried?: boolean;
   /** The group that is being solved. The unknowns of others are data, and their test functions 0. */
@@ -30,8 +34,9 @@ export type Ties =
   | { readonly kind: "within"; readonly support: readonly Part[]; readonly always: boolean };
 
 /** What carries over into an integral or a projection that stands inside an expression. */
-export const inherited = ({ lagged, group, exact, part }: Partial<Setting>): Partial<Setting> => ({
+export const inherited = ({ lagged, back, group, exact, part }: Partial<Setting>): Partial<Setting> => ({
   lagged,
+  back,
   group,
   exact,
   part,

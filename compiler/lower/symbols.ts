@@ -148,14 +148,14 @@ export class Symbols implements Algebra {
     key: Field | string,
     field: Field,
     traits: Pick<Traits, "depends" | "stage">,
-    copy?: { kind: "reference" | "carried"; of: number },
+    copy?: { kind: "reference" | "carried" | "rate" | "past"; of: number },
   ): number {
     const { name, coarsened } = field;
     const turns = this.model.dirichlet.some((each) => each.field === field && each.along && each.along !== "slope");
     const space = turns ? framed(field.space) : field.space;
     const { cell } = this.geometry;
     const element = elementOf(space, livesOnFacets(field) ? cell.facet : cell);
-    const [kind, unknown] = [copy?.kind ?? (field.kind as FieldDescriptor["kind"]), copy?.of];
+    const kind = copy?.kind ?? (field.kind as FieldDescriptor["kind"]);
     const [support, location] = [this.partList(field.support), this.locate(field.span)];
     const descriptor = {
       kind,
@@ -165,13 +165,14 @@ export class Symbols implements Algebra {
       onFacets: livesOnFacets(field),
       coarsened,
       location,
-      unknown,
+      ...(kind === "rate" || kind === "past" ? { follows: copy?.of } : { unknown: copy?.of }),
     } as const;
     this.fieldIndices.set(key, this.fields.length);
     return this.fields.push({ descriptor, element, layout: layoutOf(space), ...traits }) - 1;
   }
 
   field(field: Field, setting: Partial<Setting> = {}): number {
+    if (field.projected === undefined && (setting.back || setting.rate)) return this.follower(field, setting);
     if (field.projected === undefined) {
       return (
         this.fieldIndices.get(field) ??
@@ -198,6 +199,14 @@ export class Symbols implements Algebra {
       else this.projections.set(index, lowerProjection(this, field, index, nodes));
     }
     return index;
+  }
+
+  /** A field of the steps before, or the part of a time derivative that they fix. Both are data. */
+  private follower(field: Field, { back = 0, rate }: Partial<Setting>): number {
+    const kind = back > 0 ? "past" : "rate";
+    const of = this.field(field, back > 0 ? { back: back - 1, rate } : {});
+    const key = `${kind} ${of}`;
+    return this.fieldIndices.get(key) ?? this.addField(key, field, { depends: 0, stage: 0 }, { kind, of });
   }
 
   /** A field as an integral on a reference's mesh reads it: in a space that holds it there. */

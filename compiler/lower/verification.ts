@@ -20,7 +20,7 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
   const absolute = roundingBound(graph, symbols.tolerance);
   // A Real unknown without an exact value is taken for a multiplier, which vanishes at the exact solution.
   const missingFields = (form: Form): string[] =>
-    fieldsIn(form, ["value", "lagged"])
+    fieldsIn(form, ["value", "lagged", "previous"])
       .filter(
         (field) =>
           field.kind === "coefficient" ||

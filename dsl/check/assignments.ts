@@ -3,7 +3,7 @@ import { blockOf, realSpaceOf, traitsOf } from "../../runtime/element/space-tree
 import type { Statement } from "../ast.js";
 import type { Assignment, Expression, Field } from "../model.js";
 import type { Span } from "../source.js";
-import { livesOnFacets } from "../uses.js";
+import { livesOnFacets, isResult } from "../uses.js";
 import { cross, doubleTrace, isNormal, isTangent, list, multiply, negate, outer } from "./algebra.js";
 import { normal, tangent } from "./builtins/index.js";
 import { quote, requireShape, zero } from "./expression.js";
@@ -13,7 +13,7 @@ import { asExpression, asPart, type Context, type Value } from "./value.js";
 
 /** Data may read an unknown that is solved earlier, which shows once the groups are known. */
 function forbidResults({ uses }: Expression, place: string): void {
-  const use = uses.find(({ role, subject }) => role === "reference" || subject === "estimator");
+  const use = uses.find((entry) => entry.role === "reference" || isResult(entry));
   if (use) fail(use.span, `${place} is data, and cannot depend on ${quote(use.span)}`);
 }
 
@@ -171,6 +171,9 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
 export function checkInitial(field: Field, given: Value, span: Span): Assignment {
   const value = requireShape(asExpression(given), field.space.shape, `the initial value of '${field.name}'`);
   forbidResults(value, "an initial value");
+  const stepped = value.uses.find(({ role }) => role === "rate" || role === "previous");
+  if (stepped)
+    fail(stepped.span, "an initial value comes before the first step, and cannot use Dt or previous of a field");
   if (!field.onFacets) checkPlace(value, { type: "dx", span }, "an initial value");
   return { field, value, component: [], span };
 }

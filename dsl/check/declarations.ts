@@ -15,6 +15,7 @@ import { fail } from "./failure.js";
 import { checkPlace } from "./integral.js";
 import { placeOf, type Scope } from "./scope.js";
 import { checkEigenvalue } from "./spectral/eigenvalues.js";
+import type { TimeStatement } from "./time.js";
 import { asExpression, asForm, asPart, asSetting, asSpace, type Context, type Value, wrap } from "./value.js";
 
 export type NamedStatement = Extract<Statement, { kind: NamedKind }>;
@@ -85,6 +86,7 @@ export class Declarations {
   readonly parameters: Parameter[] = [];
   /** The statements whose name was accepted. */
   readonly named: NamedStatement[] = [];
+  time?: TimeStatement;
   private readonly places = new Map<string, Span>();
 
   constructor(
@@ -124,6 +126,8 @@ export class Declarations {
       const eigenvalue = scope.lazy(name, () => checkEigenvalue(statement, complex, scope.context));
       this.eigenvalues.set(name, eigenvalue);
       scope.values.set(name, (span) => wrap(eigenvalueExpression(eigenvalue(span), "selected", span)));
+    } else if (statement.kind === "time") {
+      this.declareTime(statement);
     } else if ("name" in statement && "value" in statement) {
       const { kind, name } = statement;
       const ownsName = kind !== "exact" && kind !== "initial";
@@ -137,11 +141,25 @@ export class Declarations {
     }
   }
 
+  private declareTime(statement: TimeStatement): void {
+    const { name, span } = statement;
+    if (this.time)
+      return this.scope.report(span, `a file has one time statement; the first is on ${placeOf(this.time.span, span)}`);
+    this.time = statement;
+    for (const [written, op] of [[name, "time"] as const, [{ ...name, name: "dt", span }, "step"] as const])
+      if (this.claim(written)) this.scope.values.set(written.name, (at) => wrap(leaf({ op }, [], use(op, at))));
+  }
+
   private claim({ name, span }: Name, key = name): boolean {
     const reserved = reservedValues.get(name)?.[0];
     const earlier = this.places.get(key);
     if (reserved && (key === name || reserved === "a measure")) {
       this.scope.report(span, `'${name}' is ${reserved} and cannot be redefined; choose another name`);
+    } else if (earlier && earlier === this.time?.span) {
+      this.scope.report(
+        span,
+        `'${key}' is the step of the time statement on ${placeOf(earlier, span)}; choose another name`,
+      );
     } else if (earlier) {
       this.scope.report(span, `'${key}' is defined twice; the first is on ${placeOf(earlier, span)}`);
     } else {

@@ -23,6 +23,8 @@ function checkResidual(residual: Form): void {
   for (const { integrand } of residual) {
     const estimator = integrand.uses.find((use) => use.subject === "estimator");
     if (estimator) fail(estimator.span, "an equation cannot use the value of an estimator");
+    const gathered = integrand.uses.find((use) => use.subject === "history");
+    if (gathered) fail(gathered.span, `an equation cannot use ${quote(gathered.span)}; give it an unknown of its own`);
   }
 }
 

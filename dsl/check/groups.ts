@@ -1,18 +1,18 @@
 // Sorts the unknowns into groups that are solved one after another.
 import type { Assignment, Equation, Expression, Field, Use } from "../model.js";
-import { type FieldUse, fieldUses, isFieldUse, isSolvedFor, testUse } from "../uses.js";
+import { type FieldUse, fieldUses, isFieldUse, isSolvedFor, movingUses, testUse } from "../uses.js";
 import { fail } from "./failure.js";
 
 /** For each unknown, what the terms of its test function read. */
-type Reads = ReadonlyMap<Field, readonly FieldUse[]>;
+type Reads = ReadonlyMap<Field, readonly Use[]>;
 
 const unknownsIn = (uses: readonly Use[]): FieldUse[] =>
   uses
     .filter(isFieldUse)
     .filter(({ subject, role }) => isSolvedFor(subject) && (role === "value" || role === "lagged"));
 
-function merge(all: readonly Reads[], shared: readonly FieldUse[] = []): Reads {
-  const merged = new Map<Field, FieldUse[]>();
+function merge(all: readonly Reads[], shared: readonly Use[] = []): Reads {
+  const merged = new Map<Field, Use[]>();
   for (const [field, uses] of all.flatMap((reads) => [...reads]))
     merged.set(field, [...new Set([...(merged.get(field) ?? shared), ...uses])]);
   return merged;
@@ -24,17 +24,16 @@ function readsOf(expression: Expression, known: Map<Expression, Reads>): Reads {
   if (reads !== undefined) return reads;
   const { operands } = expression;
   if (expression.op === "field") reads = new Map([[expression.field, []]]);
-  else if (expression.op === "variation")
-    reads = new Map(expression.fields.map((field) => [field, unknownsIn(expression.uses)]));
+  else if (expression.op === "variation") reads = new Map(expression.fields.map((field) => [field, expression.uses]));
   else if (expression.op === "slope") {
     const tests = fieldUses(expression).filter(({ role }) => role === "test");
-    reads = new Map(tests.map(({ subject }) => [subject, unknownsIn(expression.uses)]));
+    reads = new Map(tests.map(({ subject }) => [subject, expression.uses]));
   } else {
     const tested: Reads[] = [];
     for (const operand of operands) if (testUse(operand)) tested.push(readsOf(operand, known));
     reads = merge(
       tested,
-      operands.flatMap((operand) => (testUse(operand) ? [] : unknownsIn(operand.uses))),
+      operands.flatMap((operand) => (testUse(operand) ? [] : operand.uses)),
     );
   }
   known.set(expression, reads);
@@ -45,7 +44,7 @@ function readsOf(expression: Expression, known: Map<Expression, Reads>): Reads {
 function components(unknowns: readonly Field[], reads: Reads): Field[][] {
   const reach = new Map(unknowns.map((field) => [field, new Set([field])]));
   for (const reached of reach.values())
-    for (const field of reached) for (const { subject } of reads.get(field) ?? []) reached.add(subject);
+    for (const field of reached) for (const { subject } of unknownsIn(reads.get(field) ?? [])) reached.add(subject);
   const groups: Field[][] = [];
   for (let left = unknowns; left.length > 0;) {
     const needed = (field: Field): Field[] => left.filter((other) => reach.get(field)?.has(other));
@@ -56,16 +55,19 @@ function components(unknowns: readonly Field[], reads: Reads): Field[][] {
   return groups;
 }
 
+export function readsByTest(equations: readonly Equation[]): Reads {
+  const known = new Map<Expression, Reads>();
+  const terms = equations.flatMap(({ residual }) => residual);
+  return merge(terms.map(({ integrand, measure }) => merge([readsOf(integrand, known)], movingUses(measure))));
+}
+
 export function findGroups(
   fields: readonly Field[],
   equations: readonly Equation[],
   { dirichlet, initial }: Record<"dirichlet" | "initial", readonly Assignment[]>,
   ofEigenvalues: Reads = new Map(),
 ): Field[][] {
-  const known = new Map<Expression, Reads>();
-  const inEquations = merge(
-    equations.flatMap(({ residual }) => residual.map(({ integrand }) => readsOf(integrand, known))),
-  );
+  const inEquations = readsByTest(equations);
   const inData = [...dirichlet, ...initial].map(
     ({ field, value }): Reads => new Map([[field, unknownsIn(value.uses)]]),
   );
@@ -74,7 +76,7 @@ export function findGroups(
     groups.some((group) => group.includes(field) && group.includes(use.subject));
 
   for (const [field, uses] of inEquations) {
-    const hidden = uses.find((use) => use.nonlocal && use.role === "value" && together(field, use));
+    const hidden = unknownsIn(uses).find((use) => use.nonlocal && use.role === "value" && together(field, use));
     if (hidden) refuseNonlocal(hidden);
   }
   for (const { field, value, part } of [...dirichlet, ...initial]) {

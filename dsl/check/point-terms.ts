@@ -4,11 +4,24 @@ import { solutionUse, varyingUse } from "../uses.js";
 import { mergeUses } from "./expression.js";
 
 /** These do not commute with taking a value at a point. */
-const OPAQUE = ["integral", "largest", "lagged", "variation", "slope", "grad", "div", "curl"];
+const OPAQUE = [
+  "integral",
+  "largest",
+  "lagged",
+  "previous",
+  "timeMaximum",
+  "timeIntegral",
+  "variation",
+  "slope",
+  "grad",
+  "div",
+  "curl",
+];
 
 function sameValue(a: Expression, b: Expression): boolean {
   if (a.op === "constant") return b.op === "constant" && a.value === b.value;
   if (a.op === "parameter") return b.op === "parameter" && a.parameter === b.parameter;
+  if (a.op === "time") return b.op === "time";
   if (a.operands === b.operands) return true;
   const plain = ["list", "add", "subtract", "negate", "scale", "divide"].includes(a.op);
   return plain && a.op === b.op && a.operands.every((operand, position) => sameValue(operand, b.operands[position]));

@@ -1,6 +1,6 @@
 // Checks a whole program and gathers its model.
 import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
-import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
+import type { Name, NamedKind, Option, Statement, Syntax } from "../ast.js";
 import { isComplexField } from "../complex.js";
 import type { Host } from "../load.js";
 import type { Equation, Expression, Field, Model, Named } from "../model.js";
@@ -21,6 +21,7 @@ import { Scope } from "./scope.js";
 import { checkSolver, checkStudy } from "./settings.js";
 import { complexEigenvalues, groupWithEigenvalues } from "./spectral/eigenvalues.js";
 import { checkStability } from "./spectral/norms.js";
+import { checkTime, planTime, timeOptions } from "./time.js";
 import { asExpression, asForm, type Value, wrap, asSetting } from "./value.js";
 
 export interface CheckOptions {
@@ -64,6 +65,7 @@ class Program {
     const overrides = new Map(options.overrides.map(({ name, value }) => [name.name, value]));
     let spaces: Set<Name> | undefined;
     this.scope = new Scope({
+      timed: statements.some(({ kind }) => kind === "time" || kind === "broken"),
       dimension: () => domain.require(),
       fixDimension: (dimension, span) => domain.fix(dimension, span),
       meshFile: (path, span) => domain.meshFile(path, span),
@@ -81,7 +83,9 @@ class Program {
   check(): Model | undefined {
     const { scope, statements, declarations, domain } = this;
     const { context } = scope;
-    for (const statement of statements) declarations.declare(statement);
+    // The time comes first, so that a clash with its names is reported at the other statement.
+    for (const first of [true, false])
+      for (const statement of statements) if ((statement.kind === "time") === first) declarations.declare(statement);
     this.declareExactSolutions();
     this.declareTotal();
     domain.settle(statements, scope, this.options.start, this.options.dimension);
@@ -110,6 +114,7 @@ class Program {
     const [solver, study] = this.settings();
     const stability = statements.flatMap((entry) => (entry.kind === "stability" ? entry.options : []));
     const norm = scope.attempt(() => checkStability(stability, context));
+    const [time] = this.each([declarations.time], (entry) => entry && checkTime(entry, this.timeOverrides(), context));
     const definitions = this.definitions();
     if (scope.diagnostics.length > 0 || scope.broken.size > 0 || statements.some(({ kind }) => kind === "broken"))
       return undefined;
@@ -120,12 +125,19 @@ class Program {
     const { groups } = grouped;
     scope.attempt(() => requireWholeGroups(solver.preconditioner ?? [], groups));
 
-    return {
+    const model: Model = {
       dimension: domain.require(),
       cell: domain.cell,
       order: domain.mesh?.order ?? 1,
       mesh: domain.mesh,
-      constants,
+      constants: [
+        ...constants,
+        ...this.timeOverrides().map(({ name: { name, span }, value }) => ({
+          name,
+          span,
+          value: settingOf(context.evaluate(value)),
+        })),
+      ],
       parameters: declarations.parameters,
       parts: definitions.flatMap(({ value, ...rest }) =>
         value.kind === "part" ? [{ ...rest, value: value.part }] : [],
@@ -139,6 +151,13 @@ class Program {
       ),
       ...{ equations, dirichlet, initial, estimators, errors, outputs, exports, solver, study },
     };
+    return time ? scope.attempt(() => ({ ...model, time: planTime(time, model) })) : model;
+  }
+
+  /** An option of `time` can be set from outside, unless the file has a setting of that name. */
+  private timeOverrides(): Option[] {
+    const isOption = ({ name }: Name): boolean => timeOptions.includes(name) && !this.scope.values.has(name);
+    return this.declarations.time ? this.options.overrides.filter(({ name }) => isOption(name)) : [];
   }
 
   private each<Item, Result>(items: readonly Item[], check: (item: Item) => Result | undefined): Result[] {
@@ -285,6 +304,7 @@ class Program {
   private checkOverrides(): void {
     const settable = [...this.named("const"), ...this.named("param")].map(({ name }) => name.name);
     for (const { name, span } of this.options.overrides.map((override) => override.name)) {
+      if (this.timeOverrides().some((option) => option.name.name === name)) continue;
       if (settable.includes(name) || this.scope.broken.has(name) || this.scope.contested.has(name)) continue;
       if (this.named("definition").some((entry) => entry.name.name === name)) {
         this.scope.report(span, `'${name}' is a plain definition; to set it, write const or param before it`);

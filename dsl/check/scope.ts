@@ -35,7 +35,7 @@ type Binary = Extract<Syntax, { kind: "binary" }>;
 export type FunctionStatement = Extract<Statement, { kind: "function" }>;
 
 /** What the scope asks of the program around it. */
-export interface ProgramQueries extends Pick<Context, "dimension" | "fixDimension" | "meshFile"> {
+export interface ProgramQueries extends Pick<Context, "timed" | "dimension" | "fixDimension" | "meshFile"> {
   exactSolution(field: Field, span: Span): Expression;
   standsForSpace(name: Name): boolean;
 }

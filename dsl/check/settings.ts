@@ -4,11 +4,11 @@ import type { Expression, Parameter, SolverOptions, StudyOptions } from "../mode
 import type { Span } from "../source.js";
 import { subtract } from "./algebra.js";
 import { asUnknown, lag, sobolevNorm } from "./builtins/forms.js";
-import { fieldExpression, quote, requireShape } from "./expression.js";
+import { fieldExpression, quote, requireShape, requireReal } from "./expression.js";
 import { fail, listWords } from "./failure.js";
 import { checkOptionNames, chosenBranch, optionOf, optionWord } from "./options.js";
 import { checkPreconditioner } from "./preconditioner.js";
-import { asForm, asSetting, type Context } from "./value.js";
+import { asForm, asSetting, type Context, asExpression } from "./value.js";
 
 function numberOption(options: readonly Option[], name: string, context: Context): Expression | undefined {
   const syntax = optionOf({ options }, name);
@@ -22,11 +22,29 @@ function monitorOf(syntax: Syntax, context: Context): SolverOptions["monitor"] {
   return { field, update: sobolevNorm(subtract(value, lag([value], span), span), undefined, span, context) };
 }
 
+function continuationOf(options: readonly Option[], context: Context): SolverOptions["continuation"] {
+  const [syntax, from] = [optionOf({ options }, "continuation"), numberOption(options, "from", context)];
+  const example = "as in 'solver continuation=Re, from=100'";
+  if (syntax === undefined) return from && fail(from.span, `from= belongs to a continuation, ${example}`);
+  const walked = asExpression(context.evaluate(syntax));
+  if (walked.op !== "parameter")
+    fail(syntax.span, `a continuation walks a real param, and ${quote(syntax.span)} is none; declare it with 'param'`);
+  if (from === undefined) fail(syntax.span, `a continuation needs its first value, ${example}`);
+  return { parameter: walked.parameter, from: requireReal(from, "from") };
+}
+
 export function checkSolver(options: readonly Option[], span: Span | undefined, context: Context): SolverOptions {
-  checkOptionNames(options, ["tolerance", "max_iterations", "monitor", "preconditioner"], "solver");
+  checkOptionNames(
+    options,
+    ["tolerance", "max_iterations", "monitor", "preconditioner", "start", "continuation", "from"],
+    "solver",
+  );
   const monitor = optionOf({ options }, "monitor");
   const preconditioner = optionOf({ options }, "preconditioner");
+  const start = optionOf({ options }, "start");
   return {
+    startsFromPrevious: start && optionWord(start, ["previous", "initial"], context) === "previous",
+    continuation: continuationOf(options, context),
     tolerance: numberOption(options, "tolerance", context),
     maximumIterations: numberOption(options, "max_iterations", context),
     monitor: monitor && monitorOf(monitor, context),

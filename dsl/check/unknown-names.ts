@@ -97,7 +97,6 @@ const missingFunctions: Table = [
   ["gamma", "the special functions are erf, bessel_j, bessel_y, bessel_i and bessel_k"],
   ["hankel1", "write bessel_j(n, a) + 1j*bessel_y(n, a)"],
   ["variable", "write a function W(a) = ..., and diff(W, a) for its derivative"],
-  ["Dt", "a program steps in time, with the last solution as a coefficient"],
   ["Dn", "write dot(grad(u), n)"],
   ["perp", "write [-a[1], a[0]]"],
   ["cofac", "write det(A)*transpose(inv(A))"],

@@ -28,6 +28,8 @@ export interface Context {
   stringOf(syntax: Syntax): string | undefined;
   /** Calls a function that the file defines. */
   callFunction(name: Name, operands: readonly Value[], usage: string): Value;
+  /** Whether the file has a `time` statement. */
+  readonly timed: boolean;
   dimension(): 2 | 3;
   fixDimension(dimension: 2 | 3, span: Span): void;
   meshFile(path: string, span: Span): { path: string; dimension: 2 | 3 };

@@ -61,7 +61,6 @@ class Grammar extends EmbeddedActionsParser {
       case "cell":
       case "unknown":
       case "coefficient":
-      case "eigenvalue":
       case "dirichlet":
         return () => this[word]();
       case "equation":
@@ -71,6 +70,9 @@ class Grammar extends EmbeddedActionsParser {
       case "study":
       case "stability":
         return () => this.settings(word);
+      case "eigenvalue":
+      case "time":
+        return () => this.namedSettings(word);
       default:
         return () => this.named(word);
     }
@@ -188,15 +190,15 @@ class Grammar extends EmbeddedActionsParser {
     return { kind, options: this.SUBRULE(this.optionList), span: this.wholeLine() };
   });
 
-  // eigenvalue name, name=value
-  private eigenvalue = this.RULE("eigenvalue", (): Statement => {
+  // WORD name, name=value
+  private namedSettings = this.RULE("namedSettings", (kind: "eigenvalue" | "time"): Statement => {
     this.CONSUME(Identifier);
     const name = this.name(1);
     const options = this.OPTION(() => {
       this.CONSUME(Comma);
       return this.SUBRULE(this.optionList);
     });
-    return { kind: "eigenvalue", name, options: options ?? [], span: this.wholeLine() };
+    return { kind, name, options: options ?? [], span: this.wholeLine() };
   });
 
   private optionList = this.RULE("optionList", (): Option[] => {

@@ -27,6 +27,7 @@ export const patterns = {
   solver: "solver OPTION=VALUE, OPTION=VALUE",
   study: "study OPTION=VALUE, OPTION=VALUE",
   stability: "stability norm=FORM",
+  time: "time t, end=NUMBER, steps=NUMBER",
 } as const;
 
 export type StatementWord = keyof typeof patterns;
@@ -41,6 +42,7 @@ const naming = new Set<string | undefined>([
   "error",
   "output",
   "export",
+  "time",
 ]);
 
 export function nameOf(token: Token): Name {

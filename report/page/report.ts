@@ -1,4 +1,5 @@
 import type { EstimatorTerm, Results, Run, Snapshot } from "../../runtime/study/results.js";
+import { historyPlots } from "../plot/history.js";
 import { labelsOf, own } from "../table/columns.js";
 import { convergencePlot, convergenceSvg, timePlot } from "../plot/convergence.js";
 import { figure, type Markup, markup, minus, type Part, symbol } from "../markup.js";
@@ -71,6 +72,11 @@ export class Report {
         2,
         "Convergence",
         plots.map((plot) => figure(plot, undefined)),
+      ),
+      figures(
+        2,
+        "History",
+        historyPlots(results).map((plot) => figure(plot, undefined)),
       ),
     ];
     const body =

@@ -5,7 +5,7 @@ import { seriesColour } from "../colours.js";
 import { type Markup, type Part, svg, symbol, text } from "../markup.js";
 import { logLogPlot, type Series } from "./log-log.js";
 
-/** The errors against the unknowns or, in a study over a param that leaves the mesh alone, against that param. */
+/** The errors against the unknowns or, in a study over a param that leaves the mesh alone, against the time step or that param. */
 export function convergencePlot(results: Results, dimension?: number): Markup | undefined {
   const swept = sweptParam(results);
   if (swept) {
@@ -34,7 +34,11 @@ export function timePlot(results: Results): Markup | undefined {
 
 function sweptParam({ runs }: Results): Column | undefined {
   if (runs.some(({ levels }) => levels.some((level) => level.unknowns !== levels[0].unknowns))) return undefined;
-  return columnsOf(runs.flatMap((run) => run.levels)).find((column) => column.kind === "setting");
+  const varies = (column: Column): boolean => runs.some(({ levels }) => new Set(levels.map(column.value)).size > 1);
+  const columns = columnsOf(runs.flatMap((run) => run.levels));
+  return (
+    columns.find((column) => column.kind === "dt" && varies(column)) ?? columns.find(({ kind }) => kind === "setting")
+  );
 }
 
 function plot(

@@ -94,7 +94,7 @@ function paddedRange(values: readonly number[]): [number, number] {
   return [low - padding, high + padding];
 }
 
-function curve(
+export function curve(
   { colour, dashed, heavy, marker }: Series,
   vertices: readonly Point[],
   marked: readonly Point[],
@@ -107,7 +107,7 @@ function curve(
 }
 
 /** Below the plot, where it hides nothing. */
-function legend(series: readonly Series[], top: number): { entries: Part; end: number } {
+export function legend(series: readonly Series[], top: number): { entries: Part; end: number } {
   const needed = 44 + 6.6 * Math.max(...series.map(({ length }) => length));
   const columns = Math.max(1, Math.min(series.length, Math.floor(area.width / needed)));
   const entries = series.map((one, index) => {

@@ -1,4 +1,4 @@
-import type { Level, Run } from "../../runtime/study/results.js";
+import type { History, Level, Run } from "../../runtime/study/results.js";
 import type { Slot } from "./layout.js";
 
 type Kind =
@@ -6,6 +6,7 @@ type Kind =
   | "cells"
   | "unknowns"
   | "h"
+  | "dt"
   | "error"
   | "rate"
   | "estimator"
@@ -27,6 +28,11 @@ export function own<Value>(record: Readonly<Record<string, Value>> | undefined, 
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
+/** By level, and last that of a level which did not reach its end. */
+export function historiesOf({ levels, history }: Run): History[] {
+  return [...levels.map((level) => level.history), history].filter((each) => each !== undefined);
+}
+
 export function secondsOf({ seconds }: Level): number {
   return seconds.mesh + seconds.setup + seconds.assemble + seconds.solve + seconds.evaluate;
 }
@@ -40,7 +46,7 @@ export function columnsOf(levels: readonly Level[]): Column[] {
     name,
     value: (level) => own(level[group], name),
   });
-  const plain = (kind: "cells" | "unknowns" | "h" | "iterations"): Column => ({
+  const plain = (kind: "cells" | "unknowns" | "h" | "dt" | "iterations"): Column => ({
     kind,
     name: kind,
     value: (level) => level[kind],
@@ -54,6 +60,7 @@ export function columnsOf(levels: readonly Level[]): Column[] {
     plain("cells"),
     plain("unknowns"),
     plain("h"),
+    ...(levels.some(({ dt }) => dt !== undefined) ? [plain("dt")] : []),
     ...errors.flatMap((name) => [named("error", "errors", name), named("rate", "rates", name)]),
     ...names("estimators").flatMap((name) => [
       named("estimator", "estimators", name),

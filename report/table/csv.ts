@@ -1,5 +1,5 @@
 import type { Results } from "../../runtime/study/results.js";
-import { type Column, columnsOf, labelsOf, printable } from "./columns.js";
+import { type Column, columnsOf, historiesOf, labelsOf, own, printable } from "./columns.js";
 
 /**
  * RFC 4180, one record per run and level, with every digit of each number. Without the byte-order mark, Excel
@@ -16,6 +16,26 @@ export function csvTable({ runs }: Results): string {
     run.levels.map((level) => [field(labels[index]), ...columns.map((column) => String(column.value(level) ?? ""))]),
   );
   return "\ufeff" + [["run", ...headings.map(field)], ...records].map((record) => record.join(",") + "\r\n").join("");
+}
+
+/** One record per run, level and time step. */
+export function csvHistory({ runs }: Results): string {
+  const labels = labelsOf(runs);
+  const names = [...new Set(runs.flatMap(historiesOf).flatMap((history) => Object.keys(history.outputs)))];
+  const headings = names.map((name) => field(["run", "level", "t"].includes(name) ? `output(${name})` : name));
+  const records = runs.flatMap((run, index) =>
+    historiesOf(run).flatMap(({ t, outputs }, level) =>
+      t.map((time, step) => [
+        field(labels[index]),
+        level,
+        time,
+        ...names.map((name) => own(outputs, name)?.[step] ?? ""),
+      ]),
+    ),
+  );
+  return (
+    "\ufeff" + [["run", "level", "t", ...headings], ...records].map((record) => record.join(",") + "\r\n").join("")
+  );
 }
 
 function heading({ kind, name }: Column): string {

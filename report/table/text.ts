@@ -8,6 +8,7 @@ const reserved: Record<Column["kind"], number> = {
   cells: 8,
   unknowns: 9,
   h: 11,
+  dt: 11,
   error: 11,
   rate: 6,
   estimator: 11,

@@ -277,6 +277,10 @@ function unary(name: string, operand: () => Formula): Formula | undefined {
       return scripted(operand(), "^{-1}");
     case "lagged":
       return scripted(operand(), "^{\\text{old}}");
+    case "previous":
+      return scripted(operand(), "^{\\text{prev}}");
+    case "Dt":
+      return { tex: `{\\partial}_t${atLeast(Binding.Atom, operand())}`, binding: Binding.Applied };
     case "reference":
       return scripted(operand(), "^{\\text{ref}}");
     case "assemble":

@@ -24,6 +24,8 @@ const groups: readonly (readonly [string, readonly Statement["kind"][]])[] = [
   ["Find", ["eigenvalue", "unknown"]],
   ["Given", ["coefficient"]],
   ["Such that", ["equation", "constraint", "dirichlet"]],
+  ["In time", ["time"]],
+  ["Initially", ["initial"]],
   ["Where", ["definition", "function"]],
   ["Exact solution", ["exact"]],
   ["Estimators", ["estimator"]],
@@ -52,7 +54,11 @@ export class Problem {
     this.local = typesetterFor(description.statements, dimension, true);
     this.localDefinitions = estimatorParts(description.statements);
     const blocks = groups.map(([title, kinds]) => {
-      const statements = kinds.flatMap((kind) => description.statements.filter((statement) => statement.kind === kind));
+      // Without time, `initial` is a first iterate, and no part of the problem.
+      const isShown = title !== "Initially" || description.statements.some(({ kind }) => kind === "time");
+      const statements = (isShown ? kinds : []).flatMap((kind) =>
+        description.statements.filter((statement) => statement.kind === kind),
+      );
       return [title, statements.map((one) => mathmlOr(textOf(one.span), () => this.statement(one)))] as const;
     });
     const rows = [...blocks, ["Derived data", description.derived ?? []] as const].map(([title, formulas]) => {
@@ -103,7 +109,14 @@ export class Problem {
       }
       case "estimator":
         return tex(statement.name) + equals + this.local.formula(statement.value).tex;
+      case "time": {
+        const option = (name: string): Syntax | undefined =>
+          statement.options.find((each) => each.name.name === name)?.value;
+        const [start, end, steps] = ["start", "end", "steps"].map(option).map((value) => (value ? tex(value) : "0"));
+        return `${tex(statement.name)} \\in (${start}, ${end}]${gap}\\text{in }${steps}\\text{ steps}`;
+      }
       case "definition":
+      case "initial":
       case "exact":
       case "error":
       case "output":

@@ -5,7 +5,7 @@ export type RankOf = (syntax: Syntax) => number;
 
 const words = (list: string): Set<string> => new Set(list.split(" "));
 const keepingRank = words(
-  "exact lagged reference plus minus avg project interpolate at transpose dev sym inv abs complex conj real imag broken",
+  "exact lagged Dt previous time_max time_integral reference plus minus avg project interpolate at transpose dev sym inv abs complex conj real imag broken",
 );
 const vectorSpaces = words("RT BDM Nedelec Nedelec2 vector");
 const tensorMakers = words("tensor symmetric skew traceless outer HHJ Regge");

@@ -61,11 +61,16 @@ export class Discretisation {
       // A part such as boundary(false) is empty on purpose, and switches the field off.
       if (space.size === 0 && !support.some((part) => this.module.parts[part].op === "none"))
         throw new WeakformError(`'${name}' has no unknowns, because the part that it lives on is empty`, location);
-      if (space.element.transformation)
-        space = this.withFrames(space, descriptor.kind === "reference" ? descriptor.unknown : field);
+      if (space.element.transformation) space = this.withFrames(space, this.conditioned(field));
       this.spaces.set(field, space);
     }
     return space;
+  }
+
+  /** The unknown whose coefficients a field copies, or else the field. */
+  private conditioned(field: number): number {
+    const { kind, unknown, follows } = this.fields[field];
+    return follows === undefined ? (kind === "reference" ? (unknown as number) : field) : this.conditioned(follows);
   }
 
   private withFrames(space: Space, field?: number): Space {

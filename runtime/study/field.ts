@@ -172,3 +172,13 @@ export function assignCoefficient(state: State, index: number, value: Coefficien
   state.values(index).set(values);
   state.changed(index);
 }
+
+/** Gives an unknown its values in another state of the same module. A mesh that has only moved keeps the coefficients. */
+export function assignUnknown(state: State, source: State, index: number): void {
+  const { discretisation } = state;
+  const [from, to] = [source.field(index), state.field(index)];
+  const [cells, others] = [from, to].map(({ space }) => space.mesh.cells);
+  const alike = cells.length === others.length && cells.every((vertex, entry) => vertex === others[entry]);
+  const copies = from.values.length === to.values.length && (alike || to.space.element.global);
+  to.values.set(copies ? from.values : degreesOfFreedom(discretisation, to.space, new Field(from)));
+}

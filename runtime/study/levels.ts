@@ -3,7 +3,8 @@ import { Discretisation, type DiscretisationOptions } from "../assembly/discreti
 import { checkMemory } from "../assembly/memory.js";
 import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
-import { drive } from "../drivers/index.js";
+import { drive, type Driven, type DriverOptions } from "../drivers/index.js";
+import type { Instant } from "../drivers/time/evolve.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/refine/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
@@ -17,12 +18,10 @@ import type { Plan } from "./plan.js";
 import { Reference } from "./reference.js";
 import { estimatorValue } from "./row.js";
 import { type Overrides, resolveParameters, slotsIn } from "./settings.js";
-import type { Outcome } from "../systems/sequence.js";
 import { Stopwatch } from "../systems/stopwatch.js";
-import type { System } from "../systems/system.js";
 import { WeakformError } from "../errors.js";
 
-export interface Solved extends Outcome {
+export interface Solved extends Driven {
   readonly state: State;
   readonly clock: Stopwatch;
   readonly settings?: Readonly<Record<string, number>>;
@@ -36,6 +35,8 @@ export interface LevelOptions extends DiscretisationOptions {
   readonly solver: LinearSolver;
   /** Gives the coefficients their values on each mesh. */
   readonly prepare?: (state: State) => void;
+  /** Sees the start and each time step of the rows, but not of a reference. */
+  readonly observe?: (instant: Instant, state: State, row: number) => unknown;
 }
 
 /** A reference is two refinements finer where it then has at most this many unknowns, and otherwise one. */
@@ -51,10 +52,10 @@ export class Levels {
   }
 
   /** The numbers of a row, or of a mesh that is some refinements finer than that row's. */
-  private parameters(row: number, finer = 0): Float64Array {
+  private parameters(row: number, finer = 0, changed: Overrides = new Map()): Float64Array {
     const { module, overrides, plan } = this.options;
     const swept = plan.sweep ? [[plan.sweep.parameter, plan.sweep.values[row]] as const] : [];
-    return resolveParameters(module, new Map([...overrides, ...swept]), row + finer);
+    return resolveParameters(module, new Map([...overrides, ...swept, ...changed]), row + finer);
   }
 
   /** Whether each row makes its own mesh, as it does when the file's recipe reads `level`. */
@@ -109,22 +110,33 @@ export class Levels {
     };
   }
 
-  /** An iteration starts from `coarser`, the solution on the mesh before, if that is given. */
-  private async solve({ state, clock }: Pick<Solved, "state" | "clock">, coarser?: State): Promise<Solved> {
-    const { solver, prepare } = this.options;
+  /** A reference is some refinements `finer` than its row. */
+  private async solve(
+    { state, clock }: Pick<Solved, "state" | "clock">,
+    row: number,
+    { finer = 0, ...starts }: Pick<DriverOptions, "coarser" | "before"> & { readonly finer?: number } = {},
+  ): Promise<Solved> {
+    const { solver, prepare, observe } = this.options;
     await clock.time("setup", () => prepare?.(state));
-    const inspect = (system: System): Promise<void> => this.compatibility.check(system);
-    return { state, clock, ...(await drive(state, { solver, clock, coarser, inspect })) };
+    const driven = await drive(state, {
+      ...{ solver, clock, ...starts },
+      inspect: (system) => this.compatibility.check(system),
+      numbersWith: (name, value) => this.parameters(row, finer, new Map([[name, value]])),
+      observe: finer === 0 ? (instant) => observe?.(instant, state, row) : undefined,
+    });
+    return { state, clock, ...driven };
   }
 
   private async *overParameter({ parameter, values }: NonNullable<Plan["sweep"]>): AsyncGenerator<Solved> {
     const { plan } = this.options;
+    let before: DriverOptions["before"];
     for (const [row, value] of values.entries()) {
       const parameters = this.parameters(row);
       const level = await this.discretise(() => this.first(parameters), parameters);
       if (row > 0 && level.state.unknownCount > plan.maximumUnknowns) return;
       this.compatibility.forget();
-      yield { ...(await this.solve(level)), settings: Object.fromEntries([[parameter, value]]) };
+      yield { ...(await this.solve(level, row, { before })), settings: Object.fromEntries([[parameter, value]]) };
+      before = { state: level.state, parameter };
     }
   }
 
@@ -147,14 +159,18 @@ export class Levels {
     const parameters = this.parameters(0);
     const first = await this.discretise(() => this.first(parameters), parameters);
     this.checkLastLevel(first.state.discretisation.mesh);
-    let solved = await this.solve(first);
+    let solved = await this.solve(first, 0);
     yield solved;
     for (let count = 1; count < plan.levels; count++) {
       const next = this.parameters(count);
       const build = await this.refinement(solved, next);
       const level = build && (await this.discretise(build, next));
       if (level === undefined || level.state.unknownCount > plan.maximumUnknowns) return;
-      solved = await this.solve(level, plan.estimator === undefined ? undefined : solved.state);
+      const { state } = solved;
+      solved = await this.solve(level, count, {
+        before: { state },
+        coarser: plan.estimator === undefined ? undefined : state,
+      });
       yield solved;
     }
   }
@@ -172,6 +188,8 @@ export class Levels {
     while (meshes.length < refinements) meshes.push(this.refined(meshes[meshes.length - 1]));
     const { state } = await this.solve(
       await this.discretise(() => meshes[refinements - 1], this.parameters(row, refinements)),
+      row,
+      { finer: refinements, before: { state: from } },
     );
     return { reference: new Reference(state), meshes };
   }

@@ -5,6 +5,8 @@ import { buildPattern } from "../assembly/pattern.js";
 import { numbersOfPoints } from "../assembly/points/locate.js";
 import { State, type Spectrum } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";
+import { solveSteady, type SteadyOptions } from "../drivers/steady.js";
+import { Stepper } from "../drivers/time/stepper.js";
 import { type Warn, WeakformError } from "../errors.js";
 import { type FormModule as AnyModule, upgrade } from "../formats.js";
 import { embeddedSolver } from "../linalg/embedded.js";
@@ -20,11 +22,11 @@ import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { modeOf } from "../systems/spectral/modes.js";
 import { assignCoefficient, type CoefficientValue, Field, flattenPoints, type Points } from "./field.js";
 import { firstMesh, recipeBeside } from "./first-mesh.js";
-import type { Snapshot } from "./results.js";
+import type { History, Snapshot, Step } from "./results.js";
 import { columnValue, estimatorValue } from "./row.js";
 import { checkedSetting, overridesOf, parameterEntries, resolveParameters, slotsIn, unknownName } from "./settings.js";
 import { sampledOutput, takeSnapshot } from "./snapshot.js";
-import { Sequence } from "../systems/sequence.js";
+import { Sequence, type Outcome } from "../systems/sequence.js";
 import { Stopwatch } from "../systems/stopwatch.js";
 import { warningLog } from "./warnings.js";
 
@@ -98,9 +100,14 @@ export class Solution<N extends Names = Names> {
     return result;
   }
 
+  /** @internal Resolves when the calls so far have ended. */
+  idle(): Promise<unknown> {
+    return this.last;
+  }
+
   /** @internal A snapshot reads the fields as they are, so it is good only during `use`. */
-  withSnapshot<Result>(use: (snapshot: Snapshot) => Result): Promise<Result> {
-    return this.inTurn(async () => use(await takeSnapshot(this.state)));
+  withSnapshot<Result>(use: (snapshot: Snapshot) => Result, estimated = true): Promise<Result> {
+    return this.inTurn(async () => use(await takeSnapshot(this.state, estimated)));
   }
 
   /** A copy of an unknown or a coefficient as it is now. */
@@ -249,6 +256,9 @@ export class Problem<N extends Names = Names> extends Solution<N> {
   private readonly overrides: Map<string, number>;
   private readonly coefficients: Map<string, CoefficientValue | undefined>;
   private readonly sequence: Sequence;
+  private readonly steady: SteadyOptions;
+  private readonly stepper?: Stepper;
+  private solved = false;
 
   /** @internal */
   constructor(
@@ -268,11 +278,41 @@ export class Problem<N extends Names = Names> extends Solution<N> {
     const compatibility = new CompatibilityCheck(solver, (finer) =>
       setCoefficients(finer, Object.fromEntries(this.coefficients)),
     );
-    this.sequence = new Sequence(this.state, {
+    this.steady = {
       solver,
       clock: new Stopwatch(),
       inspect: (system) => compatibility.check(system),
-    });
+      numbersWith: (name, value) => resolveParameters(module, new Map([...overrides, [name, value]])),
+    };
+    this.sequence = new Sequence(this.state, { ...this.steady, started: module.solver.continuation !== undefined });
+    this.stepper = this.createStepper();
+  }
+
+  private createStepper(): Stepper | undefined {
+    const { state, steady } = this;
+    const { driver } = state.discretisation.module;
+    if (driver.kind !== "time") return undefined;
+    return new Stepper(state, driver, { ...steady, solveSteady: (systems) => this.solveSteady(systems) });
+  }
+
+  private requireStepper(): Stepper {
+    if (this.stepper) return this.stepper;
+    throw new WeakformError("the file has no time statement, so it takes no steps; call solve()");
+  }
+
+  /** A continuation is walked once; later solves start from the last solution. */
+  private async solveSteady(systems?: readonly number[]): Promise<Outcome> {
+    const { state } = this;
+    if (this.solved || !state.discretisation.module.solver.continuation) return this.sequence.solve(systems);
+    const outcome = await solveSteady(state, this.steady, systems);
+    this.solved = true;
+    return outcome;
+  }
+
+  private exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.solving) this.requireIdle();
+    this.solving = true;
+    return this.inTurn(work).finally(() => (this.solving = false));
   }
 
   private requireIdle(): void {
@@ -296,9 +336,11 @@ export class Problem<N extends Names = Names> extends Solution<N> {
       if (slot.kind === "parameter" && !same)
         throw new WeakformError(`the param '${slot.name}' shapes the mesh or its parts; link again to change it`);
     }
+    this.stepper?.retime(next);
     for (const [name, value] of changes) this.overrides.set(name, value);
     module.numbers.forEach((slot, index) => slot.kind === "parameter" && (numbers[index] = next[index]));
     this.state.changed("parameters");
+    this.stepper?.dataChanged();
   }
 
   get parameters(): Record<N["parameters"], number> {
@@ -316,20 +358,69 @@ export class Problem<N extends Names = Names> extends Solution<N> {
       value,
     );
     this.coefficients.set(name, value);
+    this.stepper?.dataChanged();
   }
 
-  /** Factorises again only if the matrix has changed. An iteration starts from the last solution, or from `initial`. */
-  async solve(): Promise<{ iterations: number }> {
-    if (this.solving) this.requireIdle();
-    this.solving = true;
-    return this.inTurn(async () => ({ iterations: (await this.sequence.solve()).iterations })).finally(
-      () => (this.solving = false),
-    );
+  /**
+   * Factorises again only if the matrix has changed. An iteration starts from the last solution, or from `initial`. In
+   * time, it takes the steps that are left, or all of them again if none is; `onStep` is awaited after each.
+   */
+  async solve({ onStep }: { readonly onStep?: (step: Step<NonNullable<N["recorded"]>>) => unknown } = {}): Promise<{
+    iterations: number;
+  }> {
+    if (this.stepper === undefined)
+      return this.exclusively(async () => ({ iterations: (await this.solveSteady()).iterations }));
+    if (this.time.done) await this.restart();
+    while (!this.time.done) {
+      const step = await this.step();
+      await onStep?.(step);
+    }
+    return { iterations: this.stepper.outcome.iterations };
+  }
+
+  /** How far the time steps have come. */
+  get time(): {
+    readonly t: number;
+    readonly dt: number;
+    readonly step: number;
+    readonly steps: number;
+    readonly done: boolean;
+  } {
+    const { taken, timeline } = this.requireStepper();
+    return {
+      t: timeline.at(taken),
+      dt: timeline.dt,
+      step: taken,
+      steps: timeline.steps,
+      done: taken === timeline.steps,
+    };
+  }
+
+  /** The outputs of the steps so far. */
+  get history(): History {
+    return structuredClone(this.requireStepper().history);
+  }
+
+  /** Takes one time step. Params and coefficients may be changed between steps. One that fails leaves all as it was. */
+  async step(): Promise<Step<NonNullable<N["recorded"]>>> {
+    const stepper = this.requireStepper();
+    if (this.time.done)
+      throw new WeakformError(`all ${this.time.steps} steps have been taken; restart() goes back to the start`);
+    return this.exclusively(() => stepper.step());
+  }
+
+  /** Goes to the start of time, and gives the unknowns their first values. */
+  async restart(): Promise<void> {
+    const stepper = this.requireStepper();
+    return this.exclusively(() => stepper.restart());
   }
 
   /** Frees the factors. The fields can still be read. */
   close(): Promise<void> {
-    return this.inTurn(() => this.sequence.dispose());
+    return this.inTurn(async () => {
+      await this.sequence.dispose();
+      await this.stepper?.dispose();
+    });
   }
 }
 

@@ -10,11 +10,31 @@ export interface Seconds {
   evaluate: number;
 }
 
+/** The outputs at the end of each time step. One that is not finite there is null. */
+export interface History {
+  readonly t: readonly number[];
+  readonly outputs: Readonly<Record<string, readonly (number | null)[]>>;
+}
+
+/** A time step that has been taken. */
+export interface Step<Output extends string = string> {
+  /** From 1 to `steps`. */
+  readonly step: number;
+  readonly steps: number;
+  /** The time at its end. */
+  readonly t: number;
+  readonly dt: number;
+  readonly iterations: number;
+  readonly outputs: Readonly<Record<Output, number | null>>;
+}
+
 /** One row of a table, exactly as results JSON 1 stores it. Keys keep the order of the file's statements. */
 export interface Level {
   readonly cells: number;
   readonly unknowns: number;
   readonly h: number;
+  /** The time step, if the file has one. */
+  readonly dt?: number;
   readonly iterations: number;
   /** Absent from the results of release 0.1. */
   readonly linear?: Effort;
@@ -32,6 +52,7 @@ export interface Level {
   readonly seconds: Readonly<Seconds>;
   /** In a study over a param, its value on this row. */
   readonly settings?: Readonly<Record<string, number>>;
+  readonly history?: History;
 }
 
 export interface Run {
@@ -41,6 +62,8 @@ export interface Run {
   readonly levels: readonly Level[];
   /** Why the run stopped early. Its finished levels are kept. */
   readonly error?: string;
+  /** The time steps of a level that did not reach its end. */
+  readonly history?: History;
   /** Absent if there are none. */
   readonly warnings?: readonly Warning[];
 }

@@ -30,13 +30,17 @@ function spectraOf({ spectra }: State): Level["eigenvalues"] {
   );
 }
 
-const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
+export const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
-/** Rates are taken against h or, on adapted meshes, against the mesh size that the unknowns suggest. */
+/**
+ * Rates are taken against h or, on adapted meshes, against the mesh size that the unknowns suggest. Where that is as
+ * before, they are taken against the time step.
+ */
 export async function measure(
   state: State,
   adaptive: boolean,
   before?: Level,
+  dt?: number,
 ): Promise<Omit<Level, "iterations" | "seconds">> {
   const { module, mesh } = state.discretisation;
   const valuesOf = async (columns: readonly Column[]): Promise<[string, number][]> => {
@@ -52,7 +56,8 @@ export async function measure(
 
   const size = { cells: mesh.cellCount, unknowns: state.unknownCount, h: largestDiameter(mesh) };
   const scaleOf = ({ unknowns, h }: typeof size): number => (adaptive ? unknowns ** (-1 / mesh.dimension) : h);
-  const refinement = before ? Math.log(scaleOf(before) / scaleOf(size)) : 0;
+  const inSpace = before ? Math.log(scaleOf(before) / scaleOf(size)) : 0;
+  const refinement = Math.abs(inSpace) <= 1e-9 && before?.dt && dt ? Math.log(before.dt / dt) : inSpace;
   const rateOf = (name: string, error: number): number | null =>
     before && Math.abs(refinement) > 1e-9 ? finiteOrNull(Math.log(before.errors[name] / error) / refinement) : null;
   const total = errors.at(-1)?.[1];

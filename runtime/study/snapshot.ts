@@ -96,7 +96,7 @@ function sampledModes(state: State): SampledField[] {
   });
 }
 
-export async function takeSnapshot(state: State): Promise<Snapshot> {
+export async function takeSnapshot(state: State, estimated = true): Promise<Snapshot> {
   const { module, mesh, parts } = state.discretisation;
   const fields = module.fields.flatMap(({ kind }, index) =>
     kind === "unknown" ? realFields(state.field(index)).map(sampledField) : [],
@@ -104,7 +104,7 @@ export async function takeSnapshot(state: State): Promise<Snapshot> {
   for (const output of module.fieldOutputs) fields.push(await watchedOutput(state, output));
   fields.push(...sampledModes(state));
   const indicators = [];
-  for (const [index, { name }] of module.estimators.entries()) {
+  for (const [index, { name }] of estimated ? module.estimators.entries() : []) {
     indicators.push({ name, values: (await state.estimate(index)).indicators.map(Math.sqrt) });
   }
   const regions = module.partNames.flatMap(([name, part]) => {
@@ -116,5 +116,5 @@ export async function takeSnapshot(state: State): Promise<Snapshot> {
       throw error;
     }
   });
-  return { mesh, fields, regions, indicators, terms: await estimatorTerms(state) };
+  return { mesh, fields, regions, indicators, terms: estimated ? await estimatorTerms(state) : [] };
 }

@@ -1,6 +1,7 @@
 // Solves one system: once if it is affine, else by Newton or Picard iteration.
 import { BoundAssignment } from "../assembly/assignment.js";
-import type { Formula } from "../contract.js";
+import type { State } from "../assembly/state.js";
+import type { Assignment, Formula } from "../contract.js";
 import { type FieldRange, SingularMatrixError } from "../linalg/solver.js";
 import { maxNorm } from "../linalg/vectors.js";
 import { iterate } from "./iteration/iterate.js";
@@ -11,16 +12,22 @@ import { explainSingular } from "./singular/explain.js";
 import { solveEigenproblem } from "./spectral/eigenproblem.js";
 import type { System } from "./system.js";
 
-export async function applyInitialValues({ state, unknowns }: System): Promise<void> {
-  for (const assignment of state.discretisation.module.initial.filter(({ field }) => unknowns.starts.has(field))) {
-    await state.prepare(assignment.kernel);
-    const values = state.values(assignment.field);
-    new BoundAssignment(state, assignment).apply((index, value) => (values[index] = value));
-  }
-  unknowns.changed("solution");
+export async function assign(state: State, assignment: Assignment): Promise<void> {
+  await state.prepare(assignment.kernel);
+  const values = state.values(assignment.field);
+  new BoundAssignment(state, assignment).apply((index, value) => (values[index] = value));
+  state.unknowns([assignment.field]).changed("solution");
 }
 
-function iterationSettings({ state: { discretisation, numbers }, descriptor }: System): IterationSettings {
+export async function applyInitialValues({ state, unknowns }: System): Promise<void> {
+  for (const assignment of state.discretisation.module.initial)
+    if (unknowns.starts.has(assignment.field)) await assign(state, assignment);
+}
+
+function iterationSettings(
+  { state: { discretisation, numbers }, descriptor }: System,
+  patience?: number,
+): IterationSettings {
   const { solver } = discretisation.module;
   const { nonlinear, lagged, rest, unknowns } = descriptor;
   const setting = (formula: Formula | undefined, name: string, kind: "positive" | "count"): number | undefined =>
@@ -30,7 +37,8 @@ function iterationSettings({ state: { discretisation, numbers }, descriptor }: S
     method: nonlinear ? "Newton" : "Picard",
     quadratic: nonlinear && !lagged,
     tolerance: setting(solver.tolerance, "tolerance", "positive"),
-    maximumIterations: setting(solver.maximumIterations, "max_iterations", "count"),
+    maximumIterations:
+      setting(solver.maximumIterations, "max_iterations", "count") ?? (nonlinear && !lagged ? patience : undefined),
     monitor: solver.monitor && unknowns.includes(solver.monitor.field) ? solver.monitor.update : undefined,
     nonlinearTerms,
     location: solver.location ?? nonlinearTerms[0],
@@ -57,7 +65,7 @@ async function solveAffine(system: System): Promise<number> {
 }
 
 /** An iteration starts from the current solution. Returns the number of linear systems solved. */
-export async function solve(system: System): Promise<number> {
+export async function solve(system: System, patience?: number): Promise<number> {
   const { unknowns } = system;
   if (unknowns.solution.length === 0) return 0;
   try {
@@ -65,7 +73,7 @@ export async function solve(system: System): Promise<number> {
     if (system.descriptor.eigenproblem) return await solveEigenproblem(system, system.descriptor.eigenproblem);
     const iterations = await (system.affine
       ? solveAffine(system)
-      : iterate(system, iterationSettings(system), unsetFields(system)));
+      : iterate(system, iterationSettings(system, patience), unsetFields(system)));
     warnIfIllConditioned(system);
     return iterations;
   } finally {

@@ -17,6 +17,7 @@ import {
   type Patches,
   SingularMatrixError,
   type WeakMode,
+  type SystemStructure,
 } from "../linalg/solver.js";
 import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
@@ -63,6 +64,7 @@ export class System {
     readonly descriptor: SystemDescriptor,
     private readonly solver: LinearSolver,
     readonly clock: Stopwatch,
+    private readonly repeats = 1,
   ) {
     const { discretisation } = state;
     const { unknowns, load, rest, linear, jacobian } = descriptor;
@@ -211,6 +213,12 @@ export class System {
     return this.withFixedRows(step, mismatch);
   }
 
+  private get workload(): SystemStructure["workload"] {
+    const { eigenproblem } = this.descriptor;
+    const solves = this.repeats * (eigenproblem ? usualSolves(eigenproblem.count) : this.affine ? 1 : USUAL_STEPS);
+    return { matrices: this.assemblers.jacobian.bindings.length > 0 ? solves : 1, solves };
+  }
+
   private factorise(): Promise<void> {
     return this.clock.time("solve", async () => {
       if (this.factorised) return;
@@ -223,9 +231,7 @@ export class System {
         patches: patches as Patches,
         cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
         preconditioner: this.preconditioner.bindings.length > 0 ? () => this.assemblePreconditioner() : undefined,
-        workload: this.affine
-          ? this.descriptor.eigenproblem && { matrices: 1, solves: usualSolves(this.descriptor.eigenproblem.count) }
-          : { matrices: this.assemblers.jacobian.bindings.length > 0 ? USUAL_STEPS : 1, solves: USUAL_STEPS },
+        workload: this.workload,
         progress,
       });
       this.patches = undefined;

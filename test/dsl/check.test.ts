@@ -43,7 +43,7 @@ const rules = {
     ["an estimator has no test function", solved, "estimator eta = 0", "estimator eta = u*«v»*dx", "cannot stand in an estimator"],
     ["an error is a number", solved, "error e = H1(u)\noutput o = grad(u)", "error e = «u - 1»", "take a norm"],
     ["an output is no form", solved, "export o = u*dx\nexport b = v*dx\nexport M = u*v*dx", "output o = «u*dx»", "assemble(FORM)"],
-    ["solver options", solved, "solver tolerance=1e-8, max_iterations=5, monitor=u", "solver «tol»=1e-8", "it takes tolerance, max_iterations and monitor"],
+    ["solver options", solved, "solver tolerance=1e-8, max_iterations=5, monitor=u", "solver «tol»=1e-8", "it takes tolerance, max_iterations, monitor"],
     ["a study varies a param", `${solved}param m = 1\nconst k = 1\n`, "study m=[2, 7]", "study «k»=[1, 2]", "compare --vary k="],
     ["a study adapts by an estimator", estimated, "study adapt=theta, mark=bulk(0.5), refine=bisection, max_unknowns=99", "study adapt=«teta»", "did you mean 'theta'?"],
     ["marking", estimated, "study adapt=theta, mark=equidistribute, tolerance=0.1", "study adapt=theta, mark=«dorfler»(0.5)", "bulk(0.5)"],

@@ -23,9 +23,9 @@ import { asExpression, asForm, type Builtin, type Context, type Value, wrap } fr
 import { fromParts, imaginary } from "./complex.js";
 import { asUnknown, forbidTestInForm, variation } from "./forms.js";
 
-const perturbation = (shape: Shape, span: Span): Expression => build({ op: "perturbation" }, [], shape, span);
+export const perturbation = (shape: Shape, span: Span): Expression => build({ op: "perturbation" }, [], shape, span);
 
-const slope = (operand: Expression, along: Expression, span: Span): Expression =>
+export const slope = (operand: Expression, along: Expression, span: Span): Expression =>
   build({ op: "slope" }, [operand, along], [...operand.shape, ...along.shape], span);
 
 const readsOf = (expression: Expression, field: Field): Use[] =>
@@ -100,9 +100,14 @@ function variationAlong(form: Form, field: Field, written: Expression): Form {
 
 function derivative({ operands, span }: Call, context: Context): Value {
   const [first, unknown, direction] = context.evaluateAll(operands);
+  const varied = unknown && asUnknown(unknown);
+  const rate = asForm(first)
+    .flatMap(({ integrand }) => integrand.uses)
+    .find(({ role, subject }) => role === "rate" && subject === (varied ?? subject));
+  if (rate) fail(rate.span, "derivative cannot vary a time derivative; write that term of the equation beside it");
   const form = direction
     ? variationAlong(asForm(first), asUnknown(unknown), asExpression(direction))
-    : variation(asForm(first), unknown && [asUnknown(unknown)]);
+    : variation(asForm(first), varied && [varied]);
   return { kind: "form", form, span };
 }
 

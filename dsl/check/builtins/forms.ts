@@ -12,6 +12,7 @@ import {
   isFieldUse,
   isUnknown,
   testUse,
+  movingUses,
 } from "../../uses.js";
 import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
@@ -77,6 +78,7 @@ export function assemble(form: Form, span: Span, op: "integral" | "largest" = "i
   const inside = [
     use("mesh", span),
     ...form.flatMap((term) => term.integrand.uses.filter((entry) => entry.role !== "exact")),
+    ...form.flatMap(({ measure }) => movingUses(measure)),
   ];
   const uses = mergeUses(inside.map((entry) => ({ ...entry, restricted: false, twoValued: false, nonlocal: true })));
   const integrands = form.map((term) => term.integrand);
@@ -184,14 +186,18 @@ function project(call: Call, context: Context, interpolated = false): Value {
     onFacets,
     coarsened: false,
     span,
-    projected,
     interpolated,
   };
-  const result = fieldExpression(field, "value", span);
+  return wrap(derivedField(field, projected));
+}
+
+/** A projection or an interpolant like `field`, of this expression. */
+export function derivedField(field: Field, projected: Expression): Expression {
+  const result = fieldExpression({ ...field, projected }, "value", field.span);
   const inside = projected.uses
     .filter((entry) => entry.role !== "exact")
     .map((entry) => ({ ...entry, nonlocal: true }));
-  return wrap({ ...result, depth: projected.depth + 5, uses: mergeUses([...result.uses, ...inside]) });
+  return { ...result, depth: projected.depth + 5, uses: mergeUses([...result.uses, ...inside]) };
 }
 
 export function lag([operand]: Expression[], span: Span): Expression {

@@ -18,6 +18,7 @@ import { spaceBuiltins, spaceValues } from "./spaces.js";
 import { specialBuiltins } from "./special.js";
 import { spectrum } from "./spectrum.js";
 import { tensorBuiltins } from "./tensors.js";
+import { schemeValues, timeBuiltins } from "./time.js";
 
 export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
   Object.entries({
@@ -28,6 +29,7 @@ export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
     ...formBuiltins,
     ...derivativeBuiltins,
     ...extremumBuiltins,
+    ...timeBuiltins,
     ...pointBuiltins,
     ...spaceBuiltins,
     ...meshBuiltins,
@@ -72,6 +74,7 @@ export const reservedValues: ReadonlyMap<string, readonly [meaning: string, make
 /** Built-in values that a file may shadow. */
 export const defaultValues: ReadonlyMap<string, Maker> = new Map<string, Maker>([
   ...spaceValues,
+  ...schemeValues,
   ["level", (span) => wrap(leaf({ op: "level" }, [], use("parameter", span)))],
   ["cell_volume", (span) => wrap(leaf({ op: "cellVolume" }, [], use("hT", span, true)))],
   ["circumradius", (span) => wrap(leaf({ op: "circumradius" }, [], use("hT", span, true)))],

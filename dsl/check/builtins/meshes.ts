@@ -8,7 +8,13 @@ import { asCondition, asInteger, asPart, type Builtin, type Value } from "../val
 
 export function geometricCondition(value: Value, type: "dx" | "ds", place: string): Expression {
   const condition = asCondition(value);
-  const other = condition.uses.find((use) => use.nonlocal || (typeof use.subject !== "string" && use.role !== "exact"));
+  const other = condition.uses.find(
+    (use) =>
+      use.nonlocal ||
+      use.subject === "time" ||
+      use.subject === "step" ||
+      (typeof use.subject !== "string" && use.role !== "exact"),
+  );
   if (other) fail(other.span, `${place} is decided by geometry alone, and cannot depend on ${quote(other.span)}`);
   checkPlace(condition, { type, span: value.span }, place);
   return condition;

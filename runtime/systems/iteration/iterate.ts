@@ -14,6 +14,17 @@ const DEFAULT_ITERATIONS = { Newton: 50, Picard: 500 };
 /** Updates that have grown by this much will not come back. */
 const DIVERGENT_GROWTH = 1e12;
 
+/** Another first iterate might have served. */
+export class IterationFailure extends WeakformError {
+  /** The message for a time step, whose first iterate is the step before. */
+  get inTime(): string {
+    return this.message.replace(
+      /(try another first iterate|try a closer first iterate|start closer|start elsewhere|give another) with 'initial'/,
+      "take more steps",
+    );
+  }
+}
+
 function listResiduals(residuals: readonly number[]): string {
   const shown = residuals.map((value) => value.toExponential(2));
   return (shown.length > 10 ? [...shown.slice(0, 4), "...", ...shown.slice(-5)] : shown).join(", ");
@@ -158,5 +169,5 @@ export async function iterate(
       if (attempt.steps === settings.maximumIterations) break;
     }
   }
-  throw failure;
+  throw failure && new IterationFailure(failure.message, failure.location);
 }
