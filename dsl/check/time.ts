@@ -78,9 +78,7 @@ export function planTime(settings: Settings, model: Model): Time {
   const owns = (group: number, subject: Use["subject"]): boolean =>
     [...groups[group], eigenvalues.get(group)?.field].some((field) => field === subject);
   const needs = (later: number, earlier: number): boolean =>
-    reads[later].some(
-      (use) => isFieldUse(use) && ["value", "lagged"].includes(use.role) && owns(earlier, use.subject),
-    );
+    reads[later].some((use) => isFieldUse(use) && ["value", "lagged"].includes(use.role) && owns(earlier, use.subject));
 
   const isTimed = ({ subject, role }: Use): boolean => subject === "time" || role === "rate" || role === "previous";
   const paces: Pace[] = [];
@@ -99,7 +97,10 @@ export function planTime(settings: Settings, model: Model): Time {
     if (own) fail(own.span, `the eigenproblem of '${field.name}' cannot hold Dt or previous of its own unknowns`);
     const moving = [...reads.flat(), ...usesOfResults(model)].find((use) => isStepped(use) && use.subject === field);
     if (moving && paces[group] !== "once")
-      fail(moving.span, `Dt and previous cannot take the eigenvalue '${field.name}', which changes in time; give it to an unknown in Real`);
+      fail(
+        moving.span,
+        `Dt and previous cannot take the eigenvalue '${field.name}', which changes in time; give it to an unknown in Real`,
+      );
   }
   const { continuation, startsFromPrevious, span } = model.solver;
   if (span && (continuation || startsFromPrevious) && !paces.includes("once")) {
