@@ -8,7 +8,7 @@ export const isComplexField = (field: Field): boolean => field.space.kind === "c
 // prettier-ignore
 const partwise: readonly Operation["op"][] = [
   "list", "index", "add", "subtract", "negate", "transpose", "grad", "div", "curl", "plus", "minus", "lagged",
-  "integral", "slope", "rate", "previous", "timeIntegral",
+  "integral", "share", "slope", "rate", "previous", "timeIntegral",
 ];
 
 // prettier-ignore

@@ -14,7 +14,8 @@ export const statementMeanings: Meanings = {
   equation: "A weak equation. All equations are summed into one residual.",
   dirichlet: "Sets the trace of an unknown on a part.",
   constraint: "A scalar condition, imposed by a multiplier.",
-  estimator: "An error estimator: a form is its squared indicator.",
+  estimator:
+    "An error estimator: a form is its squared indicator, and any other expression of forms is the indicator itself.",
   error: "A column of the table, with its rate.",
   output: "A number becomes a column of the table, and a field is drawn and exported.",
   export: "A number, vector or matrix that a program can assemble.",

@@ -100,7 +100,9 @@ export type Operation =
   | { readonly op: "grad" | "div" | "curl"; readonly tangential: boolean }
   | { readonly op: "variation"; readonly fields: readonly Field[] }
   | { readonly op: "integral" | "largest"; readonly form: Form }
-  | { readonly op: "estimator"; readonly name: string };
+  /** In an estimator: the form's share of a cell, or the sum of its shares. */
+  | { readonly op: "share"; readonly form: Form }
+  | { readonly op: "estimator"; readonly name: string; readonly squared: boolean };
 
 export type Expression = Operation & {
   readonly operands: readonly Expression[];
@@ -206,7 +208,7 @@ export interface StudyOptions {
   readonly levels?: Expression;
   readonly sweep?: { readonly parameter: Parameter; readonly values: Expression };
   readonly adapt?: string;
-  readonly mark?: "maximum" | "bulk" | "equidistribute";
+  readonly mark?: "maximum" | "mean" | "bulk" | "equidistribute";
   readonly fraction?: Expression;
   readonly refine?: "blue_green" | "bisection";
   readonly maximumUnknowns?: Expression;
@@ -256,7 +258,8 @@ export interface Model {
   readonly equations: readonly Equation[];
   readonly dirichlet: readonly Assignment[];
   readonly initial: readonly Assignment[];
-  readonly estimators: readonly Named<Form>[];
+  /** A form is the squared indicator, and an expression of shares is the indicator itself. */
+  readonly estimators: readonly Named<Form | Expression>[];
   /** With `total` last. */
   readonly errors: readonly Named<Expression>[];
   readonly outputs: readonly Named<Expression>[];

@@ -53,6 +53,8 @@ export type NumberSlot =
       readonly which: number | "selected" | "reference";
       readonly part: 0 | 1;
     }
+  /** A form in an estimator's `combination`. If its terms may cancel, `terms` names only the whole. */
+  | { readonly kind: "share"; readonly terms: readonly Quotation[] }
   | { readonly kind: "real"; readonly field: number; readonly block: number; readonly lagged: boolean };
 
 export type PartDescriptor = {
@@ -239,10 +241,13 @@ export interface MatrixKernel extends VectorKernel {
   ])[];
 }
 
+/** For whom a term's values are given to the cells: an estimator that is a sum of squares, or the slot of a share. */
+export type Creditor = { readonly estimator: number } | { readonly share: number };
+
 export type FunctionalOutput = { readonly source: Quotation } & (
   | { readonly number: number }
   /** `support` are the regions of the term's fields, which decide the cell that a facet credits. */
-  | { readonly estimator: number; readonly term: number; readonly support: readonly number[] }
+  | (Creditor & { readonly term: number; readonly support: readonly number[] })
 );
 
 /** Writes one integral per output, as `[entity - start][output]`. */
@@ -328,6 +333,8 @@ export interface FieldOutput {
 export interface Estimator {
   readonly name: string;
   readonly terms: readonly Quotation[];
+  /** The estimator itself, if it is no sum of squares. For an indicator, the slots in `inputs` hold one cell's values. */
+  readonly combination?: { readonly value: Formula; readonly inputs: readonly number[] };
   readonly location: Location;
 }
 
@@ -415,7 +422,7 @@ export interface StudySettings {
   readonly levels?: Formula;
   readonly sweep?: { readonly parameter: string; readonly values: Formula };
   readonly adapt?: string;
-  readonly mark?: "maximum" | "bulk" | "equidistribute";
+  readonly mark?: "maximum" | "mean" | "bulk" | "equidistribute";
   readonly fraction?: Formula;
   readonly refine?: "blue_green" | "bisection";
   readonly maximumUnknowns?: Formula;

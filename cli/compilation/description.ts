@@ -5,6 +5,7 @@ import type { Checked } from "./translate.js";
 /** mathjs is loaded only for a problem that has data to simplify. */
 export async function describeProblem({ statements, model }: Checked): Promise<Description> {
   const derived = derivedData(model);
-  if (derived.data.length === 0) return { statements };
-  return { statements, derived: (await import("../../report/typeset/data.js")).typesetData(derived) };
+  const unsquared = model.estimators.filter(({ value }) => "op" in value).map(({ name }) => name);
+  if (derived.data.length === 0) return { statements, unsquared };
+  return { statements, unsquared, derived: (await import("../../report/typeset/data.js")).typesetData(derived) };
 }

@@ -71,6 +71,8 @@ export class Lowering {
         return lowerInTime(this.symbols, expression, setting);
       case "integral":
         return [this.symbols.integral(expression.form, setting)];
+      case "share":
+        return [this.symbols.integrals.share(expression, setting)];
       case "largest":
         return [this.symbols.integrals.largest(expression.form, setting)];
       case "perturbation":

@@ -2,14 +2,14 @@
 import type { Expression, Form, Term } from "../../dsl/model.js";
 import type { Span } from "../../dsl/source.js";
 import { type FieldUse, fieldUses, supportOf, testUse } from "../../dsl/uses.js";
-import type { Estimator, FunctionalOutput, SideCheck } from "../../runtime/contract.js";
+import type { Creditor, Estimator, FunctionalOutput, Quotation, SideCheck } from "../../runtime/contract.js";
 import { IMAGINARY_ROW_SIGN, partsOf } from "../complex/parts.js";
 import { identifier } from "../emit/output.js";
-import { Depends, dependsOn, isZero, type Node, type Traits } from "../graph/node.js";
+import { Depends, dependsOn, isZero, type Node, type Traits, postorder } from "../graph/node.js";
 import { atPoints, domainKey, type Functional, type Integrand, type Planned } from "../lowered.js";
 import { inherited, type Setting } from "./setting.js";
 import { sideChecks } from "./sides.js";
-import { type Summand, summandsOf, wholeTerms } from "./summands.js";
+import { type Summand, summandsOf, wholeTerms, isSquare } from "./summands.js";
 import type { Symbols } from "./symbols.js";
 
 const HIGHEST_SEARCHED_DEGREE = 10;
@@ -35,10 +35,12 @@ function settingOf({ measure: { type, part, side, degree, point }, integrand }: 
 const readsReference = ({ integrand }: Term): boolean =>
   integrand.uses.some((use) => use.role === "reference" && !use.nonlocal);
 
+type LoweredEstimator = Pick<Planned<Estimator>, "terms" | "combination"> & { readonly nodes: readonly Node[] };
+
 export class Integrals {
   /** Integrals that are wanted at different times are kept apart, so that none is evaluated for nothing. */
   purpose = "";
-  readonly estimators: Estimator[] = [];
+  readonly estimators: Planned<Estimator>[] = [];
   readonly functionals: Functional[] = [];
   readonly sideChecks: Planned<SideCheck>[] = [];
 
@@ -166,27 +168,70 @@ export class Integrals {
     });
   }
 
+  /** Each term gives its values to the cells, on behalf of an estimator or a share. */
+  private credit(summands: readonly Summand[], terms: readonly Integrand[], owner: Creditor): Quotation[] {
+    const { symbols } = this;
+    return summands.map(({ term: { integrand }, span, text }, term) => {
+      const regions = fieldUses(integrand).flatMap((use) => use.subject.support.filter(({ kind }) => kind === "cells"));
+      const source = symbols.quote(span, text);
+      this.enqueue(terms[term], { ...owner, term, support: symbols.partList(regions), source });
+      return source;
+    });
+  }
+
+  /** Terms that may cancel have no sizes of their own, so their form is named as a whole. */
+  share({ form, span }: Extract<Expression, { op: "share" }>, setting: Setting): Node {
+    const { symbols } = this;
+    const summands = summandsOf(form, true);
+    const terms = this.lower(summands, setting);
+    if (setting.part === "imag" && terms.every(({ node }) => isZero(node))) return symbols.graph.zero;
+    const key = JSON.stringify([
+      "share",
+      terms.map(({ node, domain, degree }) => [node.id, domainKey(domain), degree]),
+    ]);
+    return symbols.number(key, () => {
+      // The checks may ask for numbers, so the slot is known only after them.
+      this.check(summands);
+      const sources = this.credit(summands, terms, { share: symbols.numbers.length });
+      const whole = !summands.every(({ integrand }) => isSquare(integrand));
+      return {
+        slot: { kind: "share", terms: whole ? [symbols.quote(span)] : sources },
+        name: "share",
+        traits: derivedTraits(terms.map(({ node }) => node)),
+      };
+    });
+  }
+
   estimator(name: string): Node {
     const { symbols } = this;
     return symbols.number(`estimator ${name}`, () => {
       const estimator = symbols.model.estimators.findIndex((entry) => entry.name === name);
       const { value, span } = symbols.model.estimators[estimator];
-      const summands = summandsOf(value, true);
-      const terms = this.lower(summands);
-      this.check(summands);
-      const sources = summands.map((summand) => symbols.quote(summand.span, summand.text));
-      terms.forEach((lowered, term) => {
-        const regions = fieldUses(summands[term].term.integrand).flatMap((use) =>
-          use.subject.support.filter((part) => part.kind === "cells"),
-        );
-        this.enqueue(lowered, { estimator, term, support: symbols.partList(regions), source: sources[term] });
-      });
-      this.estimators[estimator] = { name, terms: sources, location: symbols.locate(span) };
-      return {
-        slot: { kind: "estimator", estimator },
-        name: identifier(name),
-        traits: derivedTraits(terms.map(({ node }) => node)),
-      };
+      const { nodes, ...rest } = "op" in value ? this.combination(value) : this.sumOfSquares(value, estimator);
+      this.estimators[estimator] = { name, ...rest, location: symbols.locate(span) };
+      return { slot: { kind: "estimator", estimator }, name: identifier(name), traits: derivedTraits(nodes) };
     });
+  }
+
+  private sumOfSquares(form: Form, estimator: number): LoweredEstimator {
+    const summands = summandsOf(form, true);
+    const terms = this.lower(summands);
+    this.check(summands);
+    return { terms: this.credit(summands, terms, { estimator }), nodes: terms.map(({ node }) => node) };
+  }
+
+  private combination(expression: Expression): LoweredEstimator {
+    const { symbols } = this;
+    const value = symbols.formula(expression);
+    const inputs = postorder(value.nodes).flatMap((node) => {
+      if (node.op !== "terminal" || node.terminal.kind !== "number") return [];
+      const { slot } = node.terminal;
+      const entry = symbols.numbers[slot];
+      if (entry.kind !== "estimator") return entry.kind === "share" ? [{ slot, terms: entry.terms }] : [];
+      const { name, location } = this.estimators[entry.estimator];
+      return [{ slot, terms: [{ text: name, location }] }];
+    });
+    const combination = { value, inputs: inputs.map(({ slot }) => slot) };
+    return { terms: inputs.flatMap(({ terms }) => terms), combination, nodes: value.nodes };
   }
 }

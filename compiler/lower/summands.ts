@@ -22,7 +22,7 @@ interface Piece {
 /** Definitions share their operands, so a walk without this would take exponential time. */
 const squares = new WeakMap<Expression, boolean>();
 
-function isSquare(expression: Expression): boolean {
+export function isSquare(expression: Expression): boolean {
   if (!squares.has(expression)) squares.set(expression, isWrittenAsSquare(expression));
   return squares.get(expression) as boolean;
 }
@@ -41,7 +41,7 @@ function isWrittenAsSquare(expression: Expression): boolean {
     case "divide":
       return isSquare(first);
     default:
-      return expression.op === "norm";
+      return expression.op === "norm" || (expression.op === "function" && expression.name === "abs");
   }
 }
 

@@ -1,7 +1,7 @@
 // Enters the statements that define names into a scope, each to be checked on first use.
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Statement, Syntax } from "../ast.js";
-import type { Eigenvalue, Expression, Field, Parameter } from "../model.js";
+import type { Eigenvalue, Expression, Field, Form, Parameter } from "../model.js";
 import type { Span } from "../source.js";
 import { isFacetExpression, varyingUse } from "../uses.js";
 import { fromParts, takePart } from "./builtins/complex.js";
@@ -12,6 +12,7 @@ import { eigenvalueExpression } from "./builtins/spectrum.js";
 import { forbidReference, requireTests } from "./equations.js";
 import { fieldExpression, forbidTest, leaf, quote, requireReal, requireShape, use } from "./expression.js";
 import { fail } from "./failure.js";
+import { indicatorOf, indicatorsIn } from "./indicators.js";
 import { checkPlace } from "./integral.js";
 import { placeOf, type Scope } from "./scope.js";
 import { checkEigenvalue } from "./spectral/eigenvalues.js";
@@ -42,6 +43,7 @@ function checkField(statement: FieldStatement, context: Context): Field {
 }
 
 function checkConstant(value: Value): Value {
+  if (value.kind === "indicator") throw value.refusal;
   const other = value.kind === "expression" ? value.expression.uses[0] : undefined;
   if (other) fail(value.span, `a const is fixed at compile time, and cannot use ${quote(other.span)}`);
   return value.kind === "form" ? fail(value.span, "a const cannot be a form; leave the word const out") : value;
@@ -63,13 +65,18 @@ function checkColumn(value: Value, kind: "error" | "output"): Expression {
   return expression;
 }
 
-function checkEstimator(name: string, value: Value): Value {
-  const form = asForm(value);
-  forbidTestInForm(form, "an estimator");
-  forbidReference(form, "an estimator");
+function checkEstimator(name: string, value: Value, estimators: Declarations["estimators"]): Value {
   const { span } = value;
-  const number = leaf({ op: "estimator", name }, [], { ...use("estimator", span), nonlocal: true });
-  return { kind: "form", form, number, span };
+  const indicator = indicatorOf(value);
+  const number = leaf({ op: "estimator", name, squared: !indicator }, [], {
+    ...use("estimator", span),
+    nonlocal: true,
+  });
+  const forms = indicator ? indicatorsIn(indicator).map((each) => ("form" in each ? each.form : [])) : [asForm(value)];
+  forbidTestInForm(forms.flat(), "an estimator");
+  forbidReference(forms.flat(), "an estimator");
+  estimators.set(name, indicator ?? forms[0]);
+  return indicator ? wrap(number) : { kind: "form", form: forms[0], number, span };
 }
 
 function checkExport(value: Value): Value {
@@ -84,6 +91,8 @@ export class Declarations {
   readonly eigenvalues = new Map<string, (span: Span) => Eigenvalue>();
   /** Filled as they are checked, so each comes after those that its default uses. */
   readonly parameters: Parameter[] = [];
+  /** Filled as they are checked. */
+  readonly estimators = new Map<string, Form | Expression>();
   /** The statements whose name was accepted. */
   readonly named: NamedStatement[] = [];
   time?: TimeStatement;
@@ -193,7 +202,7 @@ export class Declarations {
       case "output":
         return wrap(checkColumn(value, kind));
       case "estimator":
-        return checkEstimator(name, value);
+        return checkEstimator(name, value, this.estimators);
       case "export":
         return checkExport(value);
       default:

@@ -1,8 +1,8 @@
 // Which integrands may stand under which measures.
-import type { Expression, Measure, Part, Term, Use } from "../model.js";
+import type { Expression, Form, Measure, Part, Term, Use } from "../model.js";
 import { positionOf, type Span } from "../source.js";
-import { facetUse, isFieldUse, isSkeleton, residentFields } from "../uses.js";
-import { describeShape, positionRemedy, quote } from "./expression.js";
+import { facetUse, isFieldUse, isSkeleton, residentFields, movingUses } from "../uses.js";
+import { describeShape, positionRemedy, quote, build, mergeUses, use } from "./expression.js";
 import { fail } from "./failure.js";
 
 /** Parts share their operands, so each is visited once. */
@@ -75,4 +75,16 @@ export function integrate(integrand: Expression, measures: readonly Measure[], s
     checkPlace(integrand, measure);
     return { integrand, measure, span };
   });
+}
+
+/** What the form reads no longer decides where the result lives. */
+export function numberOfForm(op: "integral" | "largest" | "share", form: Form, span: Span): Expression {
+  const integrands = form.map((term) => term.integrand);
+  const inside = [
+    use("mesh", span),
+    ...integrands.flatMap(({ uses }) => uses.filter(({ role }) => role !== "exact")),
+    ...form.flatMap(({ measure }) => movingUses(measure)),
+  ];
+  const uses = mergeUses(inside.map((entry) => ({ ...entry, restricted: false, twoValued: false, nonlocal: true })));
+  return { ...build({ op, form }, integrands, [], span), uses };
 }

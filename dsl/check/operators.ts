@@ -8,6 +8,7 @@ import { add, compare, divide, logic, multiply, negate, power, subtract } from "
 import { joinFigures } from "./builtins/figures.js";
 import { quote, requireShape, truth, valueOf } from "./expression.js";
 import { fail } from "./failure.js";
+import { asIndicator, indicatorsIn, orOfShares } from "./indicators.js";
 import { integrate } from "./integral.js";
 import { asCondition, asExpression, asForm, asPart, type Value, wrap } from "./value.js";
 import { takenAt } from "./point-terms.js";
@@ -25,6 +26,10 @@ export const negateForm = (form: Form): Form => mapForm(form, (integrand) => neg
 
 const isIntegral = (value: Value): boolean => value.kind === "form" || value.kind === "measure";
 const isNumber = (value: Value): boolean => value.kind === "expression" || (value.kind === "form" && !!value.number);
+
+/** Such a form has a second reading, in an expression of forms, where the name stands for an indicator. */
+const namesEstimator = (value: Value): boolean =>
+  value.kind === "form" && (!!value.indicator || (!!value.number && indicatorsIn(value.number).length > 0));
 
 function combineForms(operator: Arithmetic, left: Value, right: Value, span: Span): Form {
   if (operator === "+" || operator === "-") {
@@ -69,8 +74,13 @@ function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: 
     if (measures.length <= MAXIMUM_TERMS) return { kind: "measure", measures, span };
   }
   if (!isNumber(left) || !isNumber(right)) {
-    if (isIntegral(left) || isIntegral(right))
-      return { kind: "form", form: combineForms(operator, left, right, span), span };
+    if (isIntegral(left) || isIntegral(right)) {
+      const form = combineForms(operator, left, right, span);
+      const tested = form.some(({ integrand }) => testUse(integrand));
+      const named = !tested && (namesEstimator(left) || namesEstimator(right));
+      const indicator = named ? arithmetic[operator](asIndicator(left), asIndicator(right), span) : undefined;
+      return { kind: "form", form, indicator, span };
+    }
   }
   const number = arithmetic[operator](asExpression(left), asExpression(right), span);
   const [first, second] = [isIntegral(left), isIntegral(right)];
@@ -83,6 +93,7 @@ function applyArithmetic(operator: Arithmetic, left: Value, right: Value, span: 
     "^": false,
   };
   if (!stillForm[operator] || !steady || number.shape.length > 0) return wrap(number);
+  if (indicatorsIn(number).some((each) => each.op === "estimator" && !each.squared)) return wrap(number);
   return { kind: "form", form: combineForms(operator, left, right, span), number, span };
 }
 
@@ -93,7 +104,7 @@ function compileTimeKey(value: Value): string | undefined {
   return value.kind === "expression" && value.expression.logical ? valueOf(value.expression)?.toString() : undefined;
 }
 
-export function applyBinary(operator: BinaryOperator, left: Value, right: Value, span: Span): Value {
+function binary(operator: BinaryOperator, left: Value, right: Value, span: Span): Value {
   if (operator === "and" || operator === "or") return wrap(logic(operator, [left, right].map(asCondition), span));
   if (operator === "+" || operator === "-" || operator === "*" || operator === "/" || operator === "^") {
     return applyArithmetic(operator, left, right, span);
@@ -105,9 +116,20 @@ export function applyBinary(operator: BinaryOperator, left: Value, right: Value,
   return wrap(compare(operator, asExpression(left), asExpression(right), span));
 }
 
-export function applyUnary(operator: "-" | "not", operand: Value, span: Span): Value {
+function unary(operator: "-" | "not", operand: Value, span: Span): Value {
   if (operator === "not") return wrap(logic("not", [asCondition(operand)], span));
   if (!isIntegral(operand)) return wrap(negate(asExpression(operand), span));
   const number = isNumber(operand) ? negate(asExpression(operand), span) : undefined;
-  return { kind: "form", form: negateForm(asForm(operand)), number, span };
+  const indicator = operand.kind === "form" && operand.indicator ? negate(operand.indicator, span) : undefined;
+  return { kind: "form", form: negateForm(asForm(operand)), number, indicator, span };
 }
+
+export function applyBinary(operator: BinaryOperator, left: Value, right: Value, span: Span): Value {
+  const apply = ([first, second]: readonly Value[]): Value => binary(operator, first, second, span);
+  const integrates = operator === "*" && (left.kind === "measure" || right.kind === "measure");
+  const addsForms = (operator === "+" || operator === "-") && isIntegral(left) && isIntegral(right);
+  return integrates || addsForms ? apply([left, right]) : orOfShares([left, right], apply, span);
+}
+
+export const applyUnary = (operator: "-" | "not", operand: Value, span: Span): Value =>
+  orOfShares([operand], ([only]) => unary(operator, only, span), span);

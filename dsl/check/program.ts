@@ -106,9 +106,11 @@ class Program {
     const initial = this.each(this.named("initial"), ({ name, value, span }) =>
       checkInitial(this.unknownNamed(name), context.evaluate(value), span),
     );
-    const forms = (kind: NamedKind): Model["exports"] =>
-      this.values(kind).map((entry) => ({ ...entry, value: asForm(entry.value) }));
-    const [estimators, exports] = [forms("estimator"), forms("export")];
+    const estimators = this.values("estimator").map((entry) => ({
+      ...entry,
+      value: declarations.estimators.get(entry.name) ?? [],
+    }));
+    const exports = this.values("export").map((entry) => ({ ...entry, value: asForm(entry.value) }));
     const errors = this.errors();
     const outputs = this.expressions("output");
     const [solver, study] = this.settings();

@@ -10,6 +10,7 @@ import { spaceBuiltins } from "./builtins/spaces.js";
 import { addSpaces } from "./builtins/space-algebra.js";
 import { constant, MAXIMUM_DEPTH, quote, truth, valueOf } from "./expression.js";
 import { fail, Failure } from "./failure.js";
+import { orOfShares } from "./indicators.js";
 import { applyBinary, applyUnary } from "./operators.js";
 import { checkOptionNames } from "./options.js";
 import { describeUnknown } from "./unknown-names.js";
@@ -162,8 +163,10 @@ export class Scope {
         return { kind: "string", text: syntax.value, span };
       case "name":
         return withSpan(locals.get(syntax.name) ?? this.lookUp(syntax, locals), span);
-      case "list":
-        return limitSize(wrap(list(context.evaluateAll(syntax.items).map(asExpression), span)));
+      case "list": {
+        const gather = (items: readonly Value[]): Value => limitSize(wrap(list(items.map(asExpression), span)));
+        return orOfShares(context.evaluateAll(syntax.items), gather, span);
+      }
       case "index": {
         const [target, ...indices] = context.evaluateAll([syntax.target, ...syntax.indices]);
         const positions = indices.map((position) => asInteger(position, "an index", 0, Infinity));

@@ -55,10 +55,10 @@ export function checkSolver(options: readonly Option[], span: Span | undefined, 
 
 function markingOf(written: Syntax, context: Context): Pick<StudyOptions, "mark" | "fraction"> {
   const syntax = chosenBranch(written, context);
-  const expected = "maximum(0.5), bulk(0.5) or equidistribute";
+  const expected = "maximum(0.5), mean(1), bulk(0.5) or equidistribute";
   if (syntax.kind !== "call")
-    return { mark: optionWord(syntax, ["maximum", "bulk", "equidistribute"], context, expected) };
-  const mark = optionWord(syntax.callee, ["maximum", "bulk"], context, expected);
+    return { mark: optionWord(syntax, ["maximum", "mean", "bulk", "equidistribute"], context, expected) };
+  const mark = optionWord(syntax.callee, ["maximum", "mean", "bulk"], context, expected);
   if (syntax.operands.length !== 1 || syntax.options.length > 0)
     fail(syntax.span, `${mark} takes one fraction, as in ${mark}(0.5)`);
   return {

@@ -59,7 +59,9 @@ export function checkTime(statement: TimeStatement, overrides: readonly Option[]
 
 /** All that the statements outside the equations read. */
 function usesOfResults({ errors, outputs, estimators, exports }: Model): Use[] {
-  const terms = [...estimators, ...exports].flatMap(({ value }) => value.map(({ integrand }) => integrand));
+  const terms = [...estimators, ...exports].flatMap(({ value }) =>
+    "op" in value ? [value] : value.map(({ integrand }) => integrand),
+  );
   return [...[...errors, ...outputs].map(({ value }) => value), ...terms].flatMap(({ uses }) => uses);
 }
 

@@ -3,14 +3,16 @@ import type { Call, Name, Syntax } from "../ast.js";
 import type { Expression, Field, Figure, Form, Measure, MeshRecipe, Part, Space } from "../model.js";
 import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
-import { fail, listWords } from "./failure.js";
+import { fail, listWords, type Failure } from "./failure.js";
 import { integrate } from "./integral.js";
 import { asPointTerm } from "./point-terms.js";
 
 export type Value = { readonly span: Span } & (
   | { readonly kind: "expression"; readonly expression: Expression }
   /** An estimator's name, or a value at a point, is a form and a number at once, until its use decides. */
-  | { readonly kind: "form"; readonly form: Form; readonly number?: Expression }
+  | { readonly kind: "form"; readonly form: Form; readonly number?: Expression; readonly indicator?: Expression }
+  /** An expression of forms. Anything but an estimator refuses it, for the reason that it carries. */
+  | { readonly kind: "indicator"; readonly expression: Expression; readonly refusal: Failure }
   | { readonly kind: "measure"; readonly measures: readonly Measure[] }
   | { readonly kind: "space"; readonly space: Space }
   | { readonly kind: "part"; readonly part: Part; readonly coarsened?: boolean }
@@ -60,11 +62,13 @@ export const partWords = {
 
 export function describeValue(value: Value): string {
   if (value.kind === "part") return partWords[value.part.kind];
+  if (value.kind === "indicator") return "an expression of forms";
   if (value.kind !== "expression") return `a ${value.kind}`;
   return value.expression.logical ? "a condition" : describeShape(value.expression.shape);
 }
 
 export function mismatch(value: Value, expected: string, remedy = ""): never {
+  if (value.kind === "indicator") throw value.refusal;
   return fail(value.span, `expected ${expected}, but ${quote(value.span)} is ${describeValue(value)}${remedy}`);
 }
 

@@ -24,7 +24,9 @@ export function termShares(
       const share = percent > 0 && percent < 0.05 ? "<0.1%" : `${percent.toFixed(1)}%`;
       return markup`<tr><td>${swatch}</td><td class="words">${typeset(term)}</td><td>${share}</td><td class="place">${term.file.split("/").at(-1)}:${term.line}</td></tr>\n`;
     });
-    const caption = markup`shares of ${symbol(estimator, "html")}<sup>2</sup>`;
+    const caption = terms[last][0].combined
+      ? markup`${symbol(estimator, "html")}<sup>2</sup> with each term alone, as shares of their sum`
+      : markup`shares of ${symbol(estimator, "html")}<sup>2</sup>`;
     const table = markup`<table><thead><tr><th></th><th class="words">term</th><th>level ${last}</th><th></th></tr></thead><tbody>${rows}</tbody></table>`;
     return markup`<div class="shares">${figure(bars(estimator, shares), caption)}<div class="scroll">${table}</div></div>\n`;
   });

@@ -22,7 +22,7 @@ const unconfined = new Set([
   "Hcurl",
 ]);
 
-/** The definitions that are added, by name, to an estimator. */
+/** The definitions that are added, by name, to an estimator: as they are, or under a root, a power or abs. */
 export function estimatorParts(statements: readonly Statement[]): Set<string> {
   const names = new Set<string>();
   const summands = new Set(
@@ -30,6 +30,8 @@ export function estimatorParts(statements: readonly Statement[]): Set<string> {
   );
   for (const syntax of summands) {
     if (syntax.kind === "binary" && syntax.operator === "+") summands.add(syntax.left).add(syntax.right);
+    if (syntax.kind === "binary" && syntax.operator === "^") summands.add(syntax.left);
+    if (syntax.kind === "call" && ["sqrt", "abs"].includes(syntax.callee.name)) summands.add(syntax.operands[0]);
     if (syntax.kind !== "name") continue;
     for (const statement of statements) {
       if (statement.kind !== "definition" || statement.name.name !== syntax.name) continue;
@@ -40,11 +42,14 @@ export function estimatorParts(statements: readonly Statement[]): Set<string> {
   return names;
 }
 
-/** With `local`, integrals are over one cell T and its boundary. `parameters` are those of the function being printed. */
+/**
+ * With `local`, integrals are over one cell T and its boundary; "unsquared" also takes an estimator's name for its indicator.
+ * `parameters` are those of the function being printed.
+ */
 export function typesetterFor(
   statements: readonly Statement[],
   dimension: number,
-  local: boolean,
+  local: boolean | "unsquared",
   parameters: readonly { name: string }[] = [],
 ): Typesetter {
   const symbols = new Map(
@@ -64,7 +69,10 @@ export function typesetterFor(
   for (const statement of statements) {
     if (statement.kind === "definition") definitions.set(statement.name.name, statement.value);
     if (statement.kind === "function") functions.set(statement.name.name, statement.value);
-    if (statement.kind === "estimator") symbols.set(statement.name.name, `{${texName(statement.name.name, "T")}^{2}}`);
+    if (statement.kind === "estimator") {
+      const indicator = texName(statement.name.name, "T");
+      symbols.set(statement.name.name, local === "unsquared" ? indicator : `{${indicator}^{2}}`);
+    }
     if (statement.kind !== "unknown" && statement.kind !== "coefficient") continue;
     for (const { name } of statement.kind === "unknown" ? [statement.name, statement.test] : [statement.name]) {
       if (statement.kind === "unknown") symbols.set(name, texName(name, "h"));

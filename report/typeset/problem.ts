@@ -16,6 +16,8 @@ import { lineBreak } from "./tex.js";
 export interface Description {
   /** With includes expanded. */
   readonly statements: readonly Statement[];
+  /** The estimators that are no sums of squares. */
+  readonly unsquared?: readonly string[];
   /** The data that follow from the exact solution, typeset. */
   readonly derived?: readonly Markup[];
 }
@@ -107,8 +109,12 @@ export class Problem {
         const parameters = statement.parameters.map(({ name }) => texName(name)).join(",");
         return `${texName(statement.name.name)}(${parameters})${equals}${shadowed.formula(statement.value).tex}`;
       }
-      case "estimator":
-        return tex(statement.name) + equals + this.local.formula(statement.value).tex;
+      case "estimator": {
+        const { statements, unsquared } = this.description;
+        const squared = !unsquared?.includes(statement.name.name);
+        const local = squared ? this.local : typesetterFor(statements, this.dimension, "unsquared");
+        return local.formula(statement.name).tex + equals + local.formula(statement.value).tex;
+      }
       case "time": {
         const option = (name: string): Syntax | undefined =>
           statement.options.find((each) => each.name.name === name)?.value;

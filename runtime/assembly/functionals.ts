@@ -1,5 +1,5 @@
 // Runs a functional kernel: totals for its integrals, and indicators for its estimator terms.
-import type { FunctionalKernel } from "../contract.js";
+import type { Creditor, FunctionalKernel } from "../contract.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
 import type { Binding, IntegralBinding } from "./binding.js";
@@ -9,9 +9,12 @@ import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 export interface Integrals {
   /** By output. A term on dS counts for both of its cells. */
   readonly totals: Float64Array;
-  /** By estimator, this kernel's share of each cell's squared indicator. */
-  readonly indicators: ReadonlyMap<number, Float64Array>;
+  /** By `creditorKey`, what this kernel gives to each cell. */
+  readonly indicators: ReadonlyMap<string, Float64Array>;
 }
+
+export const creditorKey = (owner: Creditor): string =>
+  "share" in owner ? `share ${owner.share}` : `estimator ${owner.estimator}`;
 
 /** Gives a facet's value to its cells, and returns how much it gave in all. */
 type Credit = (indicators: Float64Array, position: number, value: number) => number;
@@ -45,12 +48,12 @@ export function integrate(binding: IntegralBinding<FunctionalKernel>): Integrals
   const { outputs } = kernel;
   const values = (input.target = new Float64Array(binding.batch * outputs.length));
   const totals = new Float64Array(outputs.length);
-  const indicators = new Map<number, Float64Array>();
+  const indicators = new Map<string, Float64Array>();
   const collectors = outputs.map((output) => {
-    if (!("estimator" in output)) return undefined;
-    if (!indicators.has(output.estimator))
-      indicators.set(output.estimator, new Float64Array(sources.discretisation.mesh.cellCount));
-    return { credit: creditRule(binding, output.support), cells: indicators.get(output.estimator) as Float64Array };
+    if ("number" in output) return undefined;
+    const key = creditorKey(output);
+    if (!indicators.has(key)) indicators.set(key, new Float64Array(sources.discretisation.mesh.cellCount));
+    return { credit: creditRule(binding, output.support), cells: indicators.get(key) as Float64Array };
   });
   const monitor: Monitor = ({ points, weights }) => {
     const own = binding.inputAt(points, weights);

@@ -4,12 +4,12 @@ import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { type Complex } from "../linalg/eigen/dense.js";
-import { describeEntity } from "../mesh/mapping.js";
 import { coefficientCount } from "../space/complex.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";
 import { bindIntegral, type Sources } from "./binding.js";
 import { checkSides } from "./checks/sides.js";
+import { type Estimate, estimate, sharesOf } from "./derived/estimate.js";
 import { largestValue } from "./derived/extremum.js";
 import { Interpolant } from "./derived/interpolant.js";
 import { Projection } from "./derived/projection.js";
@@ -17,12 +17,6 @@ import type { Discretisation } from "./discretisation.js";
 import { type Integrals, integrate } from "./functionals.js";
 import { numbersOn } from "./labels.js";
 import { numbersOfPoints } from "./points/locate.js";
-
-export interface Estimate {
-  /** The square of each term's share, and of each cell's indicator. */
-  readonly terms: readonly number[];
-  readonly indicators: Float64Array;
-}
 
 /** In rising order of the real part. A mode holds the values of all the unknowns in `fields`. */
 export interface Spectrum {
@@ -175,9 +169,9 @@ export class State implements LiveSources {
       await this.prepareField(slot.field, slot.lagged);
       this.numbers[index] = this.values(slot.field, slot.lagged)[slot.block];
     } else if (slot.kind === "estimator") {
-      this.numbers[index] = Math.sqrt(
-        (await this.estimate(slot.estimator)).indicators.reduce((sum, value) => sum + value, 0),
-      );
+      this.numbers[index] = (await this.estimate(slot.estimator)).value;
+    } else if (slot.kind === "share") {
+      this.numbers[index] = (await sharesOf(this, { share: index })).total;
     } else if (slot.kind === "largest") {
       let signature = "";
       for (const { kernel } of slot.terms) signature += await this.prepare(kernel);
@@ -206,7 +200,7 @@ export class State implements LiveSources {
     throw new WeakformError("reference() has a value only in a study", reference.location);
   }
 
-  private async integrate(kernel: FunctionalKernel): Promise<Integrals> {
+  async integrate(kernel: FunctionalKernel): Promise<Integrals> {
     const signature = await this.prepare(kernel);
     let integrals = this.integrals.get(kernel);
     if (integrals?.signature !== signature) {
@@ -216,32 +210,7 @@ export class State implements LiveSources {
     return integrals;
   }
 
-  async estimate(estimator: number): Promise<Estimate> {
-    const { module, mesh } = this.discretisation;
-    const { name, location } = module.estimators[estimator];
-    const terms = module.estimators[estimator].terms.map(() => 0);
-    const indicators = new Float64Array(mesh.cellCount);
-    for (const kernel of module.functionals) {
-      const own = [...kernel.outputs.entries()].flatMap(([position, output]) =>
-        "estimator" in output && output.estimator === estimator ? [[position, output.term]] : [],
-      );
-      if (own.length === 0) continue;
-      const integrals = await this.integrate(kernel);
-      for (const [position, term] of own) terms[term] = integrals.totals[position];
-      const share = integrals.indicators.get(estimator) as Float64Array;
-      for (let cell = 0; cell < indicators.length; cell++) indicators[cell] += share[cell];
-    }
-    const rounding = 1e-12 * indicators.reduce((largest, value) => Math.max(largest, value), 0);
-    for (let cell = 0; cell < indicators.length; cell++) {
-      if (indicators[cell] < -rounding) {
-        const where = describeEntity(mesh, cell, false);
-        throw new WeakformError(
-          `the estimator '${name}' is negative on ${where}; its form is the squared indicator, so square each term`,
-          location,
-        );
-      }
-      if (indicators[cell] < 0) indicators[cell] = 0;
-    }
-    return { terms, indicators };
+  estimate(estimator: number): Promise<Estimate> {
+    return estimate(this, estimator);
   }
 }

@@ -9,7 +9,7 @@ import type { LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/refine/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
 import { checkCellCount, maximumCells } from "../mesh/limits.js";
-import { markBulk, markMaximum, refineToEquidistribute } from "../mesh/refine/marking.js";
+import { markBulk, markMaximum, refineToEquidistribute, markMean } from "../mesh/refine/marking.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
@@ -151,7 +151,8 @@ export class Levels {
     if (estimator === undefined) return () => (this.remeshes ? this.first(next) : this.refined(mesh));
     const { indicators } = await state.estimate(estimator);
     if (mark === "equidistribute") return () => refineToEquidistribute(mesh, indicators, refine);
-    return () => refineMarked(mesh, (mark === "bulk" ? markBulk : markMaximum)(indicators, fraction), refine);
+    const marking = { maximum: markMaximum, mean: markMean, bulk: markBulk }[mark];
+    return () => refineMarked(mesh, marking(indicators, fraction), refine);
   }
 
   private async *byRefinement(): AsyncGenerator<Solved> {

@@ -16,7 +16,7 @@ export interface PlanOptions {
 export interface Plan {
   readonly sweep?: { readonly parameter: string; readonly values: readonly number[] };
   readonly estimator?: number;
-  readonly mark: "maximum" | "bulk" | "equidistribute";
+  readonly mark: "maximum" | "mean" | "bulk" | "equidistribute";
   readonly fraction: number;
   readonly refine: RefinementMethod;
   readonly levels: number;
@@ -78,7 +78,10 @@ export function planStudy(
       : undefined,
     estimator: adapt === false ? undefined : names.indexOf(adapt),
     mark: study.mark ?? "maximum",
-    fraction: own(study.fraction, "the marking fraction", "fraction") ?? 0.5,
+    fraction:
+      study.mark === "mean"
+        ? (own(study.fraction, "the factor of mean", "positive") ?? 1)
+        : (own(study.fraction, "the marking fraction", "fraction") ?? 0.5),
     refine: study.refine ?? (dimension === 2 ? "blue_green" : "bisection"),
     levels: levels ?? (unbounded ? MOST_LEVELS : adapt === false ? 1 : ADAPTIVE_LEVELS),
     maximumUnknowns: maximumUnknowns ?? Infinity,

@@ -73,9 +73,11 @@ export interface Results {
   readonly runs: readonly Run[];
 }
 
-/** One term of an estimator. The squares of the values add up to the square of the estimator. */
+/** One term of an estimator. Its value is what the estimator would be with that term alone. */
 export interface EstimatorTerm {
   readonly estimator: string;
+  /** The estimator is no sum of squares, so the squares of the values need not add up to its square. */
+  readonly combined?: true;
   /** As written in the file. */
   readonly text: string;
   readonly file: string;

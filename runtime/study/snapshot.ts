@@ -70,10 +70,11 @@ async function watchedOutput(state: State, output: FieldOutput): Promise<Sampled
 
 export async function estimatorTerms(state: State): Promise<EstimatorTerm[]> {
   const result: EstimatorTerm[] = [];
-  for (const [index, { name, terms }] of state.discretisation.module.estimators.entries()) {
+  for (const [index, { name, terms, combination }] of state.discretisation.module.estimators.entries()) {
     const squares = (await state.estimate(index)).terms;
     terms.forEach(({ text, location: { file, line } }, term) => {
-      result.push({ estimator: name, text, file, line, value: Math.sqrt(Math.max(0, squares[term])) });
+      const value = Math.sqrt(Math.max(0, squares[term]));
+      result.push({ estimator: name, text, file, line, value, ...(combination && { combined: true }) });
     });
   }
   return result;

@@ -112,3 +112,23 @@ test.each([
   await runForm(`plate/${name}.form`, { levels, set: { uniform: true }, onLevel });
   expectRelative(centre, 0.00126532, tolerance);
 });
+
+test.each([1, 2])("a point load converges in P%i at the rate 1, and faster away from it", async (k) => {
+  const levels = await runForm("poisson/point-load.form", { set: { k }, levels: 4 });
+  expectRates(levels, { e_u: 1 });
+  expect(Math.abs(levels[3].outputs.far / levels[1].outputs.far)).toBeLessThan(0.1);
+});
+
+test("the dual-weighted residual doubles the rate of the goal, and tends to its error", async () => {
+  const levels = (await runForm("poisson/goal-oriented.form", { maxUnknowns: 12_000 })).slice(2);
+  expect(Math.abs(slope(levels[0], levels.at(-1)) - 2)).toBeLessThan(0.2);
+  expectRelative(levels.at(-1).effectivity.eta, 1, 0.1);
+});
+
+test.each([0, 1])("the method in Banach spaces of degree %i has its rate, and a steady effectivity", async (k) => {
+  const levels = await runForm("advection/banach.form", { set: { k }, levels: 4 });
+  expectRates(levels, { e_sigma: k + 1, e_u: k + 1 });
+  expectRelative(levels[3].effectivity.theta, levels[2].effectivity.theta, 0.04);
+  const adapted = await runForm("advection/banach.form", { set: { k, adaptive: true }, levels: 8 });
+  expect(slope(adapted[5], adapted[7])).toBeGreaterThan(0.9 * (k + 1));
+});

@@ -12,14 +12,13 @@ import {
   isFieldUse,
   isUnknown,
   testUse,
-  movingUses,
 } from "../../uses.js";
 import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
 import { build, fieldExpression, mapUses, mergeUses, quote, use } from "../expression.js";
 import { fail } from "../failure.js";
 import { refuseNonlocal } from "../groups.js";
-import { checkPlace, integrate } from "../integral.js";
+import { checkPlace, integrate, numberOfForm } from "../integral.js";
 import { optionOf, optionWord } from "../options.js";
 import { asExpression, asForm, asInteger, asPart, asSpace, type Builtin, type Context, type Value } from "../value.js";
 import { mismatch, wrap } from "../value.js";
@@ -75,14 +74,7 @@ export function assemble(form: Form, span: Span, op: "integral" | "largest" = "i
       );
     }
   }
-  const inside = [
-    use("mesh", span),
-    ...form.flatMap((term) => term.integrand.uses.filter((entry) => entry.role !== "exact")),
-    ...form.flatMap(({ measure }) => movingUses(measure)),
-  ];
-  const uses = mergeUses(inside.map((entry) => ({ ...entry, restricted: false, twoValued: false, nonlocal: true })));
-  const integrands = form.map((term) => term.integrand);
-  return { ...build({ op, form }, integrands, [], span), uses };
+  return numberOfForm(op, form, span);
 }
 
 export const ownMeasures = (operand: Expression, span: Span): Measure[] => [

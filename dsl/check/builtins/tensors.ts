@@ -4,7 +4,8 @@ import type { Span } from "../../source.js";
 import * as algebra from "../algebra.js";
 import { build, constant, describeShape, fit, forbidTest, quote, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
-import { asCondition, asExpression, type Builtin, type Context, withSpan, wrap } from "../value.js";
+import { orOfShares } from "../indicators.js";
+import { asCondition, asExpression, type Builtin, type Context, withSpan, wrap, type Value } from "../value.js";
 
 type Rule = (operands: Expression[], span: Span, context: Context) => Expression;
 
@@ -18,7 +19,8 @@ export function tensorFunction(
   return {
     usage,
     arity: [minimum, maximum],
-    apply: (call, context) => wrap(rule(context.evaluateAll(call.operands).map(asExpression), call.span, context)),
+    apply: ({ operands, span }, context) =>
+      orOfShares(context.evaluateAll(operands), (values) => wrap(rule(values.map(asExpression), span, context)), span),
   };
 }
 
@@ -71,14 +73,19 @@ const conditional: Builtin = {
   usage: "conditional(CONDITION, a, b)",
   arity: [3, 3],
   apply({ operands, span }, context) {
-    const condition = asCondition(context.evaluate(operands[0]));
-    const known = valueOf(condition);
+    const written = context.evaluate(operands[0]);
+    const known = written.kind === "indicator" ? undefined : valueOf(asCondition(written));
     if (known !== undefined) return withSpan(context.evaluate(operands[known ? 1 : 2]), span);
-    const branches = context.evaluateAll(operands.slice(1));
-    if (branches.some((branch) => branch.kind !== "expression" && !(branch.kind === "form" && branch.number))) {
-      fail(condition.span, "to choose between forms, spaces or parts, the condition must be fixed at compile time");
-    }
-    return wrap(algebra.choose(condition, asExpression(branches[0]), asExpression(branches[1]), span));
+    const choose = ([first, ...branches]: readonly Value[]): Value => {
+      const condition = asCondition(first);
+      if (branches.some((branch) => branch.kind !== "expression" && !(branch.kind === "form" && branch.number))) {
+        fail(condition.span, "to choose between forms, spaces or parts, the condition must be fixed at compile time");
+      }
+      return wrap(algebra.choose(condition, asExpression(branches[0]), asExpression(branches[1]), span));
+    };
+    const values = [written, ...context.evaluateAll(operands.slice(1))];
+    // A choice between plain forms would turn a squared indicator into the indicator itself.
+    return values.some(({ kind }) => kind === "indicator") ? orOfShares(values, choose, span) : choose(values);
   },
 };
 

@@ -19,6 +19,13 @@ export function markMaximum(squaredIndicators: Float64Array, fraction: number): 
   return markFrom(squaredIndicators, fraction * fraction * largestOf(squaredIndicators));
 }
 
+/** Marks the cells whose indicator is at least `factor` times the mean; if there are none, those with the largest. */
+export function markMean(squaredIndicators: Float64Array, factor: number): Uint8Array {
+  const largest = largestOf(squaredIndicators);
+  const sum = squaredIndicators.reduce((total, square) => total + Math.sqrt(Math.max(square, 0)), 0);
+  return markFrom(squaredIndicators, Math.min(largest, ((factor * sum) / squaredIndicators.length) ** 2));
+}
+
 /** Marks the cells with the largest indicators until they hold `fraction` of the sum of squares. */
 export function markBulk(squaredIndicators: Float64Array, fraction: number): Uint8Array {
   if (!(fraction > 0 && fraction <= 1)) {
