@@ -3,7 +3,15 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";
 import { restartWithinLimit } from "../runtime/node/address-space.js";
-import { type Options, solveOptions, sourceOptions, studyOptions, UsageError, varyOption } from "./commands/options.js";
+import {
+  type Options,
+  solveOptions,
+  sourceOptions,
+  studyOptions,
+  UsageError,
+  varyOption,
+  outOption,
+} from "./commands/options.js";
 import { formatMessage } from "./compilation/errors.js";
 import { print, printError } from "./terminal.js";
 
@@ -19,7 +27,7 @@ const program = new Command("weakform")
   .configureOutput({ writeOut: print, writeErr: printError })
   .addHelpText(
     "after",
-    "\nExit status: 0 success; 1 a fault in the input, a failed solve or a failed verify; 2 wrong usage.",
+    "\nExit status: 0 success; 1 a fault in the input, a failed solve or a failed test; 2 wrong usage.",
   );
 
 function command<Operand>(
@@ -44,8 +52,17 @@ command<string>(
 command<string[]>(
   "compare <FILE...>",
   "run several formulations or settings, side by side",
-  [varyOption(), ...sourceOptions(), ...studyOptions(), ...solveOptions()],
-  async (...given) => (await import("./commands/run.js")).compare(...given),
+  [
+    varyOption(),
+    new Option("--stability", "compare their inf-sup constants").conflicts("adapt"),
+    ...sourceOptions(),
+    ...studyOptions(),
+    ...solveOptions(),
+  ],
+  async (paths, options) =>
+    options.stability
+      ? (await import("./commands/stability.js")).stability(paths, options)
+      : (await import("./commands/run.js")).compare(paths, options),
 );
 command<string[]>("check <FILE...>", "report errors without solving", sourceOptions(), async (...given) =>
   (await import("./commands/check.js")).check(...given),
@@ -55,6 +72,12 @@ command<string>(
   "test the equations and estimators against the exact solution",
   [...sourceOptions(), ...solveOptions()],
   async (...given) => (await import("./commands/verify.js")).verify(...given),
+);
+command<string>(
+  "stability <FILE>",
+  "test the inf-sup condition on uniform meshes",
+  [varyOption(), ...sourceOptions(), outOption(), ...solveOptions()],
+  async (path, options) => (await import("./commands/stability.js")).stability([path], options),
 );
 command<string[]>(
   "compile <FILE...>",

@@ -388,7 +388,7 @@ export interface SolverSettings {
 }
 
 /** What is done with the systems on one mesh. */
-export type DriverDescriptor = { readonly kind: "steady" } | TimeDescriptor;
+export type DriverDescriptor = { readonly kind: "steady" | "stability" } | TimeDescriptor;
 
 export type Scheme =
   | { readonly family: "bdf"; readonly order: number }

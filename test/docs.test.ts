@@ -66,6 +66,12 @@ test("complex numbers", async () => {
   expect(lastRow(outputs[0], "mean.imag")).toBeCloseTo((1 - Math.cos(6)) / 6, 5);
 });
 
+test("eigenvalues and stability", async () => {
+  const { outputs } = await follow("docs/eigenvalues.md");
+  expect(outputs[1]).toContain("2 of 2 statements checked");
+  expect(outputs[4].match(/Passed/g)).toHaveLength(2);
+});
+
 test("the tutorial", async () => {
   const { cwd, outputs } = await follow("docs/tutorial.md");
   expect(lastRow(outputs[0], "rate")).toBeCloseTo(1, 1);

@@ -21,6 +21,7 @@ export interface Options {
   readonly petscLibrary?: string;
   readonly out?: string;
   readonly json?: boolean;
+  readonly stability?: boolean;
   readonly watch?: boolean;
 }
 
@@ -92,10 +93,12 @@ export const solveOptions = (): Option[] => [
   new Option("--json", "print JSON instead of a table"),
 ];
 
+export const outOption = (): Option => new Option("--out <DIR>", "write the report, tables, plots and VTU files there");
+
 export const studyOptions = (): Option[] => [
   new Option("--adapt <NAME>", "refine adaptively, by this estimator").conflicts("uniform"),
   new Option("--uniform", "refine uniformly"),
-  new Option("--out <DIR>", "write the report, tables, plots and VTU files there"),
+  outOption(),
 ];
 
 /** Wrong usage that the option parser cannot see. */

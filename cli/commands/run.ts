@@ -48,8 +48,9 @@ async function runJob(
         warnings: job.warnings,
       });
     }
-    const { errors, outputs, fieldOutputs } = program.module;
-    const silent = !job.options.json && errors.length + outputs.length + fieldOutputs.length === 0;
+    const { errors, outputs, fieldOutputs, driver } = program.module;
+    const silent =
+      !job.options.json && driver.kind !== "stability" && errors.length + outputs.length + fieldOutputs.length === 0;
     let last: Solution | undefined;
     await study(program.module, {
       ...options,
@@ -92,7 +93,21 @@ function printFields(runs: readonly Outcome[], drawn: boolean): void {
     print(`\n${say("To see a picture of each field, add --out DIR and open DIR/report.html.")}`);
 }
 
-async function runJobs(jobs: readonly Job[], options: Options, single: boolean): Promise<number> {
+/** What a command makes of its runs, if they are a test. */
+export interface Conclusion {
+  readonly passed: boolean;
+  /** Follows the table. */
+  readonly text: string;
+  /** Stands in for the results. */
+  readonly json: unknown;
+}
+
+export async function runJobs(
+  jobs: readonly Job[],
+  options: Options,
+  single: boolean,
+  conclude?: (runs: readonly Run[]) => Conclusion,
+): Promise<number> {
   const solver = await chooseSolver(options);
   const directory =
     options.out === undefined ? undefined : (await import("../output/directory.js")).OutputDirectory.open(options.out);
@@ -111,19 +126,26 @@ async function runJobs(jobs: readonly Job[], options: Options, single: boolean):
   }
   const results: Results = { format: 1, runs };
   const hasResults = !single || runs[0].levels.length > 0 || runs[0].history !== undefined;
-  if (hasResults && options.json) print(`${JSON.stringify(results, null, 2)}\n`);
+  const { passed = true, text = "", json = results } = conclude?.(runs) ?? {};
+  if (hasResults && options.json) print(`${JSON.stringify(json, null, 2)}\n`);
   else if (!single) print(comparisonTable(results, terminalWidth()));
+  if (text && !options.json) print(text);
   printFields(runs, directory !== undefined);
   const report = hasResults ? directory?.finish() : directory?.abandon();
   if (report) (options.json ? printError : print)(`Report: ${report}\n`);
-  return interrupted ?? (runs.some((run) => run.error !== undefined) ? 1 : 0);
+  return interrupted ?? (!passed || runs.some((run) => run.error !== undefined) ? 1 : 0);
 }
 
 export function run(path: string, options: Options): Promise<number> {
   return runJobs([new Job(path, options)], options, true);
 }
 
-export function compare(paths: readonly string[], options: Options): Promise<number> {
+/** One for each file and each combination of the varied settings. */
+export function comparedJobs<Kind extends Job>(
+  paths: readonly string[],
+  options: Options,
+  Made: new (...given: ConstructorParameters<typeof Job>) => Kind,
+): Kind[] {
   const { vary = [] } = options;
   const twice = vary.find(([[name]], position) => vary.findIndex(([[other]]) => other === name) < position);
   if (twice) throw new UsageError(`--vary names '${twice[0][0]}' twice; list all its values in one option`);
@@ -135,9 +157,9 @@ export function compare(paths: readonly string[], options: Options): Promise<num
     const shared = paths.some((other) => resolve(other) !== resolve(path) && moduleName(other) === moduleName(path));
     return (shared ? `${basename(dirname(resolve(path)))}/` : "") + moduleName(path);
   };
-  return runJobs(
-    paths.flatMap((path) => combinations.map((varied) => new Job(path, options, varied, nameOf(path)))),
-    options,
-    false,
-  );
+  return paths.flatMap((path) => combinations.map((varied) => new Made(path, options, varied, nameOf(path))));
+}
+
+export function compare(paths: readonly string[], options: Options): Promise<number> {
+  return runJobs(comparedJobs(paths, options, Job), options, false);
 }

@@ -16,6 +16,7 @@ export interface Request {
   /** Replaces the file's own mesh. */
   readonly mesh?: Mesh;
   readonly verification?: boolean;
+  readonly stability?: boolean;
 }
 
 export interface Program {
@@ -56,6 +57,7 @@ class Loader {
       sources.map(({ name, text }) => [host.portable(name), text]),
       request.mesh?.dimension,
       request.verification,
+      request.stability,
     ];
   }
 
@@ -113,7 +115,7 @@ class Loader {
     const set = this.compileTime(parameters);
     const { lower, printScript } = await import("./translate.js");
     const checked = parameters.size > 0 ? await this.check(set) : whole;
-    const javascript = printScript(lower(checked, host, request.verification));
+    const javascript = printScript(lower(checked, host, request));
     const includes = host.sources.map(({ name, text }) => [host.portable(name), digest(text)] as const);
     writeEntry([this.identity, [...set]], { javascript, includes } satisfies Entry);
     return this.program(loadScript(javascript), parameters);

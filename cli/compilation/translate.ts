@@ -1,5 +1,6 @@
 // From a source to JavaScript or TypeScript. This loads the parser and the compiler, so a cached run does not import it.
 import { generate, type Generated } from "../../compiler/compile.js";
+import { type LoweringOptions } from "../../compiler/lower/model.js";
 import { analyse, type AnalysisOptions } from "../../dsl/analyse.js";
 import type { Statement } from "../../dsl/ast.js";
 import type { Model } from "../../dsl/model.js";
@@ -21,12 +22,17 @@ export function check(source: Source, host: FileHost, options: AnalysisOptions):
   return { source, model, statements };
 }
 
-export function lower({ source, model }: Checked, host: FileHost, verification = false): Generated {
+export function lower(
+  { source, model }: Checked,
+  host: FileHost,
+  { verification, stability }: Pick<LoweringOptions, "verification" | "stability"> = {},
+): Generated {
   const start = { source, start: 0, end: 0 };
   const generated = generate(model, {
     name: moduleName(source.name),
     fileName: (name) => host.portable(name),
     verification,
+    stability,
     start,
   });
   if ("severity" in generated) throw new CompileError([messageOf(generated)]);

@@ -7,7 +7,7 @@ import { IMAGINARY_ROW_SIGN, nameOfPart, partsOf } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type Lowered, type LoweredExport, type Planned } from "../lowered.js";
 import { lowerAssignment, lowerFieldOutput } from "./assignments.js";
 import { describeMesh } from "./meshes.js";
-import { lowerEigenproblem, lowerNorm } from "./spectral.js";
+import { lowerEigenproblem, lowerNorm, operatorOf } from "./spectral.js";
 import { Symbols } from "./symbols.js";
 import { describeTime, isRecorded } from "./time.js";
 import { lowerVerification } from "./verification.js";
@@ -17,7 +17,7 @@ export interface LoweringOptions {
   /** How the module names a file, so that its text does not depend on the working folder. */
   readonly fileName: (name: string) => string;
   readonly verification?: boolean;
-  /** Gives each system its norm. */
+  /** Gives each system its norm, and the module a driver that takes inf-sup constants. */
   readonly stability?: boolean;
 }
 
@@ -78,7 +78,8 @@ function lowerSystems(symbols: Symbols, { stability }: LoweringOptions): Lowered
   }));
 }
 
-export function lowerModel(model: Model, options: LoweringOptions): Lowered {
+export function lowerModel(given: Model, options: LoweringOptions): Lowered {
+  const model = options.stability ? operatorOf(given) : given;
   const symbols = new Symbols(model, quoting(options.fileName));
   const { graph, geometry, bases, integrals } = symbols;
   const { solver, study } = model;
@@ -164,7 +165,7 @@ export function lowerModel(model: Model, options: LoweringOptions): Lowered {
     ...table,
     fieldOutputs,
     ...settings,
-    driver: driver ?? { kind: "steady" },
+    driver: driver ?? { kind: options.stability ? "stability" : "steady" },
     sideChecks: integrals.sideChecks,
   };
   const {

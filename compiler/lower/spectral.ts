@@ -1,7 +1,8 @@
 // What a system needs for its eigenvalues, and for its stability constant.
+import { fail } from "../../dsl/check/failure.js";
 import { normOf } from "../../dsl/check/spectral/norms.js";
 import { isComplexField } from "../../dsl/complex.js";
-import type { Expression } from "../../dsl/model.js";
+import { type Expression, type Model } from "../../dsl/model.js";
 import { bothParts } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type LoweredSystem } from "../lowered.js";
 import type { Symbols } from "./symbols.js";
@@ -19,6 +20,16 @@ export function lowerEigenproblem(symbols: Symbols, group: number): LoweredSyste
     location: symbols.locate(field.span),
     parts: bothParts.slice(0, complex ? 2 : 1).map((part) => symbols.eigenvalue(eigenvalue, "selected", part)),
   };
+}
+
+/** A test of stability evaluates nothing of the solution. */
+export function operatorOf(model: Model): Model {
+  if (model.time)
+    fail(
+      model.time.span,
+      "'weakform stability' does not take a 'time' statement; write one step as a steady problem, with u/dt for Dt(u)",
+    );
+  return { ...model, errors: [], outputs: [], estimators: [], exports: [] };
 }
 
 export function lowerNorm(symbols: Symbols, group: number): LoweredSystem["norm"] {

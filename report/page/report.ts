@@ -128,7 +128,11 @@ ${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p
         "Meshes",
         [0, 1].flatMap((view) => chooseMeshes(meshes, run).flatMap((mesh) => mesh.figures[view] ?? [])),
       ),
-      figures(rank, `Fields on level ${meshes.length - 1}`, fields),
+      figures(
+        rank,
+        `${run.levels[0]?.kernel === undefined ? "Fields" : "The worst mode"} on level ${meshes.length - 1}`,
+        fields,
+      ),
     ];
   }
 }

@@ -12,6 +12,7 @@ type Kind =
   | "estimator"
   | "effectivity"
   | "output"
+  | "kernel"
   | "iterations"
   | "time";
 
@@ -46,7 +47,7 @@ export function columnsOf(levels: readonly Level[]): Column[] {
     name,
     value: (level) => own(level[group], name),
   });
-  const plain = (kind: "cells" | "unknowns" | "h" | "dt" | "iterations"): Column => ({
+  const plain = (kind: "cells" | "unknowns" | "h" | "dt" | "kernel" | "iterations"): Column => ({
     kind,
     name: kind,
     value: (level) => level[kind],
@@ -67,6 +68,7 @@ export function columnsOf(levels: readonly Level[]): Column[] {
       ...(rated.includes(name) ? [named("effectivity", "effectivity", name)] : []),
     ]),
     ...names("outputs").map((name) => named("output", "outputs", name)),
+    ...(levels.some(({ kernel }) => kernel !== undefined) ? [plain("kernel")] : []),
     plain("iterations"),
     { kind: "time", name: "time", value: secondsOf },
   ];
@@ -105,6 +107,7 @@ export function formatValue(column: Column, level: Level): string {
   switch (column.kind) {
     case "cells":
     case "unknowns":
+    case "kernel":
     case "iterations":
       return String(value);
     case "setting":

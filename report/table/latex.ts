@@ -30,6 +30,7 @@ function heading({ kind, name }: Column): string {
     case "cells":
     case "unknowns":
     case "rate":
+    case "kernel":
       return kind;
     case "iterations":
       return "iter.";

@@ -14,6 +14,7 @@ const reserved: Record<Column["kind"], number> = {
   estimator: 11,
   effectivity: 9,
   output: 12,
+  kernel: 6,
   iterations: 4,
   time: 7,
 };

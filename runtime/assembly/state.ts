@@ -27,6 +27,13 @@ export interface Spectrum {
   readonly selected: number;
 }
 
+/** What `weakform stability` has found. The worst mode lies in one group of unknowns. */
+export interface Stability {
+  readonly constant: number;
+  readonly kernel: number;
+  readonly mode: { readonly fields: readonly number[]; readonly values: Float64Array };
+}
+
 /** The values of some unknowns that lie together in a state. */
 export interface Unknowns {
   readonly fields: readonly number[];
@@ -49,6 +56,7 @@ export class State implements LiveSources {
   readonly starts: ReadonlyMap<number, number>;
   /** By the name of the eigenvalue. */
   readonly spectra = new Map<string, Spectrum>();
+  stability?: Stability;
   /** What a kernel that reads a reference solution is bound to, on that solution's mesh. */
   withReference?: (kernel: Kernel) => Sources;
   private readonly arrays = new Map<number, Float64Array>();

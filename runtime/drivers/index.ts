@@ -1,6 +1,7 @@
 // A driver takes one level of a study from its first values to its solution.
 import type { State } from "../assembly/state.js";
 import type { Outcome } from "../systems/sequence.js";
+import { examineStability } from "./stability.js";
 import { solveSteady, type SteadyOptions } from "./steady.js";
 import { type Evolution, evolve, type Instant } from "./time/evolve.js";
 
@@ -16,6 +17,8 @@ export function drive(state: State, options: DriverOptions): Promise<Driven> {
   switch (driver.kind) {
     case "steady":
       return solveSteady(state, options);
+    case "stability":
+      return examineStability(state, options);
     case "time":
       return evolve(state, driver, options, options.observe);
   }

@@ -70,3 +70,23 @@ export function transposed({ size, rowStarts, columns }: SparsityPattern, values
   }
   return result;
 }
+
+export function withoutZeros({ size, rowStarts, columns, values }: SparseMatrix): SparseMatrix {
+  const starts = new Int32Array(size + 1);
+  for (let row = 0; row < size; row++) {
+    starts[row + 1] = starts[row];
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) if (values[entry] !== 0) starts[row + 1]++;
+  }
+  const kept = {
+    size,
+    rowStarts: starts,
+    columns: new Int32Array(starts[size]),
+    values: new Float64Array(starts[size]),
+  };
+  for (let entry = 0, next = 0; entry < values.length; entry++) {
+    if (values[entry] === 0) continue;
+    kept.columns[next] = columns[entry];
+    kept.values[next++] = values[entry];
+  }
+  return kept;
+}

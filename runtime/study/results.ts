@@ -47,6 +47,8 @@ export interface Level {
   readonly outputs: Readonly<Record<string, number>>;
   /** If the file has constraints, the multiplier of each: `constraint_1`, `constraint_2` and so on. */
   readonly multipliers?: Readonly<Record<string, number>>;
+  /** In a test of stability, whose one error is `constant`: the dimension of the kernel. */
+  readonly kernel?: number;
   /** If the file has eigenvalues, the spectrum of each. A complex one is `NAME.real` and `NAME.imag`. */
   readonly eigenvalues?: Readonly<Record<string, readonly number[]>>;
   readonly seconds: Readonly<Seconds>;

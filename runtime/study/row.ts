@@ -49,6 +49,7 @@ export async function measure(
     return entries;
   };
   const errors = await valuesOf(module.errors);
+  if (state.stability) errors.push(["constant", state.stability.constant]);
   const outputs = await valuesOf(module.outputs);
   const estimators: [string, number][] = [];
   for (const [index, { name }] of module.estimators.entries())
@@ -72,5 +73,6 @@ export async function measure(
     outputs: Object.fromEntries(outputs),
     ...(module.systems.some(({ constraints }) => constraints.length > 0) && { multipliers: multiplierValues(state) }),
     ...(state.spectra.size > 0 && { eigenvalues: spectraOf(state) }),
+    ...(state.stability && { kernel: state.stability.kernel }),
   };
 }

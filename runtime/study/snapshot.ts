@@ -1,7 +1,7 @@
 // What a solved level offers for drawing and export.
 import { Binding, evaluatePoints } from "../assembly/binding.js";
 import { cellSet, facetSet } from "../assembly/domain.js";
-import type { State } from "../assembly/state.js";
+import { type State, type Stability } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { formatComplex } from "../linalg/eigen/dense.js";
@@ -97,7 +97,15 @@ function sampledModes(state: State): SampledField[] {
   });
 }
 
+function worstMode(state: State, { mode: { fields, values } }: Stability): Snapshot {
+  const { module, mesh } = state.discretisation;
+  const unknowns = fields.filter((field) => module.fields[field].kind === "unknown");
+  const parts = unknowns.flatMap((field) => realFields(modeOf(state, { fields, modes: [values] }, field, 0)));
+  return { mesh, fields: parts.map(sampledField), regions: [], indicators: [], terms: [] };
+}
+
 export async function takeSnapshot(state: State, estimated = true): Promise<Snapshot> {
+  if (state.stability) return worstMode(state, state.stability);
   const { module, mesh, parts } = state.discretisation;
   const fields = module.fields.flatMap(({ kind }, index) =>
     kind === "unknown" ? realFields(state.field(index)).map(sampledField) : [],

@@ -19,7 +19,7 @@ export async function assign(state: State, assignment: Assignment): Promise<void
   state.unknowns([assignment.field]).changed("solution");
 }
 
-export async function applyInitialValues({ state, unknowns }: System): Promise<void> {
+export async function applyInitialValues({ state, unknowns }: Pick<System, "state" | "unknowns">): Promise<void> {
   for (const assignment of state.discretisation.module.initial)
     if (unknowns.starts.has(assignment.field)) await assign(state, assignment);
 }

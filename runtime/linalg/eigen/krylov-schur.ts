@@ -19,8 +19,6 @@ export interface Search {
   readonly target?: number;
   /** The residual that will do, relative to the eigenvalue, after this many steps. */
   tolerance(value: Complex, steps: number): number;
-  /** Searches that follow one another need different ones. */
-  readonly seed?: number;
 }
 
 export interface Pair {
@@ -32,6 +30,8 @@ export interface Pair {
 export class UnconvergedError extends WeakformError {}
 
 const MOST_RESTARTS = 200;
+/** Clear of the seeds by which callers and solvers find null vectors. */
+const FIRST_SEED = 1000;
 /** Relative to the operator's norm: an eigenvalue that is 0, and the rounding of a vector. */
 const NULL = 1e-11;
 const ROUNDING = 1e-14;
@@ -77,8 +77,8 @@ class KrylovSchur {
 
   /** From a vector in the range of the operator's square, which has no part in its null space. False if none is left. */
   private async start(): Promise<boolean> {
-    const { operator, search } = this;
-    let vector = fillRandom(new Float64Array(operator.size), 1 + 1000 * (search.seed ?? 0) + this.starts++);
+    const { operator } = this;
+    let vector = fillRandom(new Float64Array(operator.size), FIRST_SEED + this.starts++);
     orthonormalise(vector, [], operator);
     if (orthonormalise(vector, this.basis, operator).length < NULL) return false;
     for (let power = 0; power < 2; power++) {
