@@ -3,7 +3,7 @@ import type { Name, Statement, Syntax } from "./ast.js";
 import { checkProgram } from "./check/program.js";
 import type { Value } from "./check/value.js";
 import { type Host, load } from "./load.js";
-import type { Model } from "./model.js";
+import { type Model, type StatedCell } from "./model.js";
 import { parseExpression } from "./parser.js";
 import type { Diagnostic, Source } from "./source.js";
 
@@ -12,8 +12,8 @@ export interface AnalysisOptions {
   readonly with?: readonly Source[];
   /** Expressions that replace the values of consts and params. */
   readonly set?: ReadonlyMap<string, string>;
-  /** The dimension of a mesh that replaces the file's own. */
-  readonly dimension?: 2 | 3;
+  /** The cell of a mesh that replaces the file's own. */
+  readonly cell?: StatedCell;
 }
 
 export interface Analysis {
@@ -61,7 +61,7 @@ export function analyse(source: Source, host: Host, options: AnalysisOptions = {
   if (!complete) return { statements, diagnostics: inReadingOrder(diagnostics) };
 
   const start = { source, start: 0, end: 0 };
-  const checked = checkProgram(statements, { host, start, overrides, dimension: options.dimension });
+  const checked = checkProgram(statements, { host, start, overrides, cell: options.cell });
   diagnostics.push(...checked.diagnostics);
   const failed = diagnostics.some(({ severity }) => severity === "error");
   const { model, evaluate } = checked;

@@ -1,5 +1,6 @@
 // Reads a file and those that it includes into one list of statements.
 import type { Statement } from "./ast.js";
+import { type StatedCell } from "./model.js";
 import { parse } from "./parser.js";
 import type { Diagnostic, Source, Span } from "./source.js";
 
@@ -8,7 +9,7 @@ export interface Host {
   /** The name of `path` as written in the file `from`. One file always gets one name. */
   resolve(path: string, from: string): string;
   read(name: string): Source;
-  meshDimension(name: string): 2 | 3;
+  meshCell(name: string): StatedCell;
 }
 
 const MAXIMUM_FILES = 1000;

@@ -1,5 +1,6 @@
 // The checked model: every name is resolved, every function is expanded and every shape is known.
 import type { Pace, Scheme } from "../runtime/contract.js";
+import type { Dimension } from "../runtime/element/cell.js";
 import type { SpaceTree } from "../runtime/element/space-tree.js";
 import type { Comparison } from "./ast.js";
 import type { Span } from "./source.js";
@@ -150,7 +151,13 @@ export type StatedCell = "interval" | "triangle" | "quadrilateral" | "tetrahedro
 
 /** `order` is the degree of the cells' geometry: the highest that this recipe, or one inside it, asks for. */
 export type MeshRecipe = { readonly span: Span; readonly order: number } & (
-  | { readonly kind: "file"; readonly path: string; readonly periodic?: boolean; readonly simplices?: boolean }
+  | {
+      readonly kind: "file";
+      readonly path: string;
+      readonly shape: StatedCell;
+      readonly periodic?: boolean;
+      readonly simplices?: boolean;
+    }
   | {
       readonly kind: "interval" | "rectangle" | "box" | "sector";
       /** The ends or corners, or the radius and the two angles. */
@@ -234,9 +241,8 @@ export interface Time {
 }
 
 export interface Model {
-  readonly dimension: 2 | 3;
-  /** What `cell` or the mesh's recipe says. A mesh file, or a mesh given later, may say nothing here. */
-  readonly cell?: StatedCell;
+  readonly dimension: Dimension;
+  readonly cell: StatedCell;
   /** The degree of the cells' geometry. */
   readonly order: number;
   readonly mesh?: MeshRecipe;

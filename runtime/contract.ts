@@ -1,5 +1,5 @@
 // What a generated module holds, and what its kernels are called with. Indices refer to the module's own lists.
-import type { CellShape } from "./element/cell.js";
+import type { CellShape, Dimension } from "./element/cell.js";
 import type { TracePart } from "./element/element.js";
 import type { SpaceTree } from "./element/space-tree.js";
 import type { Operator } from "./element/tables.js";
@@ -101,6 +101,8 @@ export interface Domain {
   readonly point?: number;
   /** The integrand depends on which side is plus, so several facet parts must agree on that. */
   readonly oriented?: boolean;
+  /** Only the bent cells and their facets, or only the others. */
+  readonly bent?: boolean;
   readonly source: Quotation;
 }
 
@@ -125,7 +127,7 @@ export interface Access {
  * with a transformation, the variant is `entity - start`.
  */
 export type Table = { readonly operator: Operator } & (
-  { readonly access: number } | { readonly map: "cell" | "facet" }
+  { readonly access: number } | { readonly map: "cell" | "facet"; readonly order: number }
 );
 
 /** Reference integrals of products of tables, as `[test variant][trial variant][test][trial][term]`. */
@@ -136,7 +138,8 @@ export interface Tensor {
 
 /** An estimated degree is a minimum: the runtime raises it on coarse meshes, and `--quadrature` replaces it. */
 export interface Quadrature {
-  readonly kind: "fixed" | "data" | "nonlinear";
+  /** "bent" is for what would be a polynomial on a straight cell. */
+  readonly kind: "fixed" | "data" | "nonlinear" | "bent";
   readonly degree: number;
   /** The points are the vertices. */
   readonly atVertices?: boolean;
@@ -154,12 +157,16 @@ export interface Placement {
 }
 
 export interface KernelInput {
+  /** Of the vertices, and of the other nodes of curved cells, which follow them in each list. */
   readonly coordinates: Float64Array;
   readonly cellVertices: Int32Array;
+  /** By facet; or, in a module that has an `order` or is `periodic`, by position in `entities`. */
   readonly facetVertices: Int32Array;
+  /** By cell, and by facet. Each is empty unless the kernel lists it in `measures`. */
+  readonly measures: Readonly<Record<"cell" | "facet", Float64Array>>;
   /** The cells or facets to visit; `start` and `end` index this list. */
   readonly entities: Int32Array;
-  /** The sign that turns the normal of a facet's increasing vertices into `n`. */
+  /** The sign that turns the normal of a facet's own frame into `n`. */
   readonly orientations: Int8Array;
   /** By side and entity: the cell to read, and the variant of its tables. */
   readonly cells: readonly Int32Array[];
@@ -167,6 +174,8 @@ export interface KernelInput {
   /** By access: the nodes of each cell, and the field's values as `[node][block]`. */
   readonly nodes: readonly Int32Array[];
   readonly values: readonly Float64Array[];
+  /** By access, for a signed element: the sign of each of those nodes. */
+  readonly signs: readonly Int8Array[];
   readonly tables: readonly Float64Array[];
   readonly tensors: readonly Float64Array[];
   readonly regions: readonly Uint8Array[];
@@ -196,6 +205,7 @@ export interface Kernel {
   readonly tables: readonly Table[];
   readonly tensors?: readonly Tensor[];
   readonly regions: readonly number[];
+  readonly measures?: readonly ("cell" | "facet")[];
   readonly numbers: readonly number[];
   readonly workSize: number;
   readonly factorsPerPoint?: number;
@@ -477,7 +487,11 @@ export interface FormModule<N extends Names = Names> {
   readonly format: 2;
   readonly name: string;
   readonly cell: CellShape;
-  readonly dimension: 2 | 3;
+  readonly dimension: Dimension;
+  /** The degree of the cells' geometry, if above 1. */
+  readonly order?: number;
+  /** Whether the two cells of a facet may lie apart. */
+  readonly periodic?: boolean;
   /** Carries the type alone. */
   readonly names?: N;
   readonly constants: readonly (readonly [name: string, value: number | boolean | string])[];

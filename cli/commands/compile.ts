@@ -2,7 +2,7 @@
 import { unwatchFile, watchFile } from "node:fs";
 import { join, resolve } from "node:path";
 import { writeGenerated } from "../compilation/files.js";
-import { moduleName } from "../compilation/host.js";
+import { moduleName, cellOfMesh } from "../compilation/host.js";
 import { check, lower, toTypeScript } from "../compilation/translate.js";
 import { print } from "../terminal.js";
 import { Job } from "./job.js";
@@ -16,7 +16,11 @@ async function compileOne(path: string, options: Options): Promise<{ failed: boo
   try {
     const request = job.request();
     const [source, ...extra] = [host.main, ...request.with].map((name) => host.read(host.canonical(name)));
-    const checked = check(source, host, { with: extra, set: request.set, dimension: request.mesh?.dimension });
+    const checked = check(source, host, {
+      with: extra,
+      set: request.set,
+      cell: request.mesh && cellOfMesh(request.mesh),
+    });
     const target = join(options.out ?? ".", `${job.name}.ts`);
     writeGenerated(target, await toTypeScript(lower(checked, host)));
     print(`${target}\n`);

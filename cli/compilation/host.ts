@@ -4,6 +4,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { decodeSource } from "../../dsl/decode.js";
 import type { Host } from "../../dsl/load.js";
+import { type StatedCell } from "../../dsl/model.js";
 import type { Source } from "../../dsl/source.js";
 import { WeakformError } from "../../runtime/errors.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
@@ -15,6 +16,8 @@ const LARGEST_SOURCE_FILE = 2 ** 22;
 export const digest = (content: string | Uint8Array): string => createHash("sha256").update(content).digest("hex");
 
 export const moduleName = (path: string): string => basename(path).replace(/\.form$/i, "");
+
+export const cellOfMesh = (mesh: Mesh): StatedCell => mesh.cell.shape as StatedCell;
 
 export function readSource(path: string): Source {
   return decodeSource(path, readWholeFile(path, LARGEST_SOURCE_FILE));
@@ -60,9 +63,9 @@ export class FileHost implements Host {
     return this.meshes.get(name) as Mesh;
   }
 
-  meshDimension(name: string): 2 | 3 {
+  meshCell(name: string): StatedCell {
     try {
-      return this.mesh(name).dimension;
+      return cellOfMesh(this.mesh(name));
     } catch (error) {
       if (!(error instanceof WeakformError) || !error.location) throw error;
       throw new WeakformError(`${error.location.file}:${error.location.line}: ${error.message}`);

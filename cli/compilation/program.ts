@@ -6,7 +6,7 @@ import { WeakformError } from "../../runtime/errors.js";
 import { loadScript } from "../../runtime/formats.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { readEntry, writeEntry } from "./cache.js";
-import { digest, type FileHost } from "./host.js";
+import { digest, type FileHost, cellOfMesh } from "./host.js";
 import type { Checked } from "./translate.js";
 import { baseOf } from "../../runtime/study/first-mesh.js";
 
@@ -31,6 +31,8 @@ export interface Program {
 
 interface Entry {
   readonly javascript: string;
+  /** Of the mesh file that it was compiled for. */
+  readonly cell?: string;
   readonly includes: readonly (readonly [path: string, digest: string])[];
 }
 
@@ -52,10 +54,10 @@ class Loader {
   ) {
     const sources = [host.main, ...request.with].map((path) => host.read(host.canonical(path)));
     this.source = sources[0];
-    this.options = { with: sources.slice(1), set: request.set, dimension: request.mesh?.dimension };
+    this.options = { with: sources.slice(1), set: request.set, cell: request.mesh && cellOfMesh(request.mesh) };
     this.identity = [
       sources.map(({ name, text }) => [host.portable(name), text]),
-      request.mesh?.dimension,
+      request.mesh?.cell.shape,
       request.verification,
       request.stability,
     ];
@@ -81,11 +83,11 @@ class Loader {
       if (!entry?.includes.every(([path, sum]) => digest(host.read(host.canonical(host.local(path))).text) === sum))
         return undefined;
       const program = this.program(loadScript(entry.javascript), parameters);
-      const { numbers, dimension } = program.module;
+      const { numbers } = program.module;
       const known = [...parameters.keys()].every((name) =>
         numbers.some((slot) => slot.kind === "parameter" && slot.name === name),
       );
-      return known && (program.mesh?.dimension ?? dimension) === dimension ? program : undefined;
+      return known && program.mesh?.cell.shape === entry.cell ? program : undefined;
     } catch (error) {
       // The checker says what is wrong with a file, and where it is named.
       if (error instanceof WeakformError) return undefined;
@@ -117,8 +119,9 @@ class Loader {
     const checked = parameters.size > 0 ? await this.check(set) : whole;
     const javascript = printScript(lower(checked, host, request));
     const includes = host.sources.map(({ name, text }) => [host.portable(name), digest(text)] as const);
-    writeEntry([this.identity, [...set]], { javascript, includes } satisfies Entry);
-    return this.program(loadScript(javascript), parameters);
+    const program = this.program(loadScript(javascript), parameters);
+    writeEntry([this.identity, [...set]], { javascript, includes, cell: program.mesh?.cell.shape } satisfies Entry);
+    return program;
   }
 }
 

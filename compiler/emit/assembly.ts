@@ -1,11 +1,12 @@
 // Kernels that add into a vector or a sparse matrix.
 import type { MatrixKernel, Tensor, VectorKernel } from "../../runtime/contract.js";
+import { isSigned } from "../../runtime/element/element.js";
 import { type Basis, basisOf, Depends, dependsOn, isZero, type Node, sideKey } from "../graph/node.js";
 import { groupBy } from "../group.js";
 import type { AssemblyPlan, Piece, Rule } from "../lowered.js";
 import { type Entry, preintegrate, type Preintegrated, unrolledEntries } from "../plan/preintegrate.js";
 import { commonQuadrature } from "../plan/quadrature.js";
-import { quadratureBlock, tensorBlock, vectorBlock } from "./blocks.js";
+import { quadratureBlock, tensorBlock, vectorBlock, type Signed } from "./blocks.js";
 import { type Emitter, KernelWriter } from "./kernel.js";
 import { plus, times } from "./output.js";
 import type { Root, Scope } from "./schedule.js";
@@ -17,6 +18,17 @@ const blockKey = (terminal: Node | undefined): string => {
   const basis = terminal && basisOf(terminal);
   return basis ? `${basis.field} ${sideKey(basis.side)} ${basis.block}` : "";
 };
+
+/** To append to the arguments of a block. */
+function signArguments(writer: KernelWriter, ...bases: Basis[]): string {
+  const lists = bases.map((basis) => {
+    const { element } = writer.emitter.bases.fields[basis.field];
+    return isSigned(element)
+      ? `, ${writer.body.input("signs", writer.access(basis))}, ${times(writer.cell(basis.side), element.size)}`
+      : "";
+  });
+  return lists.join("");
+}
 
 class AssemblyWriter {
   readonly writer: KernelWriter;
@@ -101,6 +113,7 @@ export function writeVectorKernel(emitter: Emitter, plan: AssemblyPlan): VectorK
     const name = vectorBlock(
       emitter.output,
       element.size,
+      isSigned(element),
       layout.embedding.length,
       bases.map((each) => writer.table(each)),
       entries.length,
@@ -111,7 +124,9 @@ export function writeVectorKernel(emitter: Emitter, plan: AssemblyPlan): VectorK
       body.input("nodes", access),
       plus(body.input("offsets", access, "offset"), basis.block),
     ];
-    assembly.calls.push(`${name}(input, ${assembly.addFactors(block)}, ${place.join(", ")});`);
+    assembly.calls.push(
+      `${name}(input, ${assembly.addFactors(block)}, ${place.join(", ")}${signArguments(writer, basis)});`,
+    );
   }
   return assembly.finish(
     "assembleVector",
@@ -123,6 +138,7 @@ interface Block {
   readonly test: Basis;
   readonly trial: Basis;
   readonly sizes: readonly [number, number];
+  readonly signed: Signed;
   readonly fixed?: Preintegrated;
   readonly varying: readonly Entry[];
 }
@@ -135,18 +151,15 @@ function planBlock(assembly: AssemblyWriter, pieces: readonly Piece[], isFixed: 
   if (fixed.length + varying.length === 0) return [];
   const { kind, degree, group } = pieces[0].rule;
   const highest = kind === "fixed" && group !== "exact" ? degree : Infinity;
-  const scale = emitter.geometry.scale(writer.onFacets);
-  const sizes = [
-    emitter.bases.fields[test.field].element.size,
-    emitter.bases.fields[trial.field].element.size,
-  ] as const;
+  const [rows, columns] = [test, trial].map(({ field }) => emitter.bases.fields[field].element);
   return [
     {
       test,
       trial,
-      sizes,
+      sizes: [rows.size, columns.size],
+      signed: [isSigned(rows), isSigned(columns)],
       varying,
-      fixed: fixed.length > 0 ? preintegrate(emitter.graph, fixed, scale, highest) : undefined,
+      fixed: fixed.length > 0 ? preintegrate(emitter.graph, fixed, writer.scale, highest) : undefined,
     },
   ];
 }
@@ -177,7 +190,7 @@ function addUnrolled(assembly: AssemblyWriter, { test, sizes }: Block, fixed: Pr
 
 function addTensorCall(
   assembly: AssemblyWriter,
-  { test, trial, sizes }: Block,
+  { test, trial, sizes, signed }: Block,
   fixed: Preintegrated,
   block: number,
   tensors: Tensor[],
@@ -195,11 +208,11 @@ function addTensorCall(
     assembly.store(factor, 1, (code) => `${body.input("work")}[${first + term}] = ${code};`),
   );
   const [outer, inner] = [writer.variant(test), writer.variant(trial)];
-  const variant = outer && inner ? `(${outer} * ${emitter.geometry.cell.facetCount} + ${inner})` : (outer ?? inner);
+  const variant = outer && inner ? `(${outer} * ${emitter.geometry.cell.places.length} + ${inner})` : (outer ?? inner);
   const offset = variant ? times(variant, sizes[0] * sizes[1] * terms.length) : 0;
-  const name = tensorBlock(emitter.output, sizes, terms.length);
+  const name = tensorBlock(emitter.output, sizes, signed, terms.length);
   assembly.calls.push(
-    `${name}(${blockArguments(writer, block, test)}, ${first}, ${offset}, ${body.input("tensors", index, "tensor")});`,
+    `${name}(${blockArguments(writer, block, test)}, ${first}, ${offset}, ${body.input("tensors", index, "tensor")}${signArguments(writer, test, trial)});`,
   );
 }
 
@@ -211,9 +224,14 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
     const { descriptor, element } = emitter.bases.fields[(basisOf(node as Node) as Basis).field];
     return descriptor.coarsened || element.transformation !== undefined;
   };
+  // The faces of two hexahedra meet in too many ways for a tensor each.
+  const hasTensors =
+    !writer.atPoint &&
+    !dependsOn(writer.scale, Depends.point) &&
+    !(writer.onFacets && emitter.geometry.cell.facet.isProduct);
   const isFixed = (piece: Piece): boolean =>
     !dependsOn(piece.coefficient, Depends.point) &&
-    !writer.atPoint &&
+    hasTensors &&
     !piece.rule.atVertices &&
     !varies(piece.test) &&
     !varies(piece.trial);
@@ -225,21 +243,22 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
     (count, { sizes, fixed }) => count + sizes[0] * sizes[1] * (fixed?.terms.length ?? 0),
     0,
   );
-  const unroll = !writer.onFacets && operations <= UNROLLED_OPERATIONS;
+  const unroll =
+    !writer.onFacets && operations <= UNROLLED_OPERATIONS && !blocks.some(({ signed }) => signed.includes(true));
 
   const tensors: Tensor[] = [];
   for (const [index, block] of blocks.entries()) {
-    const { test, trial, sizes, fixed, varying } = block;
+    const { test, trial, sizes, signed, fixed, varying } = block;
     if (fixed && unroll) addUnrolled(assembly, block, fixed, index);
     else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
     if (varying.length === 0) continue;
     const pairs = varying.map(
       (entry) => [writer.table(basisOf(entry.test) as Basis), writer.table(basisOf(entry.trial) as Basis)] as const,
     );
-    const name = quadratureBlock(emitter.output, sizes, pairs, factorCount);
+    const name = quadratureBlock(emitter.output, sizes, signed, pairs, factorCount);
     const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
     assembly.calls.push(
-      `${name}(${blockArguments(writer, index, test)}, ${assembly.addFactors(varying)}, ${variants});`,
+      `${name}(${blockArguments(writer, index, test)}, ${assembly.addFactors(varying)}, ${variants}${signArguments(writer, test, trial)});`,
     );
   }
   const described = blocks.map(

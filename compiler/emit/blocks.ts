@@ -32,20 +32,36 @@ const locateRow = (sizes: Pair, test: string, suffix: number | string = ""): str
   `const at${suffix} = ${times(`(${plus(times("entity", sizes[0]), test)})`, sizes[1])};`,
 ];
 
+/** Whether the test and the trial element are signed. */
+export type Signed = readonly [boolean, boolean];
+
+/** Each signed side takes its signs, and the place of its cell's among them. */
+const signParameters = (signed: readonly boolean[]): (readonly [string, string])[] =>
+  SIDES.flatMap((side, index) =>
+    signed[index] ? [[`${side}Signs`, "Int8Array"] as const, [`${side}SignsFirst`, "number"] as const] : [],
+  );
+
+function withSigns(value: string, signed: readonly boolean[], ...locals: (string | number)[]): string {
+  const signs = locals.flatMap((local, index) =>
+    signed[index] ? [`${SIDES[index]}Signs[${plus(`${SIDES[index]}SignsFirst`, local)}]`] : [],
+  );
+  return signs.length === 0 ? value : [...signs, `(${value})`].join(" * ");
+}
+
 /** Contracts `terms` factors from `work` with a pre-integrated tensor. */
-export function tensorBlock(output: Output, sizes: Pair, terms: number): string {
+export function tensorBlock(output: Output, sizes: Pair, signed: Signed, terms: number): string {
   const step = divisors(sizes[1], Math.max(1, Math.floor(UNROLLED_PRODUCTS / terms))).at(-1) as number;
   const trial = step === sizes[1] ? 0 : "trial";
   const additions = [
     `const entry = offset + ${times(`(${plus(times("test", sizes[1]), trial)})`, terms)};`,
     ...range(step).map((column) => {
       const products = range(terms).map((term) => `factor${term} * tensor[${plus("entry", column * terms + term)}]`);
-      return `target[row + steps[${plus(plus("at", trial), column)}]] += ${products.join(" + ")};`;
+      return `target[row + steps[${plus(plus("at", trial), column)}]] += ${withSigns(products.join(" + "), signed, "test", trial === 0 ? column : plus(trial, column))};`;
     }),
   ];
   return output.function("addTensor", {
     comments: [`Adds a pre-integrated ${sizes[0]} by ${sizes[1]} block.`],
-    parameters: [...matrixParameters("offset"), ["tensor", "Float64Array"]],
+    parameters: [...matrixParameters("offset"), ["tensor", "Float64Array"], ...signParameters(signed)],
     returns: "void",
     lines: [
       "const { target, work } = input;",
@@ -66,6 +82,7 @@ const tableConstants = (tables: readonly number[]): string[] =>
 export function vectorBlock(
   output: Output,
   size: number,
+  signed: boolean,
   blocks: number,
   tables: readonly number[],
   stride: number,
@@ -73,7 +90,12 @@ export function vectorBlock(
   const products = tables.map((table, term) => `factors[${plus("factor", term)}] * table${table}[row]`);
   return output.function("addVector", {
     comments: [`Integrates against ${size} test functions.`],
-    parameters: [...numberParameters("first", "variant", "cell"), ["nodes", "Int32Array"], ["offset", "number"]],
+    parameters: [
+      ...numberParameters("first", "variant", "cell"),
+      ["nodes", "Int32Array"],
+      ["offset", "number"],
+      ...signParameters([signed]),
+    ],
     returns: "void",
     lines: [
       "const { target, tables, factors, pointCount } = input;",
@@ -85,7 +107,7 @@ export function vectorBlock(
           `const row = ${times("(variant * pointCount + point)", size)} + test;`,
           `sum += ${products.join(" + ")};`,
         ]),
-        `target[offset + ${times(`nodes[${times("cell", size)} + test]`, blocks)}] += sum;`,
+        `target[offset + ${times(`nodes[${times("cell", size)} + test]`, blocks)}] += ${withSigns("sum", [signed], "test")};`,
       ]),
     ],
   });
@@ -143,7 +165,13 @@ function tileUpdate(pairs: readonly Pair[], { folded, tile }: Tiling): string[] 
 }
 
 /** Integrates products of two bases, with a factor for each pair of tables, one tile of entries at a time. */
-export function quadratureBlock(output: Output, sizes: Pair, pairs: readonly Pair[], stride: number): string {
+export function quadratureBlock(
+  output: Output,
+  sizes: Pair,
+  signed: Signed,
+  pairs: readonly Pair[],
+  stride: number,
+): string {
   const tiling = chooseTiling(sizes, pairs);
   const [rows, columns] = tiling.tile;
   const sums = range(rows * columns);
@@ -160,13 +188,13 @@ export function quadratureBlock(output: Output, sizes: Pair, pairs: readonly Pai
     ...pointLoop,
     ...sums.map((sum) => {
       const row = Math.floor(sum / columns);
-      return `target[row${row} + steps[${plus(`at${row} + trial`, sum % columns)}]] += sum${sum};`;
+      return `target[row${row} + steps[${plus(`at${row} + trial`, sum % columns)}]] += ${withSigns(`sum${sum}`, signed, plus("test", row), plus("trial", sum % columns))};`;
     }),
   ];
   const rowStarts = range(rows).flatMap((row) => locateRow(sizes, plus("test", row), row));
   return output.function("addBlock", {
     comments: [`Integrates a ${sizes[0]} by ${sizes[1]} block.`],
-    parameters: matrixParameters("testVariant", "trialVariant"),
+    parameters: [...matrixParameters("testVariant", "trialVariant"), ...signParameters(signed)],
     returns: "void",
     lines: [
       "const { target, tables, factors, pointCount } = input;",

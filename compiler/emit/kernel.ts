@@ -1,6 +1,7 @@
 // What all kernels share: the loop over cells or facets, and reading geometry and fields.
 import { positionOf } from "../../dsl/source.js";
 import type { Access, Domain, Kernel, Side as KernelSide, Table } from "../../runtime/contract.js";
+import { isSigned } from "../../runtime/element/element.js";
 import type { Operator } from "../../runtime/element/tables.js";
 import type { Algebra } from "../fields/basis.js";
 import { range } from "../graph/matrix.js";
@@ -41,6 +42,7 @@ export class KernelWriter {
   private readonly tables = new Numbering<Table>();
   private readonly regions = new Numbering<number>();
   private readonly numbers = new Set<number>();
+  private readonly measures = new Set<"cell" | "facet">();
   private readonly gathered = new Map<string, number>();
 
   constructor(
@@ -54,7 +56,9 @@ export class KernelWriter {
 
   /** What the weights are multiplied by. */
   get scale(): Node {
-    return this.atPoint ? this.emitter.graph.one : this.emitter.geometry.scale(this.onFacets);
+    const { graph, geometry } = this.emitter;
+    const scale = this.atPoint ? graph.one : geometry.scale(this.onFacets);
+    return this.domain.bent === false ? graph.label(geometry.straighten(scale), "scale") : scale;
   }
 
   private side(side: Side): number {
@@ -112,6 +116,13 @@ export class KernelWriter {
     return plus(times(node, layout.embedding.length), basis.block);
   }
 
+  /** What the value at that index is multiplied by, as code to append. */
+  private sign(basis: Basis, local: string | number): string {
+    const { element } = this.emitter.bases.fields[basis.field];
+    if (!isSigned(element)) return "";
+    return ` * ${this.body.input("signs", this.access(basis))}[${plus(times(this.cell(basis.side), element.size), local)}]`;
+  }
+
   private tableOffset(basis: Basis | MapBasis, size: number, scope: Scope): string {
     const variant = this.variant(basis);
     const first = variant && `${variant} * ${this.body.input("pointCount")}`;
@@ -147,7 +158,11 @@ export class KernelWriter {
     const { element, descriptor } = this.emitter.bases.fields[first.field];
     const values = body.input("values", this.access(first));
     const coefficient = (local: number): string =>
-      body.constant(1, `${identifier(descriptor.name)}at${local}`, `${values}[${this.valueIndex(first, local)}]`);
+      body.constant(
+        1,
+        `${identifier(descriptor.name)}at${local}`,
+        `${values}[${this.valueIndex(first, local)}]${this.sign(first, local)}`,
+      );
     if (element.size === 1 && element.polynomialDegree === 0) return void codes.set(group[0], atom(coefficient(0)));
 
     const offset = this.tableOffset(first, element.size, scope);
@@ -165,7 +180,7 @@ export class KernelWriter {
       return;
     }
     const work = body.input("work");
-    const source = `${values}[${this.valueIndex(first, "basis")}]`;
+    const source = `${values}[${this.valueIndex(first, "basis")}]${this.sign(first, "basis")}`;
     if (!this.gathered.has(source)) {
       this.gathered.set(source, body.reserveWork(element.size));
       body.lines[1].push(
@@ -195,7 +210,11 @@ export class KernelWriter {
         );
       case "vertex": {
         const list = terminal.side.kind === "facet" ? "facetVertices" : "cellVertices";
-        const place = plus(times(this.cell(terminal.side), geometry.mapElement(terminal.side).size), terminal.vertex);
+        const byPosition = terminal.side.kind === "facet" && (geometry.order > 1 || geometry.periodic);
+        const place = plus(
+          times(byPosition ? "entity" : this.cell(terminal.side), geometry.mapElement(terminal.side).size),
+          terminal.vertex,
+        );
         const vertex = body.constant(1, `vertex${terminal.vertex}`, `${body.input(list)}[${place}] * ${dimension}`);
         return body.constant(
           1,
@@ -203,9 +222,15 @@ export class KernelWriter {
           `${body.input("coordinates")}[${plus(vertex, terminal.axis)}]`,
         );
       }
+      case "measure": {
+        const kind = terminal.side.kind === "facet" ? "facet" : "cell";
+        this.measures.add(kind);
+        const measures = body.constant(0, `${kind}Measures`, `input.measures.${kind}`);
+        return body.constant(1, "size", `${measures}[${this.cell(terminal.side)}]`);
+      }
       case "map": {
-        const { side, node, derivative } = terminal;
-        const table: Table = { map: side.kind === "facet" ? "facet" : "cell", operator: [[0, derivative, 1]] };
+        const { side, order, node, derivative } = terminal;
+        const table: Table = { map: side.kind === "facet" ? "facet" : "cell", order, operator: [[0, derivative, 1]] };
         const values = body.input(
           "tables",
           this.tables.index(JSON.stringify(table), () => table),
@@ -214,7 +239,7 @@ export class KernelWriter {
         return body.constant(
           2,
           "shape",
-          `${values}[${plus(this.tableOffset(terminal, geometry.mapElement(side).size, 2), node)}]`,
+          `${values}[${plus(this.tableOffset(terminal, geometry.mapElement(side, order).size, 2), node)}]`,
         );
       }
       case "region": {
@@ -257,7 +282,7 @@ export class KernelWriter {
       for (const group of groups.values()) this.evaluate(group, codes);
       return codes;
     };
-    const placed = roots.map(({ node, scope }) => ({ node: emitter.geometry.place(node, this.onFacets), scope }));
+    const placed = roots.map(({ node, scope }) => ({ node: emitter.geometry.place(node, this.domain), scope }));
     return schedule(placed, {
       output: emitter.output,
       body,
@@ -298,6 +323,7 @@ export class KernelWriter {
       accesses: this.accesses.items,
       tables: this.tables.items,
       regions: this.regions.items,
+      measures: this.measures.size > 0 ? [...this.measures] : undefined,
       numbers: [...this.numbers],
       workSize: body.workSize,
     };

@@ -54,11 +54,13 @@ export function writeFunctionalKernel(emitter: Emitter, { domain, integrands }: 
   const { graph, geometry } = emitter;
   const { body, onFacets } = writer;
   const referenceMeasure = (onFacets ? geometry.cell.facet : geometry.cell).measure;
-  const { scale } = writer;
-  const varies = integrands.map(({ node }) => writer.atPoint || dependsOn(node, Depends.point));
+  const [inside, scale] = dependsOn(writer.scale, Depends.point)
+    ? [writer.scale, graph.one]
+    : [graph.one, writer.scale];
+  const varies = integrands.map(({ node }) => writer.atPoint || dependsOn(node, Depends.point) || inside !== graph.one);
   const roots = integrands.map(({ node }, position) =>
     varies[position]
-      ? { node: graph.multiply(node, geometry.weight()), scope: 2 as const }
+      ? { node: graph.multiply(node, graph.multiply(inside, geometry.weight())), scope: 2 as const }
       : { node: graph.scale(referenceMeasure, graph.multiply(node, scale)), scope: 1 as const },
   );
   const [scaleCode, ...codes] = writer.compute([{ node: scale, scope: 2 }, ...roots]);

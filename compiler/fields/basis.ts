@@ -88,7 +88,7 @@ export class Bases {
     const { graph } = this;
     const terminal = node.op === "terminal" ? node.terminal : undefined;
     if (terminal?.kind !== "basis" && terminal?.kind !== "map")
-      return graph.constant(Number(node === this.geometry.position()[axis]));
+      return graph.constant(Number(terminal?.kind === "position" && terminal.axis === axis));
     const { inverse } = this.geometry.frame(terminal.side);
     const along = inverse.map((_, direction) => {
       const raise = (counts: readonly number[]): number[] =>

@@ -1,10 +1,11 @@
 // The geometry of a cell or facet. Its coordinates are a function on the reference cell, in an element of their own.
+import { type Domain } from "../../runtime/contract.js";
 import type { ReferenceCell } from "../../runtime/element/cell.js";
 import type { ReferenceElement } from "../../runtime/element/element.js";
 import { coordinateElement } from "../../runtime/element/space-tree.js";
 import type { Graph } from "../graph/graph.js";
 import { alternate, determinant, inverse, type Matrix, product, range, transpose } from "../graph/matrix.js";
-import { Depends, type MapBasis, type Node, type Side, sideKey } from "../graph/node.js";
+import { Depends, type MapBasis, type Node, type Side, sideKey, type Terminal } from "../graph/node.js";
 
 export interface Frame {
   /** `[physical axis][reference axis]`. */
@@ -22,25 +23,38 @@ const FACET = ownSide(true);
 
 export class Geometry {
   readonly dimension: number;
+  /** Whether a cell may be bent: no affine image of the reference cell. */
+  readonly mayBend: boolean;
+  /** The same on a cell that is not bent. */
+  readonly straighten: (node: Node) => Node;
   private readonly frames = new Map<string, Frame>();
   private readonly placements: readonly ((node: Node) => Node)[];
+  private readonly expandBends: (node: Node) => Node;
 
   constructor(
     private readonly graph: Graph,
     readonly cell: ReferenceCell,
+    readonly order = 1,
+    readonly periodic = false,
   ) {
     this.dimension = cell.dimension;
+    this.mayBend = cell.isProduct || order > 1;
+    this.straighten = graph.substitution(Depends.bend, (node) => (node.op === "terminal" ? graph.zero : undefined));
+    this.expandBends = graph.substitution(Depends.bend, (node) =>
+      node.op === "terminal" && node.terminal.kind === "bend" ? this.bendFromNodes(node.terminal) : undefined,
+    );
     this.placements = [false, true].map((onFacets) =>
       graph.substitution(Depends.position, (node) => {
         if (node.op !== "terminal" || node.terminal.kind !== "position") return undefined;
-        const [side, { axis }] = [ownSide(onFacets), node.terminal];
+        const { axis, side = ownSide(onFacets) } = node.terminal;
         return graph.label(graph.add(this.vertex(side, 0)[axis], this.mapDerivative(side, [])[axis]), "xyz"[axis]);
       }),
     );
   }
 
-  mapElement(side: Side): ReferenceElement {
-    return coordinateElement(side.kind === "facet" ? this.cell.facet : this.cell);
+  /** With `order` 1, that of the vertices alone. */
+  mapElement(side: Side, order = this.order): ReferenceElement {
+    return coordinateElement(side.kind === "facet" ? this.cell.facet : this.cell, order);
   }
 
   private vertex(side: Side, vertex: number): Node[] {
@@ -55,25 +69,50 @@ export class Geometry {
   }
 
   /** Where it is constant it is a number, so an affine cell's Jacobian is its edges and has no derivative. */
-  mapBasis({ side, node, derivative: given }: Omit<MapBasis, "kind">): Node {
-    const element = this.mapElement(side);
-    const derivative = range(element.dimension).map((axis) => given[axis] ?? 0);
-    const degree = element.cell.degreeAfter(element.polynomialDegree, derivative);
-    if (degree <= 0) return this.graph.constant(Math.round(element.tabulate(element.cell.centroid, derivative)[node]));
-    return this.graph.terminal({ kind: "map", side, node, derivative }, { depends: Depends.point, degree });
+  mapBasis({ side, order, node, derivative: given }: Omit<MapBasis, "kind">): Node {
+    const element = this.mapElement(side, order);
+    const { cell, polynomialDegree, dimension } = element;
+    const derivative = range(dimension).map((axis) => given[axis] ?? 0);
+    const degree = cell.degreeAfter(polynomialDegree, derivative);
+    if (degree <= 0) return this.graph.constant(Math.round(element.tabulate(cell.centroid, derivative)[node]));
+    return this.graph.terminal({ kind: "map", side, order, node, derivative }, { depends: Depends.point, degree });
   }
 
-  /** A derivative of x less the first vertex. Differences keep a coordinate exact where all vertices share it. */
-  private mapDerivative(side: Side, derivative: readonly number[]): Node[] {
-    const nodes = range(this.mapElement(side).size).slice(1);
-    const bases = nodes.map((node) => this.mapBasis({ side, node, derivative }));
-    const edges = nodes.map((node) => this.edge(side, 0, node));
-    return range(this.dimension).map((axis) =>
-      this.graph.dot(
-        edges.map((edge) => edge[axis]),
-        bases,
-      ),
+  /** A derivative of one reference coordinate, which is a sum of vertex functions. */
+  private coordinate(side: Side, axis: number, derivative: readonly number[]): Node {
+    const count = derivative.reduce((sum, each) => sum + each, 0);
+    if (count > 0) return this.graph.constant(Number(count === 1 && derivative[axis] === 1));
+    const nodes = this.mapElement(side).cell.vertices.flatMap((vertex, node) => (vertex[axis] === 1 ? [node] : []));
+    return this.graph.sum(nodes.map((node) => this.mapBasis({ side, order: 1, node, derivative })));
+  }
+
+  private bendFromNodes({ side, node, axis }: Extract<Terminal, { kind: "bend" }>): Node {
+    const { graph } = this;
+    const element = this.mapElement(side);
+    const place = element.interpolation(element.degree).points.subarray(node * element.dimension);
+    const affine = element.cell.axes.map((vertex, along) =>
+      graph.scale(place[along], this.edge(side, 0, vertex)[axis]),
     );
+    return graph.subtract(this.edge(side, 0, node)[axis], graph.sum(affine));
+  }
+
+  /** A derivative of x less the first vertex. Differences keep a coordinate exact where all nodes share it. */
+  private mapDerivative(side: Side, derivative: readonly number[]): Node[] {
+    const { graph, order } = this;
+    const { cell, size } = this.mapElement(side);
+    const isFixed = (node: number): boolean => node === 0 || cell.axes.includes(node);
+    const nodes = range(size).filter((node) => !isFixed(node));
+    const factors = [
+      ...cell.axes.map((_, axis) => this.coordinate(side, axis, derivative)),
+      ...nodes.map((node) => this.mapBasis({ side, order, node, derivative })),
+    ];
+    const edges = cell.axes.map((vertex) => this.edge(side, 0, vertex));
+    return range(this.dimension).map((axis) => {
+      const bends = nodes.map((node) =>
+        graph.terminal({ kind: "bend", side, node, axis }, { depends: Depends.geometry | Depends.bend }),
+      );
+      return graph.dot([...edges.map((edge) => edge[axis]), ...bends], factors);
+    });
   }
 
   private tangents(side: Side): Node[][] {
@@ -89,6 +128,7 @@ export class Geometry {
   /** The unscaled normal that follows from the order of a facet's vertices. */
   private areaVector(): Node[] {
     const [first, second] = this.tangents(FACET);
+    if (this.dimension === 1) return [this.graph.one];
     if (this.dimension === 2) return [first[1], this.graph.negate(first[0])];
     return alternate(this.graph, 3, (a, b) => this.graph.multiply(first[a], second[b]));
   }
@@ -103,6 +143,7 @@ export class Geometry {
   private buildFrame(side: Side): Frame {
     const { graph } = this;
     const edges = this.tangents(side);
+    if (edges.length === 0) return { jacobian: [[]], inverse: [], determinant: graph.one };
     const jacobian = transpose(edges);
     const onFacet = side.kind === "facet";
     const frame = {
@@ -141,6 +182,7 @@ export class Geometry {
   /** The largest distance between two vertices. */
   diameter(side: Side): Node {
     const { graph } = this;
+    if (side.kind === "facet" && this.dimension === 1) return this.tabulatedMeasure(side);
     const edges = range(this.mapElement(side).cell.vertexCount).flatMap((to) =>
       range(to).map((from) => this.edge(side, from, to)),
     );
@@ -148,14 +190,20 @@ export class Geometry {
     return graph.label(graph.root(graph.apply("abs", longest)), side.kind === "facet" ? "hE" : "hT");
   }
 
+  private tabulatedMeasure(side: Side): Node {
+    return this.graph.terminal({ kind: "measure", side }, { depends: Depends.geometry });
+  }
+
   measure(side: Side): Node {
     const { graph } = this;
+    if (this.mayBend && this.mapElement(side).dimension > 0) return this.tabulatedMeasure(side);
     return graph.scale(this.mapElement(side).cell.measure, graph.apply("abs", this.frame(side).determinant));
   }
 
   /** Seen from the first vertex, the centre's product with each edge is half of that edge's square. */
   circumradius(side: Side): Node {
     const { graph } = this;
+    if (this.cell.isProduct) return graph.scale(0.5, this.diameter(side));
     const edges = this.cell.axes.map((vertex) => this.edge(side, 0, vertex));
     const halves = edges.map((edge) => graph.scale(0.5, graph.dot(edge, edge)));
     const centre = inverse(graph, edges).map((row) => graph.dot(row, halves));
@@ -168,14 +216,18 @@ export class Geometry {
     return transpose(vertices).map((values) => this.graph.scale(1 / values.length, this.graph.sum(values)));
   }
 
-  position(): Node[] {
+  /** As the cell on that side has it, which matters only on a periodic seam. */
+  position(written?: Side): Node[] {
     const depends = Depends.geometry | Depends.point | Depends.position;
-    const degree = coordinateElement(this.cell).polynomialDegree;
-    return range(this.dimension).map((axis) => this.graph.terminal({ kind: "position", axis }, { depends, degree }));
+    const side = this.periodic && (written?.kind === "minus" || written?.kind === "within") ? written : undefined;
+    return range(this.dimension).map((axis) =>
+      this.graph.terminal({ kind: "position", axis, side }, { depends, degree: 1 }),
+    );
   }
 
-  /** Replaces the position by the image of the reference point, once nothing is left to differentiate. */
-  place(node: Node, onFacets: boolean): Node {
-    return this.placements[Number(onFacets)](node);
+  /** Writes the position and the bends by the nodes, once nothing is left to differentiate. */
+  place(node: Node, { type, bent }: Domain): Node {
+    const placed = this.placements[Number(type !== "dx")](node);
+    return bent === false ? this.straighten(placed) : this.expandBends(placed);
   }
 }

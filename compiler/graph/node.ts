@@ -24,6 +24,8 @@ export const Depends = {
   data: 4096,
   /** Holds random values, which no rule resolves. */
   noise: 8192,
+  /** Reads how a cell is bent. */
+  bend: 16384,
   /** Is yet to be differentiated in a perturbation, which is then set to 0. */
   perturbation: 65536,
 } as const;
@@ -54,6 +56,7 @@ export interface Basis {
 export interface MapBasis {
   readonly kind: "map";
   readonly side: Side;
+  readonly order: number;
   readonly node: number;
   readonly derivative: readonly number[];
 }
@@ -62,7 +65,10 @@ export type Terminal =
   | Basis
   | MapBasis
   | { readonly kind: "number"; readonly slot: number }
-  | { readonly kind: "position"; readonly axis: number }
+  | { readonly kind: "position"; readonly axis: number; readonly side?: Side }
+  /** How far a node of the coordinate map is from where the affine map through the first vertices puts it. */
+  | { readonly kind: "bend"; readonly side: Side; readonly node: number; readonly axis: number }
+  | { readonly kind: "measure"; readonly side: Side }
   | { readonly kind: "vertex"; readonly side: Side; readonly vertex: number; readonly axis: number }
   | { readonly kind: "region"; readonly side: Side; readonly part: number }
   | { readonly kind: "perturbation"; readonly step: number; readonly component: number }

@@ -4,7 +4,7 @@ import type { Expression } from "../../dsl/model.js";
 import { derivative } from "../graph/derivative.js";
 import type { Graph } from "../graph/graph.js";
 import { transpose } from "../graph/matrix.js";
-import { Depends, dependsOn, type Node, riskyNodes } from "../graph/node.js";
+import { Depends, dependsOn, type Node, riskyNodes, type Side } from "../graph/node.js";
 import type { Setting } from "./setting.js";
 import type { Symbols } from "./symbols.js";
 
@@ -58,7 +58,14 @@ export class Comparisons {
 
     const gradient = this.gradient(difference);
     const { jacobian } = geometry.frame(place === "cells" ? { kind: "cell" } : this.symbols.sideWithin([]));
-    const acrossCell = this.steepness(transpose(jacobian).map((edge) => graph.dot(gradient, edge)));
+    const acrossCell = this.steepness(
+      transpose(jacobian).map((edge) =>
+        graph.dot(
+          gradient,
+          edge.map((entry) => geometry.straighten(entry)),
+        ),
+      ),
+    );
     const atPoint = this.steepness(geometry.position().map((entry, axis) => graph.multiply(entry, gradient[axis])));
     const rounding = graph.scale(ROUNDING, graph.add(acrossCell, atPoint));
     if (ties?.kind === "interior") return rounding;
@@ -77,18 +84,18 @@ export class Comparisons {
 
     const gradient = this.gradient(difference);
     const vanishes = graph.compare("<=", graph.apply("abs", difference), this.slack(difference, setting));
-    const towards = (centre: readonly Node[], direction: readonly Node[]): Node =>
+    const towards = (side: Side, direction: readonly Node[]): Node =>
       graph.dot(
         direction,
-        geometry.position().map((entry, axis) => graph.subtract(centre[axis], entry)),
+        geometry.position(side).map((entry, axis) => graph.subtract(geometry.centre(side)[axis], entry)),
       );
-    if (ties.kind === "cell") return { tied: vanishes, slope: towards(geometry.centre({ kind: "cell" }), gradient) };
+    if (ties.kind === "cell") return { tied: vanishes, slope: towards({ kind: "cell" }, gradient) };
     const normal = geometry.normal();
     const across = graph.dot(gradient, normal);
     const steep = graph.scale(1 - ALIGNED, graph.dot(gradient, gradient));
     const inward =
       ties.kind === "within"
-        ? towards(geometry.centre(this.symbols.sideWithin(ties.support)), normal)
+        ? towards(this.symbols.sideWithin(ties.support), normal)
         : graph.constant(ties.kind === "plus" ? -1 : 1);
     return {
       tied: graph.logic("and", vanishes, graph.compare("<", steep, graph.multiply(across, across))),

@@ -106,6 +106,12 @@ export class Lowering {
     return kind ? { kind } : this.symbols.sideWithin(support);
   }
 
+  /** The cell whose position is meant, if one is named. */
+  private positionSide({ restriction, ties }: Setting): Side | undefined {
+    if (restriction) return { kind: restriction };
+    return ties?.kind === "within" && ties.support.length > 0 ? this.symbols.sideWithin(ties.support) : undefined;
+  }
+
   private isReplaced({ field, role }: FieldExpression, setting: Setting): boolean {
     return setting.exact !== undefined && role === "value" && isUnknown(field);
   }
@@ -249,7 +255,7 @@ export class Lowering {
       case "estimator":
         return [symbols.estimator(expression.name)];
       case "x":
-        return geometry.position();
+        return geometry.position(this.positionSide(setting));
       case "n":
         return geometry.normal().map((entry) => graph.scale(setting.swapped ? -1 : 1, entry));
       case "hT":

@@ -53,6 +53,9 @@ export class Figures {
   }
 }
 
+export const isPeriodic = (mesh?: MeshRecipe): boolean =>
+  mesh !== undefined && ("of" in mesh ? isPeriodic(mesh.of) : "periodic" in mesh && mesh.periodic !== undefined);
+
 export function describeMesh(
   symbols: Symbols,
   mesh: MeshRecipe,

@@ -156,6 +156,8 @@ export function lowerModel(given: Model, options: LoweringOptions): Lowered {
     name: options.name,
     cell: geometry.cell.shape,
     dimension: model.dimension,
+    order: geometry.order > 1 ? geometry.order : undefined,
+    periodic: geometry.periodic || undefined,
     constants: model.constants.map(({ name, value }) => [name, value]),
     numbers: symbols.numbers,
     figures: symbols.figures.descriptors,
@@ -176,6 +178,10 @@ export function lowerModel(given: Model, options: LoweringOptions): Lowered {
     lowering: { riskyOperations },
   } = symbols;
   const { functionals } = integrals;
+  for (const [condition, level] of [...graph.levelSets])
+    graph.levelSets.set(geometry.straighten(condition), geometry.straighten(level));
+  for (const [argument, risky] of [...riskyOperations])
+    riskyOperations.set(geometry.straighten(argument), { ...risky, node: geometry.straighten(risky.node) });
   const algebra = { graph, geometry, bases };
   return {
     algebra,

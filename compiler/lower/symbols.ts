@@ -3,15 +3,15 @@
 import type { Eigenvalue, Expression, Field, Form, Measure, Model, Parameter, Part } from "../../dsl/model.js";
 import { type Span, textOf } from "../../dsl/source.js";
 import { isFieldUse, isUnknown, livesOnFacets } from "../../dsl/uses.js";
-import {
-  type Assignment,
-  type Domain,
-  type NumberSlot,
-  type PartDescriptor,
-  type Quotation,
-  type FieldDescriptor,
+import type {
+  Assignment,
+  Domain,
+  FieldDescriptor,
+  NumberSlot,
+  PartDescriptor,
+  Quotation,
 } from "../../runtime/contract.js";
-import { simplex } from "../../runtime/element/cell.js";
+import { referenceCells } from "../../runtime/element/cell.js";
 import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
 import { type ComplexPart } from "../complex/parts.js";
@@ -24,7 +24,7 @@ import { formulaOf, type FormulaPlan, type Lowered, type Origin, type Planned } 
 import { lowerAssignment } from "./assignments.js";
 import { Lowering } from "./expressions.js";
 import { derivedTraits, Integrals } from "./integrals.js";
-import { Figures } from "./meshes.js";
+import { Figures, isPeriodic } from "./meshes.js";
 import { describePart, impliedParts } from "./parts.js";
 import { lowerProjection } from "./projections.js";
 import { inherited, type Setting } from "./setting.js";
@@ -51,7 +51,7 @@ export class Symbols implements Algebra {
     readonly model: Model,
     readonly quote: Lowered["quote"],
   ) {
-    this.geometry = new Geometry(this.graph, simplex(model.dimension));
+    this.geometry = new Geometry(this.graph, referenceCells[model.cell], model.order, isPeriodic(model.mesh));
     this.bases = new Bases(this.graph, this.geometry, this.fields);
     this.tolerance = this.number("tolerance", () => ({ slot: { kind: "tolerance" }, name: "tolerance" }));
   }

@@ -1,5 +1,6 @@
 // From integrands with a test function to the plans of vector and matrix kernels.
 import type { Export, SystemDescriptor } from "../../runtime/contract.js";
+import { type Algebra } from "../fields/basis.js";
 import { derivative } from "../graph/derivative.js";
 import { factorisation, splitting } from "../graph/factorise.js";
 import { GraphTooLarge } from "../graph/graph.js";
@@ -16,20 +17,24 @@ import {
   type Piece,
   type Planned,
 } from "../lowered.js";
+import { splitByBend } from "./bends.js";
 import { separateData } from "./data.js";
 import { findFeatures } from "./features.js";
 import { findHazards } from "./hazards.js";
 import { chooseRule } from "./quadrature.js";
 
-export function withRule(piece: Omit<Piece, "rule">): Piece {
-  return { ...piece, rule: chooseRule([piece.coefficient, piece.test, ...(piece.trial ? [piece.trial] : [])], piece) };
+export function withRule({ geometry }: Algebra, piece: Omit<Piece, "rule">): Piece {
+  return {
+    ...piece,
+    rule: chooseRule(geometry, [piece.coefficient, piece.test, ...(piece.trial ? [piece.trial] : [])], piece),
+  };
 }
 
 export function byTestFunction({ algebra }: Lowered, form: readonly Integrand[]): Piece[] {
   const factorise = factorisation(algebra.graph, Depends.test);
-  return form.flatMap(({ node, ...term }) =>
+  return splitByBend(algebra.geometry, form).flatMap(({ node, ...term }) =>
     [...GraphTooLarge.at(term.origin.span, () => factorise(node))].map(([test, coefficient]) =>
-      withRule({ ...term, test, coefficient }),
+      withRule(algebra, { ...term, test, coefficient }),
     ),
   );
 }
@@ -74,7 +79,7 @@ export function split(
   return [0, 1, 2].map((part) =>
     pieces.flatMap((piece) => {
       const coefficient = parts(piece.coefficient)[part];
-      return isZero(coefficient) ? [] : [withRule({ ...piece, coefficient })];
+      return isZero(coefficient) ? [] : [withRule(algebra, { ...piece, coefficient })];
     }),
   );
 }

@@ -45,7 +45,9 @@ function planPencil(
     `is not linear in '${name}'; name the product ${name}*u as a further unknown, or take another eigenvalue`,
   );
   const changed = (change: (coefficient: Node) => Node): Piece[] => {
-    const pieces = linear.map((piece) => withRule({ ...piece, coefficient: change(piece.coefficient) }));
+    const pieces = linear.map((piece) =>
+      withRule(lowered.algebra, { ...piece, coefficient: change(piece.coefficient) }),
+    );
     return jacobianOf(
       lowered,
       pieces.filter(({ coefficient }) => !isZero(coefficient)),

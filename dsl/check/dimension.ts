@@ -1,4 +1,5 @@
 // Settles the dimension and the cell, from the mesh given outside the file, the `cell` statement or the `mesh` statement.
+import { type Dimension, referenceCells, simplex } from "../../runtime/element/cell.js";
 import type { Statement, Syntax } from "../ast.js";
 import type { Host } from "../load.js";
 import type { MeshRecipe, StatedCell } from "../model.js";
@@ -8,7 +9,9 @@ import { fail, Failure, listWords } from "./failure.js";
 import { chosenBranch } from "./options.js";
 import { placeOf, type Scope } from "./scope.js";
 
-const cellDimensions = { interval: 1, triangle: 2, quadrilateral: 2, tetrahedron: 3, hexahedron: 3 } as const;
+const cellNames: readonly string[] = ["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"];
+
+const dimensionOf = (cell: StatedCell): Dimension => referenceCells[cell].dimension as Dimension;
 
 /** Whether a recipe starts from `file(...)`. It is not evaluated, as it may not suit the mesh that replaces it. */
 function startsFromFile(written: Syntax, statements: readonly Statement[], scope: Scope): boolean {
@@ -27,16 +30,17 @@ function startsFromFile(written: Syntax, statements: readonly Statement[], scope
 }
 
 export class Domain {
-  dimension?: 2 | 3;
+  dimension?: Dimension;
   cell?: StatedCell;
   mesh?: MeshRecipe;
-  private given?: 2 | 3;
+  private given?: StatedCell;
 
   constructor(private readonly host: Host) {}
 
   /** Comes before every other check, so an unknown dimension has always been reported. */
-  settle(statements: readonly Statement[], scope: Scope, start: Span, given?: 2 | 3): void {
-    this.dimension = this.given = given;
+  settle(statements: readonly Statement[], scope: Scope, start: Span, given?: StatedCell): void {
+    this.given = given;
+    this.dimension = given && dimensionOf(given);
     const cells = statements.filter((statement) => statement.kind === "cell");
     const meshes = statements.filter((statement) => statement.kind === "mesh");
     for (const [first, second] of [cells, meshes]) {
@@ -50,15 +54,14 @@ export class Domain {
     scope.attempt(() => {
       if (cell) {
         const { name, span } = cell.name;
-        if (!Object.hasOwn(cellDimensions, name))
-          fail(span, `the cell is ${listWords(Object.keys(cellDimensions))}, not '${name}'`);
+        if (!cellNames.includes(name)) fail(span, `the cell is ${listWords(cellNames)}, not '${name}'`);
         this.fixCell(name as StatedCell, span);
       }
       // A mesh from outside takes the place of a file, and keeps its options.
       if (mesh && (given === undefined || startsFromFile(mesh.value, statements, scope))) {
         this.mesh = asMesh(scope.context.evaluate(mesh.value));
         this.takeCell(this.mesh);
-      }
+      } else if (given) this.fixCell(given, cell?.name.span ?? start);
     });
     if (this.dimension !== undefined || scope.diagnostics.length > 0) return;
     const assigned = statements.find((entry) => entry.kind === "definition" && entry.name.name === "mesh");
@@ -84,25 +87,29 @@ export class Domain {
   }
 
   private fixCell(cell: StatedCell, span: Span): void {
-    if (cell !== "triangle" && cell !== "tetrahedron") fail(span, `the cell ${cell} is not supported`);
-    this.fix(cellDimensions[cell], span);
+    this.fix(dimensionOf(cell), span);
     if ((this.cell ??= cell) !== cell) fail(span, `this mesh's cell is ${cell}, but the problem's is ${this.cell}`);
   }
 
-  require(): 2 | 3 {
+  require(): Dimension {
     if (this.dimension === undefined) throw new Failure();
     return this.dimension;
   }
 
-  fix(dimension: 2 | 3, span: Span): void {
+  /** A simplex, unless something has said otherwise. */
+  requireCell(): StatedCell {
+    return this.cell ?? (simplex(this.require()).shape as StatedCell);
+  }
+
+  fix(dimension: Dimension, span: Span): void {
     if ((this.dimension ??= dimension) !== dimension)
       fail(span, `this is ${dimension}D, but the problem's cells are ${this.dimension}D`);
   }
 
-  meshFile(written: string, span: Span): { path: string; dimension: 2 | 3 } {
+  meshFile(written: string, span: Span): { path: string; cell: StatedCell } {
     try {
       const path = this.host.resolve(written, span.source.name);
-      return { path, dimension: this.given ?? this.host.meshDimension(path) };
+      return { path, cell: this.given ?? this.host.meshCell(path) };
     } catch (error) {
       return fail(span, `cannot read the mesh "${written}": ${(error as Error).message}`);
     }

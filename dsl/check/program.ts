@@ -1,9 +1,10 @@
 // Checks a whole program and gathers its model.
+import { referenceCells } from "../../runtime/element/cell.js";
 import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Option, Statement, Syntax } from "../ast.js";
 import { isComplexField } from "../complex.js";
 import type { Host } from "../load.js";
-import type { Equation, Expression, Field, Model, Named } from "../model.js";
+import { type Equation, type Expression, type Field, type Model, type Named, type StatedCell } from "../model.js";
 import { type Diagnostic, type Span, textOf } from "../source.js";
 import { fieldUses, solutionUse } from "../uses.js";
 import { applyFunction, multiply, sum } from "./algebra.js";
@@ -30,8 +31,8 @@ export interface CheckOptions {
   readonly start: Span;
   /** New values for consts and params. */
   readonly overrides: readonly { readonly name: Name; readonly value: Syntax }[];
-  /** The dimension of a mesh that replaces the file's own. */
-  readonly dimension?: 2 | 3;
+  /** The cell of a mesh that replaces the file's own. */
+  readonly cell?: StatedCell;
 }
 
 function settingOf(value: Value): number | boolean | string {
@@ -67,6 +68,7 @@ class Program {
     this.scope = new Scope({
       timed: statements.some(({ kind }) => kind === "time" || kind === "broken"),
       dimension: () => domain.require(),
+      cell: () => ({ reference: referenceCells[domain.requireCell()], order: domain.mesh?.order ?? 1 }),
       fixDimension: (dimension, span) => domain.fix(dimension, span),
       meshFile: (path, span) => domain.meshFile(path, span),
       exactSolution: (field, span) => this.exactSolution(field, span),
@@ -88,7 +90,7 @@ class Program {
       for (const statement of statements) if ((statement.kind === "time") === first) declarations.declare(statement);
     this.declareExactSolutions();
     this.declareTotal();
-    domain.settle(statements, scope, this.options.start, this.options.dimension);
+    domain.settle(statements, scope, this.options.start, this.options.cell);
     this.checkOverrides();
 
     const constants = this.values("const").map((entry) => ({ ...entry, value: settingOf(entry.value) }));
@@ -129,7 +131,7 @@ class Program {
 
     const model: Model = {
       dimension: domain.require(),
-      cell: domain.cell,
+      cell: domain.requireCell(),
       order: domain.mesh?.order ?? 1,
       mesh: domain.mesh,
       constants: [

@@ -36,7 +36,7 @@ type Binary = Extract<Syntax, { kind: "binary" }>;
 export type FunctionStatement = Extract<Statement, { kind: "function" }>;
 
 /** What the scope asks of the program around it. */
-export interface ProgramQueries extends Pick<Context, "timed" | "dimension" | "fixDimension" | "meshFile"> {
+export interface ProgramQueries extends Pick<Context, "timed" | "dimension" | "cell" | "fixDimension" | "meshFile"> {
   exactSolution(field: Field, span: Span): Expression;
   standsForSpace(name: Name): boolean;
 }
@@ -198,7 +198,7 @@ export class Scope {
         }
         const value = context.evaluate(right);
         if (operator === "+" && left?.kind === "space" && value.kind === "space")
-          return { ...left, space: addSpaces(left.space, value.space, context.dimension(), span), span };
+          return { ...left, space: addSpaces(left.space, value.space, context.cell().reference, span), span };
         return left && limitSize(applyBinary(operator, left, value, span));
       }, note);
     }

@@ -117,7 +117,7 @@ const missingValues: Table = [
 ];
 
 /** Elements that the language lacks. */
-const missingSpaces = "BDFM DPC DQ RTCF RTCE";
+const missingSpaces = "BDFM DQ RTCF RTCE";
 
 function spaceList(): string {
   const usages = Object.values(spaceBuiltins).map(({ usage }) => usage);

@@ -1,6 +1,17 @@
 // What an expression in a file can stand for, and how each kind is asked for.
+import { type Dimension, type ReferenceCell } from "../../runtime/element/cell.js";
 import type { Call, Name, Syntax } from "../ast.js";
-import type { Expression, Field, Figure, Form, Measure, MeshRecipe, Part, Space } from "../model.js";
+import {
+  type Expression,
+  type Field,
+  type Figure,
+  type Form,
+  type Measure,
+  type MeshRecipe,
+  type Part,
+  type Space,
+  type StatedCell,
+} from "../model.js";
 import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
 import { fail, listWords, type Failure } from "./failure.js";
@@ -32,9 +43,11 @@ export interface Context {
   callFunction(name: Name, operands: readonly Value[], usage: string): Value;
   /** Whether the file has a `time` statement. */
   readonly timed: boolean;
-  dimension(): 2 | 3;
-  fixDimension(dimension: 2 | 3, span: Span): void;
-  meshFile(path: string, span: Span): { path: string; dimension: 2 | 3 };
+  dimension(): Dimension;
+  /** The reference cell, and the degree of the cells' geometry. */
+  cell(): { readonly reference: ReferenceCell; readonly order: number };
+  fixDimension(dimension: Dimension, span: Span): void;
+  meshFile(path: string, span: Span): { path: string; cell: StatedCell };
   exactSolution(field: Field, span: Span): Expression;
 }
 

@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { decodeBytes } from "../../dsl/decode.js";
 import { MAX_SOURCE_SIZE } from "../../dsl/limits.js";
+import { type StatedCell } from "../../dsl/model.js";
 import { existingSpelling, readWholeFile } from "../../runtime/node/read-file.js";
 import { readMeshFile } from "../../runtime/node/read-mesh.js";
 import type { Files } from "../service/workspace.js";
@@ -68,7 +69,7 @@ export class Disk implements Files {
   private readonly aliases = new Map<string, string>();
   private listed?: readonly string[];
   private readonly saved = whileUnchanged((path) => decodeBytes(readWholeFile(path, 4 * MAX_SOURCE_SIZE)));
-  readonly meshDimension = whileUnchanged((path) => readMeshFile(path, { onWarning: () => {} }).dimension);
+  readonly meshCell = whileUnchanged((path) => readMeshFile(path, { onWarning: () => {} }).cell.shape as StatedCell);
 
   private canonical(written: string): string {
     const known = this.aliases.get(written);

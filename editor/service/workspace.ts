@@ -80,10 +80,10 @@ export class Workspace {
   }
 
   /** Checks a file as the command does, unless nothing that it reads has changed. */
-  check(name: string, dimension?: AnalysisOptions["dimension"]): Program {
+  check(name: string, cell?: AnalysisOptions["cell"]): Program {
     const { files } = this;
-    const [key, documents] = [`${dimension} ${name}`, this.closure(name)];
-    const meshState = (mesh: string): unknown => orNothing(() => files.meshDimension(mesh));
+    const [key, documents] = [`${cell} ${name}`, this.closure(name)];
+    const meshState = (mesh: string): unknown => orNothing(() => files.meshCell(mesh));
     const known = this.checked.get(key);
     if (
       known?.documents.length === documents.length &&
@@ -95,12 +95,12 @@ export class Workspace {
     const host: Host = {
       resolve: (path, from) => files.resolve(path, from),
       read: (included) => this.document(included).source,
-      meshDimension(mesh) {
+      meshCell(mesh) {
         meshes.set(mesh, meshState(mesh));
-        return files.meshDimension(mesh);
+        return files.meshCell(mesh);
       },
     };
-    const program = { documents, meshes, analysis: analyse(documents[0].source, host, { dimension }) };
+    const program = { documents, meshes, analysis: analyse(documents[0].source, host, { cell }) };
     this.checked.set(key, program);
     return program;
   }
@@ -118,7 +118,9 @@ export class Workspace {
       if (fewest === 0) break;
     }
     if (!lacksMesh(best)) return best;
-    const [plane, space] = ([2, 3] as const).map((dimension) => this.check(best.documents[0].name, dimension));
+    const [plane, space] = (["triangle", "tetrahedron"] as const).map((cell) =>
+      this.check(best.documents[0].name, cell),
+    );
     return space.analysis.diagnostics.length < plane.analysis.diagnostics.length ? space : plane;
   }
 

@@ -33,9 +33,8 @@ export function assignedEntities(parts: Parts, space: Space, { part, source }: A
   const rim = part !== undefined && descriptor?.kind === "rim" ? parts.rim(part) : undefined;
   let halves = part === undefined || rim ? (space.facets?.halves ?? (rim?.carriers as Int32Array)) : parts.halves(part);
   if (rim) {
-    const corners = Array.from({ length: mesh.dimension }, (_, corner) => corner);
     const touches = (half: number): boolean =>
-      corners.some((corner) => rim.ridges.has(ridgeKey(mesh, ofCells[half], corner)));
+      mesh.cell.facet.levels.some((_, ridge) => rim.ridges.has(ridgeKey(mesh, ofCells[half], ridge)));
     // A rim can touch the field's region where the facets that it bounds lie outside.
     if (halves.some((half) => !lives(half) && touches(half)))
       halves = mesh.facets.halves.filter((_, slot) => slot % 2 === 0);
@@ -63,10 +62,12 @@ export function conditionOf(parts: Parts, space: Space, assignment: Assignment):
   const { halves, rim } = entities;
   const onRim = (position: number, vertices: readonly number[]): boolean => {
     const facet = mesh.facets.ofCells[halves[position]];
-    const corners = mesh.facets.vertices.subarray(facet * mesh.dimension, (facet + 1) * mesh.dimension);
-    return corners.some(
-      (vertex, corner) => !vertices.includes(vertex) && rim?.ridges.has(ridgeKey(mesh, facet, corner)),
-    );
+    const { vertexCount, entities, dimension } = mesh.cell.facet;
+    const joined = (vertex: number): number => mesh.glued?.vertices[vertex] ?? vertex;
+    return entities[dimension - 1].some((corners, ridge) => {
+      const ends = corners.map((corner) => joined(mesh.facets.vertices[facet * vertexCount + corner]));
+      return vertices.every((vertex) => ends.includes(joined(vertex))) && rim?.ridges.has(ridgeKey(mesh, facet, ridge));
+    });
   };
   return { halves: halves.map((half) => halfWithin(mesh, half, space.region)), sets, only: rim && onRim };
 }

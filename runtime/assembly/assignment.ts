@@ -42,9 +42,10 @@ function onRidges(space: Space, scheme: Scheme, facets: Int32Array, ridges: Read
       const place = Array.from({ length: axes }, (_, axis) =>
         weightsOf(dof).reduce((sum, weight, point) => sum + weight * points[point * axes + axis], 0),
       );
-      const barycentric = [place.reduce((rest, value) => rest - value, 1), ...place];
-      return barycentric.some(
-        (weight, corner) => Math.abs(weight) < 1e-9 && ridges.has(ridgeKey(mesh, facets[position], corner)),
+      return mesh.cell.facet.levels.some(
+        ({ constant, slope }, ridge) =>
+          Math.abs(slope.reduce((level, rate, axis) => level + rate * place[axis], constant)) < 1e-9 &&
+          ridges.has(ridgeKey(mesh, facets[position], ridge)),
       );
     });
     return {

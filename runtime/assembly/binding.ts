@@ -1,10 +1,12 @@
 // Gives a kernel its input: tables, sides and field values on one set of cells or facets.
 import type { IntegralKernel, Kernel, KernelInput, PointKernel, Table, Tensor, VectorKernel } from "../contract.js";
 import { embedPoints, type ReferenceCell, vertexRule } from "../element/cell.js";
+import { pointCount } from "../element/quadrature/simplex.js";
 import { coordinateElement } from "../element/space-tree.js";
 import { concatenate, integrateProducts, spanOf, tabulateOperator } from "../element/tables.js";
 import { WeakformError } from "../errors.js";
-import { describeEntity, ownCell } from "../mesh/mapping.js";
+import { nodesOfHalves, shapeNodes } from "../mesh/curved/nodes.js";
+import { describeEntity, ownCell, trueMeasures } from "../mesh/mapping.js";
 import type { Discretisation } from "./discretisation.js";
 import type { EntitySet } from "./domain.js";
 import { pointSet } from "./points/locate.js";
@@ -19,24 +21,36 @@ export interface Sources {
 }
 
 const none = new Float64Array(0);
+const noSigns = new Int8Array(0);
 const POINTS_PER_BATCH = 16384;
 const LARGEST_BATCH = 1024;
 
 /** One table for each variant: a facet of a cell lies in one of several places on the reference cell. */
-function tabulate(discretisation: Discretisation, kernel: Kernel, table: Table, points: Float64Array): Float64Array[] {
+function tabulate(
+  discretisation: Discretisation,
+  kernel: Kernel,
+  table: Table,
+  points: Float64Array,
+  known: Map<string, Float64Array>[] = [],
+): Float64Array[] {
   const { mesh } = discretisation;
   const { element, coarse } =
     "map" in table
-      ? { element: coordinateElement(ownCell(mesh, table.map === "facet")), coarse: undefined }
+      ? { element: coordinateElement(ownCell(mesh, table.map === "facet"), table.order), coarse: undefined }
       : discretisation.space(kernel.accesses[table.access].field);
   if (element.cell === cellOf(discretisation, kernel)) {
-    const values = tabulateOperator(element, table.operator, points);
+    const values = tabulateOperator(element, table.operator, points, (known[0] ??= new Map()));
     return [coarse ? coarse.prolong(values) : values];
   }
-  const places = mesh.cell.entities[mesh.dimension - 1].slice(0, element.global ? 1 : undefined);
-  return places.map((vertices) =>
+  const places = mesh.cell.places.slice(0, element.global ? 1 : undefined);
+  return places.map((vertices, place) =>
     clearVanishing(
-      tabulateOperator(element, table.operator, embedPoints(mesh.cell, vertices, points)),
+      tabulateOperator(
+        element,
+        table.operator,
+        embedPoints(mesh.cell, vertices, points),
+        (known[place + 1] ??= new Map()),
+      ),
       spanOf(element).size,
     ),
   );
@@ -45,9 +59,12 @@ function tabulate(discretisation: Discretisation, kernel: Kernel, table: Table, 
 /** A basis function that vanishes on a facet must do so exactly, or a singular system passes for a badly scaled one. */
 function clearVanishing(table: Float64Array, size: number): Float64Array {
   const largest = new Float64Array(size);
-  table.forEach((value, entry) => (largest[entry % size] = Math.max(largest[entry % size], Math.abs(value))));
+  for (let row = 0; row < table.length; row += size)
+    for (let basis = 0; basis < size; basis++) largest[basis] = Math.max(largest[basis], Math.abs(table[row + basis]));
   const noise = 1e-12 * Math.max(...largest);
-  return table.map((value, entry) => (largest[entry % size] <= noise ? 0 : value));
+  for (let row = 0; row < table.length; row += size)
+    for (let basis = 0; basis < size; basis++) if (largest[basis] <= noise) table[row + basis] = 0;
+  return table;
 }
 
 const cellOf = ({ mesh }: Discretisation, kernel: Kernel): ReferenceCell => ownCell(mesh, kernel.domain.type !== "dx");
@@ -98,14 +115,38 @@ function atPoints(
   { places }: EntitySet,
   points: Float64Array,
 ): Pick<KernelInput, "points" | "pointCount" | "tables" | "factors"> {
-  const pointCount = points.length / cellOf(discretisation, kernel).dimension;
+  const known: Map<string, Float64Array>[][] = [];
+  const count = pointCount(points, cellOf(discretisation, kernel).dimension);
   return {
     points,
-    pointCount,
+    pointCount: count,
     tables: kernel.tables.map((table) =>
-      concatenate((places ?? [points]).flatMap((own) => tabulate(discretisation, kernel, table, own))),
+      concatenate(
+        (places ?? [points]).flatMap((own, at) => tabulate(discretisation, kernel, table, own, (known[at] ??= []))),
+      ),
     ),
-    factors: new Float64Array((kernel.factorsPerPoint ?? 0) * pointCount),
+    factors: new Float64Array((kernel.factorsPerPoint ?? 0) * count),
+  };
+}
+
+function geometryOf(
+  { mesh, module }: Discretisation,
+  { measures = [] }: Kernel,
+  { halves }: EntitySet,
+): Pick<KernelInput, "coordinates" | "cellVertices" | "facetVertices" | "measures"> {
+  const { coordinates, cells } = shapeNodes(mesh);
+  return {
+    coordinates,
+    cellVertices: cells,
+    facetVertices: !halves
+      ? cells
+      : module.order || module.periodic
+        ? nodesOfHalves(mesh, halves)
+        : mesh.facets.vertices,
+    measures: {
+      cell: measures.includes("cell") ? trueMeasures(mesh, false) : none,
+      facet: measures.includes("facet") ? trueMeasures(mesh, true) : none,
+    },
   };
 }
 
@@ -129,7 +170,7 @@ export class Binding<K extends Kernel = Kernel> {
     weights: Float64Array = none,
   ) {
     const { discretisation } = sources;
-    const { mesh, parts } = discretisation;
+    const { parts } = discretisation;
     this.cell = cellOf(discretisation, kernel);
     const sides = kernel.sides.map((side) => discretisation.side(kernel.domain, set, side));
     const cells = sides.map((side) => side.cells);
@@ -137,14 +178,13 @@ export class Binding<K extends Kernel = Kernel> {
     this.kernel = withTransformations(discretisation, kernel, () => this.adjustment);
     this.count = set.entities.length;
     this.input = {
-      coordinates: mesh.coordinates,
-      cellVertices: mesh.cells,
-      facetVertices: set.halves ? mesh.facets.vertices : mesh.cells,
+      ...geometryOf(discretisation, kernel, set),
       entities: set.entities,
       orientations: set.orientations,
       cells,
       variants: sides.map((side) => side.variants),
       nodes: kernel.accesses.map(({ field }) => discretisation.space(field).nodes),
+      signs: kernel.accesses.map(({ field }) => discretisation.space(field).signs ?? noSigns),
       values: kernel.accesses.map(({ field, role }) =>
         role === "argument" ? none : sources.values(field, role === "lagged"),
       ),

@@ -8,7 +8,7 @@ import { Parts } from "../mesh/select/parts.js";
 import { settleConditions, type Share } from "../space/frames.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
 import { conditionOf } from "./assigned-entities.js";
-import { type EntitySet, resolveDomain, resolveSide, type SideIndices } from "./domain.js";
+import { type EntitySet, resolveDomain, resolveSide, type SideIndices, whereBent } from "./domain.js";
 import type { Executor } from "./executor.js";
 import { checkMemory } from "./memory.js";
 
@@ -105,9 +105,13 @@ export class Discretisation {
   }
 
   domain(domain: Domain): EntitySet {
-    const key = `${domain.type} ${domain.parts.join()} ${domain.oriented}`;
+    const { bent, ...whole } = domain;
+    const key = `${domain.type} ${domain.parts.join()} ${domain.oriented} ${bent}`;
     let set = this.domains.get(key);
-    if (set === undefined) this.domains.set(key, (set = resolveDomain(this.parts, domain)));
+    if (set === undefined) {
+      set = bent === undefined ? resolveDomain(this.parts, domain) : whereBent(this.mesh, this.domain(whole), bent);
+      this.domains.set(key, set);
+    }
     return set;
   }
 

@@ -1,12 +1,13 @@
 // The cells or facets that a kernel visits, and the cell that it reads on each side of a facet.
 import type { Domain, Side } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { shapeNodes } from "../mesh/curved/nodes.js";
 import { halfFacetSign } from "../mesh/geometry.js";
 import { allIndices, indicesWhere } from "../mesh/indices.js";
 import { describeEntity } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { cellOf, type Parts } from "../mesh/select/parts.js";
-import { oppositeHalf } from "../mesh/topology.js";
+import { oppositeHalf, placeOf } from "../mesh/topology.js";
 
 export interface EntitySet {
   /** Cells or facets. */
@@ -128,6 +129,17 @@ export function resolveDomain(parts: Parts, domain: Domain): EntitySet {
   return cellSet(region ? indicesWhere(mesh.cellCount, (cell) => region[cell] === 1) : allIndices(mesh.cellCount));
 }
 
+/** The bent cells of a set and the facets that touch one, or else the others. */
+export function whereBent(mesh: Mesh, { entities, halves }: EntitySet, wanted: boolean): EntitySet {
+  const bent = shapeNodes(mesh).bent as Uint8Array;
+  if (!halves) return cellSet(entities.filter((cell) => (bent[cell] === 1) === wanted));
+  const isBent = (half: number): boolean => half >= 0 && bent[cellOf(mesh, half)] === 1;
+  return facetSet(
+    mesh,
+    halves.filter((half) => (isBent(half) || isBent(oppositeHalf(mesh.facets, half))) === wanted),
+  );
+}
+
 function chooseHalves(parts: Parts, domain: Domain, halves: Int32Array, side: Side): Int32Array {
   const { mesh } = parts;
   const { facets } = mesh;
@@ -170,7 +182,7 @@ export function resolveSide(parts: Parts, domain: Domain, set: EntitySet, side: 
   const variants = new Int32Array(halves.length);
   for (let position = 0; position < halves.length; position++) {
     cells[position] = halves[position] < 0 ? -1 : (halves[position] / facetCount) | 0;
-    variants[position] = halves[position] % facetCount;
+    variants[position] = halves[position] < 0 ? 0 : placeOf(parts.mesh, halves[position]);
   }
   return { cells, variants };
 }

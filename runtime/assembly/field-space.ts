@@ -12,6 +12,7 @@ const ROUNDING = 1e-12;
 const SAMPLED_CELLS = 1500;
 /** For each vertex of a large mesh, by its dimension, the entities of each dimension. */
 const IN_SIMPLICES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
+
 const IN_BOXES = [[1], [1, 1], [1, 2, 1], [1, 3, 3, 1]];
 
 function kindOf({ element: { global, mapping, continuity, transformation }, facets }: Space): FieldSpace["kind"] {
@@ -71,6 +72,7 @@ function fromVertices(space: Space, signed: boolean, allocate: (entries: number)
   const corners = table[0].length;
   const used = table.map((row) => [...row.keys()].filter((vertex) => Math.abs(row[vertex]) > ROUNDING));
   const [vertices, entities] = space.facets ? [mesh.facets.vertices, entitiesOf(space)] : [mesh.cells, undefined];
+  const joined = mesh.glued?.vertices;
   const places = firstPlaces(space);
   const bound = space.size * Math.max(...used.map(({ length }) => length));
   const { rowStarts, columns, values } = allocate(bound);
@@ -78,11 +80,11 @@ function fromVertices(space: Space, signed: boolean, allocate: (entries: number)
     const row = (places[node] / size) | 0;
     const basis = places[node] - row * size;
     const first = (entities ? entities[row] : row) * corners;
-    const sign = signed && cellDeterminant(mesh, row) < 0 ? -1 : 1;
+    const sign = (signed && cellDeterminant(mesh, row) < 0 ? -1 : 1) * (space.signs?.[places[node]] ?? 1);
     const own = used[basis];
     for (let block = 0; block < blocks; block++) {
       for (let k = 0; k < own.length; k++) {
-        columns[at] = vertices[first + own[k]] * blocks + block;
+        columns[at] = (joined ? joined[vertices[first + own[k]]] : vertices[first + own[k]]) * blocks + block;
         values[at++] = sign * table[basis][own[k]];
       }
       rowStarts[node * blocks + block + 1] = at;
@@ -114,7 +116,7 @@ function countLayers({ cells, cellCount, coordinates, dimension }: Mesh, axis: n
 /** Of the unknowns in a layer of cells, the share on one of its sides. Without any, the layer itself separates. */
 function sideShare({ element, mesh, facets }: Space): number {
   const { dimension, cell } = mesh;
-  const entities = cell.vertexCount === dimension + 1 ? IN_SIMPLICES : IN_BOXES;
+  const entities = cell.isProduct ? IN_BOXES : IN_SIMPLICES;
   const count = (within: number): number =>
     entities[within].reduce((sum, number, own) => sum + number * (element.dofsPerEntity[own] ?? 0), 0);
   // A field on a boundary or an interface is hardly met by a cut.

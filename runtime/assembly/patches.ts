@@ -4,7 +4,7 @@ import type { MatrixKernel } from "../contract.js";
 import type { FieldRange, Patches } from "../linalg/solver.js";
 import { cellCentroids } from "../mesh/geometry.js";
 import { allIndices } from "../mesh/indices.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap } from "../mesh/mapping.js";
 import { entitiesOf } from "../space/space.js";
 import type { Binding } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
@@ -17,7 +17,7 @@ interface Family {
 }
 
 function facetCentroids({ mesh }: Discretisation, facets: Int32Array): Float64Array {
-  const map = new AffineMap(mesh, true);
+  const map = new CellMap(mesh, true);
   const middle = mesh.cell.facet.centroid;
   const centroids = new Float64Array(facets.length * mesh.dimension);
   facets.forEach((facet, place) => map.moveTo(facet).toPhysical(middle, 0, centroids, place));

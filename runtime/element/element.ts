@@ -39,7 +39,7 @@ export interface Interpolation {
 export interface TraceInterpolation {
   /** In the coordinates of the reference facet, and so the same for every facet. */
   readonly points: Float64Array;
-  /** By local facet. `matrix[i][point][component]` gives `dofs[i]` from values in the cell's reference frame. */
+  /** By place. `matrix[i][point][component]` gives `dofs[i]` from values in the cell's reference frame. */
   readonly facets: readonly { readonly dofs: Int32Array; readonly matrix: Float64Array }[];
 }
 
@@ -75,10 +75,16 @@ export interface Transformation {
   determined(cell: PhysicalCell, facet: number, part?: TracePart): Combination[];
 }
 
+/** A cell's function i on an entity is `signs[i]` times the entity's own function `order[i]`. */
+export interface SignedPermutation {
+  readonly order: Int32Array;
+  readonly signs: Int8Array;
+}
+
 /**
  * A finite element on the reference cell. Basis functions are ordered by entity dimension, then by entity as the
  * cell lists them, then within the entity. Two simplices that list their vertices in increasing global order agree on the
- * degrees of freedom of a shared entity, with no signs or permutations.
+ * degrees of freedom of a shared entity, with no signs or permutations. Other cells need `turned`.
  */
 export interface ReferenceElement extends Traits, Interpolations {
   /** As a file writes it. */
@@ -96,6 +102,12 @@ export interface ReferenceElement extends Traits, Interpolations {
   readonly dofsPerEntity: readonly number[];
   /** Values as `[point][basis][component]`. `derivative` counts the derivatives along each reference axis. */
   tabulate(points: Float64Array, derivative?: readonly number[]): Float64Array;
+  /** For each of the cell's `turns` of one of its entities. */
+  turned(entityDimension: number, entity: number): readonly SignedPermutation[];
   /** With this, `tabulate` and the interpolations are those of its `span`. */
   readonly transformation?: Transformation;
 }
+
+/** Whether two cells may see a basis function that they share with opposite signs. */
+export const isSigned = ({ cell, mapping, continuity }: ReferenceElement): boolean =>
+  cell.isProduct && mapping !== "identity" && continuity !== "none";

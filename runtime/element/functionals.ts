@@ -1,11 +1,12 @@
-// Degrees of freedom on one entity. They are defined through its increasing vertices alone, so every cell that shares
-// the entity sees the same ones.
+// Degrees of freedom on one entity. They are defined through the list of its vertices alone, so every cell that shares
+// the entity can see the same ones.
 
-import { simplex } from "./cell.js";
+import { entityCell, type ReferenceCell, simplex } from "./cell.js";
 import type { PhysicalCell } from "./element.js";
+import { boxIndices } from "./polynomials/legendre.js";
 import { multiIndices } from "./polynomials/orthonormal.js";
 import { completeSpace, tabulator, type PolynomialSpace } from "./polynomials/spaces.js";
-import { simplexRule } from "./quadrature/simplex.js";
+import { productRule, simplexRule } from "./quadrature/simplex.js";
 
 /** `count` functionals, as weighted values at points that are given in the entity's own coordinates. */
 export interface Functionals {
@@ -30,9 +31,11 @@ export function pointValues(count: number, points: Float64Array): Functionals {
 }
 
 /** The values at those points of the equispaced lattice that lie strictly inside the entity. */
-export function latticeValues(entityDimension: number, degree: number): Functionals {
-  // The first entry of each index is the barycentric coordinate of vertex 0, which is implied.
-  const nodes = multiIndices(entityDimension + 1, degree - entityDimension - 1).map((index) => index.slice(1));
+export function latticeValues({ dimension, isProduct }: ReferenceCell, degree: number): Functionals {
+  // On a simplex the first entry of each index is the barycentric coordinate of vertex 0, which is implied.
+  const nodes = isProduct
+    ? boxIndices(new Array(dimension).fill(degree - 2))
+    : multiIndices(dimension + 1, degree - dimension - 1).map((index) => index.slice(1));
   return pointValues(
     nodes.length,
     Float64Array.from(nodes.flat(), (steps) => (steps + 1) / degree),
@@ -47,7 +50,7 @@ export function moments(
 ): Functionals {
   const count = tests.functions.length;
   if (count === 0) return noFunctionals;
-  const rule = simplexRule(tests.dimension, dataDegree + tests.degree);
+  const rule = (tests.isProduct ? productRule : simplexRule)(tests.dimension, dataDegree + tests.degree);
   const table = tabulator(tests)(rule.points);
   const [pointCount, valueSize] = [rule.weights.length, directions[0].length];
   const weights = new Float64Array(count * pointCount * valueSize);
@@ -69,7 +72,11 @@ export const axesOf = (length: number): number[][] =>
   Array.from({ length }, (_, axis) => Array.from({ length }, (_, other) => Number(other === axis)));
 
 /** The mean over an entity, of the component along each direction. */
-export function means(entityDimension: number, directions: readonly (readonly number[])[], dataDegree: number): Functionals {
+export function means(
+  entityDimension: number,
+  directions: readonly (readonly number[])[],
+  dataDegree: number,
+): Functionals {
   const integrals = moments(completeSpace(entityDimension, 0, directions.length), directions, dataDegree);
   const { measure } = simplex(entityDimension);
   return { ...integrals, weights: integrals.weights.map((weight) => weight / measure) };
@@ -83,26 +90,29 @@ export function joinFunctionals(first: Functionals, second: Functionals): Functi
   const weights = new Float64Array(count * (before + after));
   for (let row = 0; row < count; row++) {
     const [own, width, index] = row < first.count ? [first, before, row] : [second, after, row - first.count];
-    weights.set(own.weights.subarray(index * width, (index + 1) * width), row * (before + after) + (own === first ? 0 : before));
+    weights.set(
+      own.weights.subarray(index * width, (index + 1) * width),
+      row * (before + after) + (own === first ? 0 : before),
+    );
   }
   const points = Float64Array.from([...first.points, ...second.points]);
   return { count, pointCount: first.pointCount + second.pointCount, points, weights };
 }
 
-/** The edges from the entity's first vertex to each of the others. The covariant map keeps products with them. */
-export function tangentsOf(dimension: number, vertices: readonly number[]): number[][] {
-  const coordinate = (vertex: number, axis: number): number => (vertex === axis + 1 ? 1 : 0);
-  return vertices
-    .slice(1)
-    .map((vertex) =>
-      Array.from({ length: dimension }, (_, axis) => coordinate(vertex, axis) - coordinate(vertices[0], axis)),
-    );
+/** The edges along the entity's own axes. The covariant map keeps products with them. */
+export function tangentsOf(cell: ReferenceCell, vertices: readonly number[]): number[][] {
+  const origin = cell.vertices[vertices[0]];
+  return entityCell(cell, vertices).axes.map((end) =>
+    cell.vertices[vertices[end]].map((value, axis) => value - origin[axis]),
+  );
 }
 
 /** The vector n with n·u = det[u, tangents]. The contravariant map, with its signed determinant, keeps that product. */
-export const normalOf = (dimension: number, vertices: readonly number[]): number[] => acrossTangents(tangentsOf(dimension, vertices));
+export const normalOf = (cell: ReferenceCell, vertices: readonly number[]): number[] =>
+  acrossTangents(tangentsOf(cell, vertices));
 
 export function acrossTangents([s, t]: readonly (readonly number[])[]): number[] {
+  if (s === undefined) return [1];
   if (t === undefined) return [s[1], -s[0]];
   return [s[1] * t[2] - s[2] * t[1], s[2] * t[0] - s[0] * t[2], s[0] * t[1] - s[1] * t[0]];
 }

@@ -5,7 +5,7 @@ import { constructElement, type Definition } from "./construct.js";
 import type { ReferenceElement, Traits } from "./element.js";
 import { enrich } from "./enrichment.js";
 import { curlsOf } from "./families/bubbles.js";
-import { families, type Family } from "./families/index.js";
+import { absence, families, type Family } from "./families/index.js";
 import { framedVectors } from "./families/vectors.js";
 import { type BlockLayout, blockLayout, complexLayout, type Layout } from "./layout.js";
 
@@ -97,7 +97,7 @@ export function layoutOf(space: SpaceTree): BlockLayout {
 }
 
 /** The highest degree of any family, by dimension. Beyond it equispaced nodes lose digits, and set-up is slow. */
-export const MAX_ELEMENT_DEGREE: Readonly<Record<number, number>> = { 1: 20, 2: 20, 3: 12 };
+export const MAX_ELEMENT_DEGREE: Readonly<Record<number, number>> = { 0: 20, 1: 20, 2: 20, 3: 12 };
 
 /** Of the space of one block. */
 export function definitionOf(space: SpaceTree, cell: ReferenceCell): Definition {
@@ -107,10 +107,9 @@ export function definitionOf(space: SpaceTree, cell: ReferenceCell): Definition 
     return space.kind === "curl" ? curlsOf(inner) : space.kind === "framed" ? framedVectors(cell, inner) : inner;
   }
   const [{ family, degree }, { dimension }] = [space, cell];
-  const { define, degrees, dimensions } = families[family];
-  if (!dimensions.includes(dimension)) {
-    throw new WeakformError(`${family} exists in dimensions ${dimensions.join(", ")}, not in ${dimension}`);
-  }
+  const { define, degrees } = families[family];
+  const absent = absence(family, cell.shape);
+  if (absent) throw new WeakformError(absent);
   const [lowest, highest = MAX_ELEMENT_DEGREE[dimension]] =
     typeof degrees === "number" ? [degrees, degrees] : degrees(dimension);
   if (!Number.isInteger(degree) || degree < lowest || degree > highest) {
@@ -144,4 +143,5 @@ export const referenceElement = (family: Family, degree: number, cell: Reference
   elementOf(elementSpace(family, degree, cell.dimension), cell);
 
 /** The element in which the coordinates lie, as a function on the reference cell. */
-export const coordinateElement = (cell: ReferenceCell): ReferenceElement => referenceElement("P", 1, cell);
+export const coordinateElement = (cell: ReferenceCell, order = 1): ReferenceElement =>
+  referenceElement("P", order, cell);

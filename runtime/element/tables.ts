@@ -1,5 +1,6 @@
 // Values and integrals of basis functions on the reference cell, for the compiler and the runtime alike.
 import type { ReferenceElement } from "./element.js";
+import { pointCount } from "./quadrature/simplex.js";
 
 /** A weighted sum of reference derivatives of components, such as the divergence. */
 export type Operator = readonly (readonly [component: number, derivative: readonly number[], weight: number])[];
@@ -7,23 +8,32 @@ export type Operator = readonly (readonly [component: number, derivative: readon
 /** The element whose basis is tabulated. */
 export const spanOf = (element: ReferenceElement): ReferenceElement => element.transformation?.span ?? element;
 
-/** As `[point][basis]`. */
-export function tabulateOperator(given: ReferenceElement, operator: Operator, points: Float64Array): Float64Array {
+function addComponent(table: Float64Array, values: Float64Array, component: number, weight: number): void {
+  const stride = (values.length / table.length) | 0;
+  for (let entry = 0, at = component; entry < table.length; entry++, at += stride) table[entry] += weight * values[at];
+}
+
+/** As `[point][basis]`. Calls at the same points may share `known`, and with it each derivative's table. */
+export function tabulateOperator(
+  given: ReferenceElement,
+  operator: Operator,
+  points: Float64Array,
+  known = new Map<string, Float64Array>(),
+): Float64Array {
   const element = spanOf(given);
-  const table = new Float64Array((points.length / element.dimension) * element.size);
+  const table = new Float64Array(pointCount(points, element.dimension) * element.size);
   for (const [component, derivative, weight] of operator) {
-    const values = element.tabulate(points, derivative);
-    for (let entry = 0; entry < table.length; entry++)
-      table[entry] += weight * values[entry * element.valueSize + component];
+    const key = `${element.name} ${derivative.join()}`;
+    if (!known.has(key)) known.set(key, element.tabulate(points, derivative));
+    addComponent(table, known.get(key) as Float64Array, component, weight);
   }
   return table;
 }
 
-/** Of arrays that have one length. */
 export function concatenate(arrays: readonly Float64Array[]): Float64Array {
   if (arrays.length === 1) return arrays[0];
-  const whole = new Float64Array(arrays.length * arrays[0].length);
-  arrays.forEach((array, position) => whole.set(array, position * array.length));
+  const whole = new Float64Array(arrays.reduce((sum, { length }) => sum + length, 0));
+  arrays.reduce((start, array) => (whole.set(array, start), start + array.length), 0);
   return whole;
 }
 

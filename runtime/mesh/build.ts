@@ -1,25 +1,37 @@
+import { type CellShape, referenceCells, simplex } from "../element/cell.js";
 import { WeakformError } from "../errors.js";
 import { gather, sortTuples } from "./arrays.js";
 import { describeNonconformity, findNonconformity } from "./conformity.js";
 import { checkCellCount } from "./limits.js";
 import { Mesh } from "./mesh.js";
+import { renumberSeams } from "./periodic/seams.js";
 import { oppositeHalf } from "./topology.js";
 import { describeDefect, findDefect } from "./validate.js";
 
+/** From the order that goes round a quadrilateral, or round the bottom and then the top of a hexahedron, and back. */
+export const ROUND_ORDER = [0, 1, 3, 2, 4, 5, 7, 6];
+
 /**
- * A mesh from flat arrays: `dimension` coordinates per vertex and `dimension + 1` vertex indices per cell, counted
- * from 0 and in any orientation. Cells and vertices keep their order, but vertices that no cell uses are dropped.
+ * A mesh from flat arrays: `dimension` coordinates per vertex and the vertex indices of each cell, counted from 0 and in
+ * any orientation. Cells are simplices, unless `shape` says otherwise; their vertices then go round, as in Gmsh and VTK.
+ * Cells and vertices keep their order, but vertices that no cell uses are dropped.
  */
 export function createMesh(
   dimension: number,
   coordinates: ArrayLike<number>,
   cells: ArrayLike<number>,
-  { onWarning = console.warn }: { readonly onWarning?: (message: string) => void } = {},
+  {
+    onWarning = console.warn,
+    shape,
+  }: { readonly onWarning?: (message: string) => void; readonly shape?: Exclude<CellShape, "point"> } = {},
 ): Mesh {
-  if (dimension !== 2 && dimension !== 3) {
-    throw new WeakformError(`a mesh has dimension 2 (triangles) or 3 (tetrahedra), not ${dimension}`);
+  if (dimension !== 1 && dimension !== 2 && dimension !== 3) {
+    throw new WeakformError(`a mesh has dimension 1, 2 or 3, not ${dimension}`);
   }
-  const corners = dimension + 1;
+  const cell = shape === undefined ? simplex(dimension) : referenceCells[shape];
+  if (cell?.dimension !== dimension)
+    throw new WeakformError(`a mesh of dimension ${dimension} has no cells of the shape '${shape}'`);
+  const { vertexCount: corners, isProduct } = cell;
   checkFlat(coordinates, dimension, "coordinates", "vertex");
   checkFlat(cells, corners, "vertex indices", "cell");
   checkCellCount(cells.length / corners, "this mesh", "use a coarser one");
@@ -38,10 +50,12 @@ export function createMesh(
       }
     }
   }
-  const sorted = Int32Array.from(cells);
-  sortTuples(sorted, corners);
+  const sorted = Int32Array.from(cells, (vertex, slot) =>
+    isProduct ? cells[slot - (slot % corners) + ROUND_ORDER[slot % corners]] : vertex,
+  );
+  if (!isProduct) sortTuples(sorted, corners);
   const used = dropUnusedVertices(dimension, coordinates, sorted);
-  const mesh = new Mesh({ dimension, coordinates: used.coordinates, cells: sorted });
+  const mesh = new Mesh({ dimension, isProduct, coordinates: used.coordinates, cells: sorted });
   const defect = findDefect(mesh);
   if (defect) throw new WeakformError(describeDefect(defect, dimension, "cell", defect.cells));
   const found = findNonconformity(mesh);
@@ -89,7 +103,7 @@ export function removeCells(mesh: Mesh, mask: Uint8Array): Mesh {
   if (mask.length !== cellCount) {
     throw new WeakformError(`the mask of cells to remove has ${mask.length} entries for ${cellCount} cells`);
   }
-  const corners = dimension + 1;
+  const { vertexCount: corners, facetCount } = mesh.cell;
   const cellNumbers = new Int32Array(cellCount);
   let count = 0;
   for (let cell = 0; cell < cellCount; cell++) cellNumbers[cell] = mask[cell] ? -1 : count++;
@@ -110,9 +124,9 @@ export function removeCells(mesh: Mesh, mask: Uint8Array): Mesh {
   const { coordinates, numbers } = dropUnusedVertices(dimension, mesh.coordinates, cells);
 
   const keepHalf = (half: number): number =>
-    half < 0 || mask[Math.floor(half / corners)]
+    half < 0 || mask[Math.floor(half / facetCount)]
       ? -1
-      : cellNumbers[Math.floor(half / corners)] * corners + (half % corners);
+      : cellNumbers[Math.floor(half / facetCount)] * facetCount + (half % facetCount);
   const keepFacets = (halves: Int32Array): Int32Array =>
     halves
       .map((half) => (keepHalf(half) >= 0 ? keepHalf(half) : keepHalf(oppositeHalf(mesh.facets, half))))
@@ -125,6 +139,7 @@ export function removeCells(mesh: Mesh, mask: Uint8Array): Mesh {
       cells: new Map([...mesh.labels.cells].map(([label, members]) => [label, gather(members, kept)])),
       facets: new Map([...mesh.labels.facets].map(([label, halves]) => [label, keepFacets(halves)])),
     },
+    seams: data.seams && renumberSeams(data.seams, numbers),
     cellTags: data.cellTags && gather(data.cellTags, kept),
     parents: data.parents && gather(data.parents, kept),
     markedEdges: data.markedEdges && gather(data.markedEdges, kept),

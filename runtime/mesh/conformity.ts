@@ -4,7 +4,7 @@ import { gather, numberTuples } from "./arrays.js";
 import { someNearPair } from "./search/box-tree.js";
 import { cellDeterminant, cellDiameter, cellMagnitude, facetNormal, describePlace } from "./geometry.js";
 import { indicesWhere } from "./indices.js";
-import { AffineMap } from "./mapping.js";
+import { CellMap } from "./mapping.js";
 import type { Mesh } from "./mesh.js";
 import { oppositeHalf } from "./topology.js";
 
@@ -20,6 +20,7 @@ const narrowestGap = 1e-9;
 /** An overlap if there is one, or else a hanging vertex, or else two faces that cut a quadrilateral differently. */
 export function findNonconformity(mesh: Mesh): Nonconformity | undefined {
   const { dimension, coordinates, cells, facets } = mesh;
+  if (dimension === 1 || mesh.cell.isProduct) return undefined;
   const corners = dimension + 1;
   const outer = indicesWhere(facets.count, (facet) => facets.halves[2 * facet + 1] < 0);
   const halves = outer.map((facet) => facets.halves[2 * facet]);
@@ -27,7 +28,7 @@ export function findNonconformity(mesh: Mesh): Nonconformity | undefined {
   const firstVertices = outer.map((_, index) => vertices[index * dimension]);
   const origins = gather(coordinates, firstVertices, dimension);
   const gradients = depthGradients(mesh, halves, origins);
-  const map = new AffineMap(mesh);
+  const map = new CellMap(mesh.with({ order: undefined }));
 
   let found: Nonconformity | undefined;
   someNearPair(mesh, vertices, margin, (cell, index) => {
@@ -88,7 +89,7 @@ const reference = new Float64Array(3);
 const barycentric = new Float64Array(16);
 
 /** Writes the barycentric coordinates in `cell` of each vertex of another cell. */
-function placeIn({ dimension, coordinates, cells }: Mesh, map: AffineMap, cell: number, other: number): void {
+function placeIn({ dimension, coordinates, cells }: Mesh, map: CellMap, cell: number, other: number): void {
   map.moveTo(cell);
   for (let corner = 0; corner <= dimension; corner++) {
     map.toReference(coordinates, cells[other * (dimension + 1) + corner], reference, 0);
@@ -125,7 +126,7 @@ function reachesAbove(polygon: number[][], floor: number): boolean {
 }
 
 /** Whether `cell` holds a point of a copy of the half-facet that is drawn a little way into its own cell. */
-function liesUnder(mesh: Mesh, map: AffineMap, half: number, cell: number): boolean {
+function liesUnder(mesh: Mesh, map: CellMap, half: number, cell: number): boolean {
   const corners = mesh.dimension + 1;
   placeIn(mesh, map, cell, Math.floor(half / corners));
   const opposite = half % corners;
@@ -143,7 +144,7 @@ function liesUnder(mesh: Mesh, map: AffineMap, half: number, cell: number): bool
 }
 
 /** Compares a boundary half-facet with one that faces it in its plane. The matching sides of a slit fit. */
-function misfit(mesh: Mesh, map: AffineMap, half: number, facing: number): Nonconformity | undefined {
+function misfit(mesh: Mesh, map: CellMap, half: number, facing: number): Nonconformity | undefined {
   if (oppositeHalf(mesh.facets, facing) >= 0) return undefined;
   const corners = mesh.dimension + 1;
   const [cell, other] = [Math.floor(half / corners), Math.floor(facing / corners)];
@@ -186,12 +187,16 @@ export function describeNonconformity(
 /** Two vertices of the outer boundary at one place, exactly or to a resolution: the mark of pieces that were meshed apart. */
 export function coincidentVertices(mesh: Mesh, resolution = 0): number[] | undefined {
   const { dimension, facets } = mesh;
+  const width = mesh.cell.facet.vertexCount;
   const onBoundary = new Uint8Array(mesh.vertexCount);
   for (let facet = 0; facet < facets.count; facet++) {
     if (facets.halves[2 * facet + 1] >= 0) continue;
-    for (let corner = 0; corner < dimension; corner++) onBoundary[facets.vertices[facet * dimension + corner]] = 1;
+    for (let corner = 0; corner < width; corner++) onBoundary[facets.vertices[facet * width + corner]] = 1;
   }
-  const outer = indicesWhere(mesh.vertexCount, (vertex) => onBoundary[vertex] === 1);
+  const outer = indicesWhere(
+    mesh.vertexCount,
+    (vertex) => onBoundary[vertex] === 1 && (mesh.glued?.vertices[vertex] ?? vertex) === vertex,
+  );
   // Adding 0 gives -0 the bits of 0.
   const places = gather(mesh.coordinates, outer, dimension).map(
     (value) => (resolution > 0 ? Math.round(value / resolution) : value) + 0,

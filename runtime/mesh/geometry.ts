@@ -1,7 +1,15 @@
+// Measurements of cells and facets by their vertices alone.
+import { type CellShape, referenceCells } from "../element/cell.js";
+import { normalOf } from "../element/functionals.js";
+import { memoise } from "../element/memoise.js";
 import { newDoubles } from "../linalg/allocation.js";
 import type { Mesh } from "./mesh.js";
+import { placeOf } from "./topology.js";
 
-type Cells = Pick<Mesh, "dimension" | "coordinates" | "cells">;
+/** Without a `cell`, simplices. */
+type Cells = Pick<Mesh, "dimension" | "coordinates" | "cells"> & Partial<Pick<Mesh, "cell">>;
+
+const cornersOf = ({ cell, dimension }: Cells): number => cell?.vertexCount ?? dimension + 1;
 
 /** The diagonal of the bounding box, and the largest absolute coordinate, which sets the size of rounding errors. */
 export function extent(mesh: Mesh): { diameter: number; magnitude: number } {
@@ -30,12 +38,14 @@ export function squaredDistance(coordinates: Float64Array, dimension: number, fr
   return sum;
 }
 
-/** The longest edge of a cell. */
-export function cellDiameter({ dimension, coordinates, cells }: Cells, cell: number): number {
-  const start = cell * (dimension + 1);
+/** The largest distance between two vertices of a cell. */
+export function cellDiameter(mesh: Cells, cell: number): number {
+  const { dimension, coordinates, cells } = mesh;
+  const start = cell * cornersOf(mesh);
+  const end = start + cornersOf(mesh);
   let longest = 0;
-  for (let from = start; from < start + dimension; from++) {
-    for (let to = from + 1; to <= start + dimension; to++) {
+  for (let from = start; from < end; from++) {
+    for (let to = from + 1; to < end; to++) {
       longest = Math.max(longest, squaredDistance(coordinates, dimension, cells[from], cells[to]));
     }
   }
@@ -43,10 +53,12 @@ export function cellDiameter({ dimension, coordinates, cells }: Cells, cell: num
 }
 
 /** The largest absolute coordinate of a cell's vertices. */
-export function cellMagnitude({ dimension, coordinates, cells }: Cells, cell: number): number {
+export function cellMagnitude(mesh: Cells, cell: number): number {
+  const { dimension, coordinates, cells } = mesh;
+  const corners = cornersOf(mesh);
   let magnitude = 0;
-  for (let corner = 0; corner <= dimension; corner++) {
-    const start = cells[cell * (dimension + 1) + corner] * dimension;
+  for (let corner = 0; corner < corners; corner++) {
+    const start = cells[cell * corners + corner] * dimension;
     for (let axis = 0; axis < dimension; axis++) magnitude = Math.max(magnitude, Math.abs(coordinates[start + axis]));
   }
   return magnitude;
@@ -58,8 +70,9 @@ export function largestDiameter(mesh: Mesh): number {
   return largest;
 }
 
-export function cellCentroids({ dimension, coordinates, cells }: Cells): Float64Array {
-  const corners = dimension + 1;
+export function cellCentroids(mesh: Cells): Float64Array {
+  const { dimension, coordinates, cells } = mesh;
+  const corners = cornersOf(mesh);
   const count = cells.length / corners;
   const centroids = newDoubles(count * dimension);
   for (let cell = 0; cell < count; cell++) {
@@ -74,60 +87,80 @@ export function cellCentroids({ dimension, coordinates, cells }: Cells): Float64
   return centroids;
 }
 
-/** The determinant of the map from the reference cell. Its sign follows the numbering of the vertices. */
-export function cellDeterminant({ dimension, coordinates: x, cells }: Cells, cell: number): number {
-  const start = cell * (dimension + 1);
-  const a = cells[start] * dimension;
-  const b = cells[start + 1] * dimension;
-  const c = cells[start + 2] * dimension;
-  const bx = x[b] - x[a];
-  const by = x[b + 1] - x[a + 1];
-  const cx = x[c] - x[a];
-  const cy = x[c + 1] - x[a + 1];
-  if (dimension === 2) return bx * cy - by * cx;
-  const d = cells[start + 3] * 3;
-  const bz = x[b + 2] - x[a + 2];
-  const cz = x[c + 2] - x[a + 2];
+const axes = new Float64Array(9);
+
+/** The determinant of the map from the reference cell, at its centre. Its sign follows the numbering of the vertices. */
+export function cellDeterminant(mesh: Cells, cell: number): number {
+  const { dimension, coordinates: x, cells } = mesh;
+  const corners = cornersOf(mesh);
+  const start = cell * corners;
+  for (let edge = 0; edge < dimension; edge++) {
+    for (let axis = 0; axis < dimension; axis++) {
+      if (corners === dimension + 1) {
+        axes[3 * edge + axis] = x[cells[start + edge + 1] * dimension + axis] - x[cells[start] * dimension + axis];
+        continue;
+      }
+      let sum = 0;
+      for (let from = 0, step = 1 << edge; from < corners; from++)
+        if (!(from & step))
+          sum += x[cells[start + from + step] * dimension + axis] - x[cells[start + from] * dimension + axis];
+      axes[3 * edge + axis] = (2 * sum) / corners;
+    }
+  }
+  if (dimension < 3) return dimension === 1 ? axes[0] : axes[0] * axes[4] - axes[1] * axes[3];
   return (
-    (x[d] - x[a]) * (by * cz - bz * cy) +
-    (x[d + 1] - x[a + 1]) * (bz * cx - bx * cz) +
-    (x[d + 2] - x[a + 2]) * (bx * cy - by * cx)
+    axes[6] * (axes[1] * axes[5] - axes[2] * axes[4]) +
+    axes[7] * (axes[2] * axes[3] - axes[0] * axes[5]) +
+    axes[8] * (axes[0] * axes[4] - axes[1] * axes[3])
   );
 }
 
 export function cellMeasure(mesh: Mesh, cell: number): number {
-  return Math.abs(cellDeterminant(mesh, cell)) / (mesh.dimension === 2 ? 2 : 6);
+  return Math.abs(cellDeterminant(mesh, cell)) * mesh.cell.measure;
 }
 
-/** Writes the normal that a facet's increasing vertices give it. Its length is the facet's measure. */
+/** Writes the normal that a facet's own frame gives it. Its length is the facet's measure. */
 export function facetNormal(mesh: Mesh, facet: number, normal: Float64Array): void {
   const { dimension, coordinates: x } = mesh;
   const { vertices } = mesh.facets;
-  const a = vertices[facet * dimension] * dimension;
-  const b = vertices[facet * dimension + 1] * dimension;
+  const width = mesh.cell.facet.vertexCount;
+  normal[0] = 1;
+  normal[1] = normal[2] = 0;
+  if (dimension === 1) return;
+  // A quadrilateral takes its diagonals.
+  const a = vertices[facet * width] * dimension;
+  const b = vertices[facet * width + (width === 4 ? 3 : 1)] * dimension;
   const bx = x[b] - x[a];
   const by = x[b + 1] - x[a + 1];
   if (dimension === 2) {
     normal[0] = by;
     normal[1] = -bx;
-    normal[2] = 0;
     return;
   }
-  const c = vertices[facet * 3 + 2] * 3;
+  const from = vertices[facet * width + (width === 4 ? 1 : 0)] * 3;
+  const c = vertices[facet * width + 2] * 3;
   const bz = x[b + 2] - x[a + 2];
-  const cx = x[c] - x[a];
-  const cy = x[c + 1] - x[a + 1];
-  const cz = x[c + 2] - x[a + 2];
+  const cx = x[c] - x[from];
+  const cy = x[c + 1] - x[from + 1];
+  const cz = x[c + 2] - x[from + 2];
   normal[0] = (by * cz - bz * cy) / 2;
   normal[1] = (bz * cx - bx * cz) / 2;
   normal[2] = (bx * cy - by * cx) / 2;
 }
 
-/** 1 if `facetNormal` points out of the half-facet's cell, and -1 if it points in. */
-export function halfFacetSign(mesh: Cells, half: number): number {
-  const corners = mesh.dimension + 1;
-  const sign = Math.sign(cellDeterminant(mesh, Math.floor(half / corners)));
-  return (half % corners) % 2 === 0 ? sign : -sign;
+/** For each place of a facet on a reference cell, 1 if the normal of its frame points out. */
+const outwardSigns = memoise((shape: CellShape): number[] => {
+  const cell = referenceCells[shape];
+  return cell.places.map((vertices, place) => {
+    const { slope } = cell.levels[Math.floor((place * cell.facetCount) / cell.places.length)];
+    return -Math.sign(normalOf(cell, vertices).reduce((sum, entry, axis) => sum + entry * slope[axis], 0));
+  });
+});
+
+/** 1 if the normal of the facet's frame points out of the half-facet's cell, and -1 if it points in. */
+export function halfFacetSign(mesh: Mesh, half: number): number {
+  const { shape, facetCount } = mesh.cell;
+  return Math.sign(cellDeterminant(mesh, Math.floor(half / facetCount))) * outwardSigns(shape)[placeOf(mesh, half)];
 }
 
 const scratchNormal = new Float64Array(3);

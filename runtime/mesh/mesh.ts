@@ -1,7 +1,8 @@
-import { type ReferenceCell, simplex } from "../element/cell.js";
+import { type Dimension, type ReferenceCell, referenceCells, simplex } from "../element/cell.js";
 import type { GridAxis } from "./generate/grid.js";
-import { buildEntities, buildFacets, type Entities, type Facets } from "./topology.js";
-import type { Preimage, TrueCurve } from "./true-geometry.js";
+import { type Glued, glue, type Seam } from "./periodic/glue.js";
+import { buildEntities, type Entities, type Facets, withHalves } from "./topology.js";
+import type { FileCells, Preimage, TrueCurve } from "./true-geometry.js";
 
 /** A physical group of a mesh file, or a side of a grid. `label` is its key in the mesh's cell or facet labels. */
 export interface Group {
@@ -29,9 +30,11 @@ export interface Uncut {
 }
 
 export interface MeshData {
-  readonly dimension: 2 | 3;
+  readonly dimension: Dimension;
+  /** Whether the cells are quadrilaterals or hexahedra. */
+  readonly isProduct?: boolean;
   readonly coordinates: Float64Array;
-  /** Each cell's vertices in increasing order. Every vertex belongs to a cell. */
+  /** Each cell's vertices: increasing for a simplex, and otherwise in any lexicographic order. Every vertex belongs to a cell. */
   readonly cells: Int32Array;
   readonly labels?: Labels;
   readonly groups?: readonly Group[];
@@ -43,6 +46,12 @@ export interface MeshData {
   readonly grid?: readonly GridAxis[];
   readonly curves?: readonly TrueCurve[];
   readonly preimage?: Preimage;
+  readonly fileCells?: FileCells;
+  /** The degree, if above 1, of the polynomials by which the cells follow the curves and the map. */
+  readonly order?: number;
+  readonly seams?: readonly Seam[];
+  /** The sides that a file pairs. They are joined only on request. */
+  readonly fileSeams?: readonly Seam[];
   readonly uncut?: Uncut;
   /**
    * For tetrahedra that are the uniform refinement of a coarser mesh, two vertices per vertex: the ends of the coarse
@@ -53,9 +62,9 @@ export interface MeshData {
   readonly markedEdges?: Uint16Array;
 }
 
-/** An immutable conforming mesh of triangles or tetrahedra. Edges and facets are numbered on first use. */
+/** An immutable conforming mesh of one kind of cell. Edges and facets are numbered on first use. */
 export class Mesh {
-  readonly dimension: 2 | 3;
+  readonly dimension: Dimension;
   readonly coordinates: Float64Array;
   readonly cells: Int32Array;
   readonly vertexCount: number;
@@ -69,39 +78,50 @@ export class Mesh {
   constructor(
     /** @internal */
     readonly data: MeshData,
-    private readonly topology: { facets?: Facets; edges?: Entities } = {},
+    private readonly topology: { facets?: Facets; edges?: Entities; glued?: Glued } = {},
   ) {
-    this.dimension = data.dimension;
-    this.cell = simplex(data.dimension);
+    const { dimension } = data;
+    this.dimension = dimension;
+    this.cell = data.isProduct ? referenceCells[dimension === 2 ? "quadrilateral" : "hexahedron"] : simplex(dimension);
     this.coordinates = data.coordinates;
     this.cells = data.cells;
-    this.vertexCount = data.coordinates.length / data.dimension;
+    this.vertexCount = data.coordinates.length / dimension;
     this.cellCount = data.cells.length / this.cell.vertexCount;
     this.labels = data.labels ?? { cells: new Map(), facets: new Map() };
   }
 
+  /** @internal The same cells with their periodic seams left open, so that each entity has one place. */
+  get open(): Mesh {
+    return this.data.seams ? this.with({ seams: undefined }) : this;
+  }
+
+  /** @internal */
+  get glued(): Glued | undefined {
+    return this.data.seams && (this.topology.glued ??= glue(this.open, this.data.seams));
+  }
+
   /** @internal */
   get facets(): Facets {
-    return (this.topology.facets ??= buildFacets(this.cells, this.vertexCount, this.cell));
+    const { cells, vertexCount, cell, dimension, topology } = this;
+    return (
+      this.glued?.facets ?? (topology.facets ??= withHalves(buildEntities(cells, vertexCount, cell, dimension - 1)))
+    );
   }
 
   /** @internal */
   get edges(): Entities {
     if (this.dimension === 2) return this.facets;
-    return (this.topology.edges ??= buildEntities(this.cells, this.vertexCount, this.cell, 1));
+    return this.glued?.edges ?? (this.topology.edges ??= buildEntities(this.cells, this.vertexCount, this.cell, 1));
   }
 
-  /** @internal The vertices, edges or facets of each cell. */
+  /** @internal The vertices, edges or facets of each cell. Twins on seams count as one vertex. */
   entities(dimension: number): Pick<Entities, "ofCells" | "count"> {
-    return dimension === 0
-      ? { ofCells: this.cells, count: this.vertexCount }
-      : dimension === 1
-        ? this.edges
-        : this.facets;
+    if (dimension === 0) return { ofCells: this.glued?.cells ?? this.cells, count: this.vertexCount };
+    return dimension === 1 ? this.edges : this.facets;
   }
 
   /** @internal The same cells with other attributes. */
-  with(changes: Partial<Omit<MeshData, "dimension" | "cells">>): Mesh {
+  with(changes: Partial<Omit<MeshData, "dimension" | "isProduct" | "cells">>): Mesh {
     return new Mesh({ ...this.data, ...changes }, this.topology);
   }
 }

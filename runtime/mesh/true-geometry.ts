@@ -22,6 +22,13 @@ export interface Preimage {
   readonly location?: Location;
 }
 
+/** The curved cells of a mesh file. */
+export interface FileCells {
+  readonly order: number;
+  /** `[cell][node][axis]`, at the nodes of `coordinateElement(cell, order)`. */
+  readonly positions: Float64Array;
+}
+
 /** Along the shorter arc of a circle, in proportion to the angle. */
 export function alongCircle([x, y]: readonly number[], radius: number): TrueCurve["between"] {
   return (a, b, t) => {
@@ -45,5 +52,5 @@ export function chordHalves({ data, labels }: Mesh): Int32Array {
 /** The same cells before the map, if there is one. */
 export function unmapped(mesh: Mesh): Mesh {
   const { preimage } = mesh.data;
-  return preimage ? mesh.with({ coordinates: preimage.coordinates, preimage: undefined }) : mesh;
+  return preimage ? mesh.with({ coordinates: preimage.coordinates, preimage: undefined, order: undefined }) : mesh;
 }

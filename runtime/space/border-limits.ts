@@ -1,5 +1,5 @@
 // Values on a cell's border where a formula is 0/0 or the like, as u/r is on an axis, by their limit from inside.
-import { simplex } from "../element/cell.js";
+import { depthOf, type ReferenceCell } from "../element/cell.js";
 
 /** Values `[entity][point][component]` at reference points. */
 type Sample = (entities: Int32Array, points: Float64Array) => Float64Array;
@@ -33,9 +33,6 @@ function limitOf(valueAt: (step: number) => number, noise: number): number {
   return limit;
 }
 
-const isOnBorder = (point: Float64Array): boolean =>
-  Math.min(...point, 1 - point.reduce((sum, coordinate) => sum + coordinate, 0)) < 1e-12;
-
 /** The positions of the blocks of this size that hold a value that is not finite. */
 export function notFinite(values: Float64Array, size: number): number[] {
   const found: number[] = [];
@@ -51,8 +48,9 @@ export function notFinite(values: Float64Array, size: number): number[] {
  * Samples as `sample` does. But on an entity with a value that is not finite, each point of the border takes its limit
  * along the line from the centroid, if it has one: where rounding moves a point off the axis, 0/0 is finite and wrong.
  */
-export function withBorderLimits(sample: Sample, dimension: number, components: number): Sample {
-  const centroid = simplex(dimension).centroid;
+export function withBorderLimits(sample: Sample, cell: ReferenceCell, components: number): Sample {
+  const { centroid, dimension } = cell;
+  if (dimension === 0) return sample;
   return (entities, points) => {
     const values = sample(entities, points);
     const pointCount = points.length / dimension;
@@ -68,7 +66,7 @@ export function withBorderLimits(sample: Sample, dimension: number, components: 
     const positions = faulty.filter((_, index) => !undefinedInside.has(index));
     for (let point = 0; point < pointCount && positions.length > 0; point++) {
       const start = points.subarray(point * dimension, (point + 1) * dimension);
-      if (!isOnBorder(start)) continue;
+      if (depthOf(cell, start) > 1e-12) continue;
       const line = shares.flatMap((share) => Array.from(start, (from, axis) => from + share * (centroid[axis] - from)));
       const along = sample(entitiesAt(positions), Float64Array.from(line));
       positions.forEach((position, index) => {

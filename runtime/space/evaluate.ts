@@ -1,6 +1,7 @@
 // The values of a field at points.
+import { pointCount } from "../element/quadrature/simplex.js";
 import { spanOf } from "../element/tables.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap } from "../mesh/mapping.js";
 import type { Space } from "./space.js";
 import { basisOn } from "./transformed.js";
 
@@ -18,10 +19,17 @@ export const blockWidth = (space: Space): number => space.blocks * space.element
 function evaluator({
   space,
   values,
-}: DiscreteField): (entity: number, table: Float64Array, point: number, result: Float64Array, place: number) => void {
-  const { element, blocks, nodes, facets, coarse } = space;
+}: DiscreteField): (
+  entity: number,
+  points: Float64Array,
+  table: Float64Array,
+  point: number,
+  result: Float64Array,
+  place: number,
+) => void {
+  const { element, blocks, nodes, facets, coarse, signs } = space;
   const { size, valueSize, mapping } = spanOf(element);
-  const map = new AffineMap(space.mesh);
+  const map = new CellMap(space.mesh);
   const local = new Float64Array(blocks * size);
   let loaded = -1;
   const load = (entity: number): void => {
@@ -35,14 +43,15 @@ function evaluator({
         for (let dof = 0; combination && dof < element.size; dof++)
           value +=
             combination[dof * dofStep + basis * basisStep] * values[nodes[row * element.size + dof] * blocks + block];
-        local[block * size + basis] = value;
+        local[block * size + basis] = signs ? signs[row * size + basis] * value : value;
       }
     }
     if (mapping !== "identity") map.moveTo(entity);
     loaded = entity;
   };
-  return (entity, table, point, result, place) => {
+  return (entity, points, table, point, result, place) => {
     if (entity !== loaded) load(entity);
+    map.at(points, point);
     for (let block = 0; block < blocks; block++) {
       const at = (place * blocks + block) * valueSize;
       for (let component = 0; component < valueSize; component++) {
@@ -59,13 +68,13 @@ function evaluator({
 /** Block values `[entity][point][block][component]`, at the same reference points on each entity. */
 export function evaluateOnEntities(field: DiscreteField, entities: Int32Array, points: Float64Array): Float64Array {
   const { element } = field.space;
-  const count = points.length / element.dimension;
+  const count = pointCount(points, element.dimension);
   const table = element.tabulate(points);
   const evaluate = evaluator(field);
   const result = new Float64Array(entities.length * count * blockWidth(field.space));
   for (let position = 0; position < entities.length; position++) {
     for (let point = 0; point < count; point++)
-      evaluate(entities[position], table, point, result, position * count + point);
+      evaluate(entities[position], points, table, point, result, position * count + point);
   }
   return result;
 }
@@ -77,8 +86,10 @@ export function evaluateScattered(field: DiscreteField, entities: Int32Array, po
   const result = new Float64Array(entities.length * blockWidth(field.space));
   for (let start = 0; start < entities.length; start += BATCH) {
     const end = Math.min(entities.length, start + BATCH);
-    const table = element.tabulate(points.subarray(start * element.dimension, end * element.dimension));
-    for (let point = start; point < end; point++) evaluate(entities[point], table, point - start, result, point);
+    const own = points.subarray(start * element.dimension, end * element.dimension);
+    const table = element.tabulate(own);
+    for (let point = start; point < end; point++)
+      evaluate(entities[point], own, table, element.dimension === 0 ? 0 : point - start, result, point);
   }
   return result;
 }

@@ -3,8 +3,13 @@
 import { inverse, Matrix } from "ml-matrix";
 import type { Combination, TracePart, Transformation } from "../element/element.js";
 import { axesOf, unit } from "../element/functionals.js";
+import { pointCount } from "../element/quadrature/simplex.js";
+import { WeakformError } from "../errors.js";
 import { facetMeasure } from "../mesh/geometry.js";
+import { trueMeasures } from "../mesh/mapping.js";
+import { type Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
+import { placeOf } from "../mesh/topology.js";
 import type { Functionals, Scheme } from "./interpolate.js";
 import type { Space } from "./space.js";
 import { type Frame, physicalCell } from "./transformed.js";
@@ -99,6 +104,11 @@ function settleNode(rows: readonly Row[], conditions: readonly Condition[]): { f
   };
 }
 
+function isCurved(mesh: Mesh, half: number): boolean {
+  const facet = mesh.facets.ofCells[half];
+  return trueMeasures(mesh, true)[facet] > (1 + 1e-12) * facetMeasure(mesh, facet);
+}
+
 /** The frames, by their first node, and for each condition what each of its facets adds to which degrees of freedom. */
 export function settleConditions(
   space: Space,
@@ -113,6 +123,10 @@ export function settleConditions(
   conditions.forEach(({ halves, sets, only }, condition) =>
     halves.forEach((half, position) => {
       const [cell, measure] = [cellOf(mesh, half), facetMeasure(mesh, mesh.facets.ofCells[half])];
+      if (mesh.data.order && (sets === "normal" || sets === "tangent") && isCurved(mesh, half))
+        throw new WeakformError(
+          "on a curved wall a vector can only be set whole; impose its normal part weakly, or use order=1",
+        );
       for (const combination of determined(physicalCell(mesh, cell), half % mesh.cell.facetCount, sets)) {
         const vertices = owners[combination.first].map((vertex) => mesh.cells[cell * mesh.cell.vertexCount + vertex]);
         if (only && (!only(position, vertices) || (element.physicalOrder && combination.weights.length > 1))) continue;
@@ -143,7 +157,7 @@ export function sharesScheme(space: Space, halves: Int32Array, shares: readonly 
   const { points } = traceOn(0);
   const functionals = (position: number): Functionals => {
     const row = cellOf(mesh, halves[position]);
-    const { dofs, matrix } = traceOn(row).facets[halves[position] % mesh.cell.facetCount];
+    const { dofs, matrix } = traceOn(row).facets[placeOf(mesh, halves[position])];
     const width = matrix.length / dofs.length;
     const combined = new Float64Array(shares[position].length * width).map((_, entry) => {
       const { first, weights } = shares[position][Math.floor(entry / width)];
@@ -156,7 +170,7 @@ export function sharesScheme(space: Space, halves: Int32Array, shares: readonly 
   };
   return {
     points,
-    pointCount: points.length / (mesh.dimension - 1),
+    pointCount: pointCount(points, mesh.dimension - 1),
     count: halves.length,
     functionals,
     additive: true,

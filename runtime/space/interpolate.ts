@@ -1,8 +1,11 @@
 // Degrees of freedom from values at points: nodal values for P and DG, moments for H(div) and H(curl).
+import { embedPoints } from "../element/cell.js";
 import { polynomialCount } from "../element/polynomials/orthonormal.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { pointCount as countPoints } from "../element/quadrature/simplex.js";
+import { CellMap } from "../mesh/mapping.js";
 import { allIndices } from "../mesh/indices.js";
 import { cellOf } from "../mesh/select/parts.js";
+import { placeOf } from "../mesh/topology.js";
 import type { Space } from "./space.js";
 import { functionalsOn, physicalCell } from "./transformed.js";
 
@@ -19,6 +22,8 @@ export interface Scheme {
   readonly pointCount: number;
   readonly count: number;
   readonly functionals: (position: number) => Functionals;
+  /** If the points are on facets and the space on cells: where they lie in the cell. */
+  readonly inCell?: (position: number) => Float64Array;
   /** Several entities may each give a share of one degree of freedom. */
   readonly additive?: boolean;
 }
@@ -32,7 +37,7 @@ export function ownScheme(space: Space, entities: Int32Array, dataDegree: number
   const dofs = allIndices(element.size);
   return {
     points,
-    pointCount: points.length / element.dimension,
+    pointCount: countPoints(points, element.dimension),
     count: entities.length,
     functionals(position) {
       const row = facets ? facets.rows[entities[position]] : entities[position];
@@ -45,14 +50,16 @@ export function ownScheme(space: Space, entities: Int32Array, dataDegree: number
 /** The trace of a space on cells; each half-facet's cell is in the space. */
 export function traceScheme({ element, mesh }: Space, halves: Int32Array, dataDegree: number): Scheme {
   const { points, facets } = element.traceInterpolation(dataDegree);
+  const inCell = mesh.cell.places.map((place) => embedPoints(mesh.cell, place, points));
   return {
     points,
-    pointCount: points.length / (mesh.dimension - 1),
+    pointCount: countPoints(points, mesh.dimension - 1),
     count: halves.length,
     functionals: (position) => ({
       row: cellOf(mesh, halves[position]),
-      ...facets[halves[position] % mesh.cell.facetCount],
+      ...facets[placeOf(mesh, halves[position])],
     }),
+    inCell: (position) => inCell[placeOf(mesh, halves[position])],
   };
 }
 
@@ -72,7 +79,7 @@ export function interpolate(
   const { size, mapping, dimension, physicalOrder = 0 } = space.element;
   const valueSize = space.element.valueSize * polynomialCount(dimension, physicalOrder);
   const { pointCount } = scheme;
-  const map = new AffineMap(space.mesh);
+  const map = new CellMap(space.mesh);
   const width = blocks.length * valueSize;
   const batch = Math.ceil(POINTS_PER_BATCH / pointCount);
   for (let start = 0; start < scheme.count; start += batch) {
@@ -82,8 +89,11 @@ export function interpolate(
       const { row, dofs, matrix } = scheme.functionals(position);
       const first = (position - start) * pointCount * width;
       if (mapping !== "identity") {
-        map.moveTo(row);
-        for (let at = first; at < first + pointCount * width; at += valueSize) map.pullBack(mapping, values, at);
+        const points = scheme.inCell?.(position) ?? scheme.points;
+        for (let point = 0, at = first; point < pointCount; point++) {
+          map.moveTo(row).at(points, point);
+          for (let block = 0; block < blocks.length; block++, at += valueSize) map.pullBack(mapping, values, at);
+        }
       }
       for (let dof = 0; dof < dofs.length; dof++) {
         for (let block = 0; block < blocks.length; block++) {
@@ -95,7 +105,8 @@ export function interpolate(
               if (weight !== 0) sum += weight * values[first + point * width + block * valueSize + component];
             }
           }
-          write(space.nodes[row * size + dofs[dof]] * space.blocks + blocks[block], sum, position);
+          const at = row * size + dofs[dof];
+          write(space.nodes[at] * space.blocks + blocks[block], space.signs ? space.signs[at] * sum : sum, position);
         }
       }
     }

@@ -1,7 +1,7 @@
 // Derivatives for an element that interpolates them, where only values are at hand: those of each cell's own polynomial.
 import { along, jetOf } from "../element/families/derivatives.js";
 import { referenceElement } from "../element/space-tree.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap } from "../mesh/mapping.js";
 import type { Space } from "./space.js";
 
 export interface Jets {
@@ -17,7 +17,7 @@ export function jetsFromValues({ mesh, element, blocks }: Space, points: Float64
   const jet = jetOf(dimension, physicalOrder);
   const tables = jet.map((counts) => nodal.tabulate(points, counts));
   const pointCount = points.length / dimension;
-  const map = new AffineMap(mesh);
+  const map = new CellMap(mesh);
   const differentiate = (values: Float64Array, cells: Int32Array): Float64Array => {
     const result = new Float64Array(cells.length * pointCount * blocks * jet.length);
     cells.forEach((cell, position) => {

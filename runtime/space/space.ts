@@ -4,12 +4,14 @@ import type { ReferenceElement } from "../element/element.js";
 import type { BlockLayout } from "../element/layout.js";
 import { coordinateElement, elementOf, layoutOf } from "../element/space-tree.js";
 import { WeakformError } from "../errors.js";
+import { gather } from "../mesh/arrays.js";
 import { coarsenFacets } from "../mesh/select/coarsen.js";
 import { allIndices, indicesWhere } from "../mesh/indices.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { ridgeKey } from "../mesh/select/parts.js";
 import { buildEntities } from "../mesh/topology.js";
 import { CoarseBasis } from "./coarsened.js";
-import { type Numbering, numberNodes } from "./numbering.js";
+import { type Numbering, numberNodes, type Incidence } from "./numbering.js";
 import type { Frame } from "./transformed.js";
 
 /**
@@ -42,16 +44,10 @@ export function cellSpace(descriptor: FieldDescriptor, mesh: Mesh, region?: Uint
   const element = elementOf(descriptor.space, mesh.cell);
   if (element.global)
     return complete(descriptor, mesh, element, { nodes: new Int32Array(mesh.cellCount), nodeCount: 1 });
-  if (element === coordinateElement(mesh.cell) && !region)
+  if (element === coordinateElement(mesh.cell) && !region && !mesh.glued)
     return complete(descriptor, mesh, element, { nodes: mesh.cells, nodeCount: mesh.vertexCount });
-  const numbering = numberNodes(element, mesh.cellCount, (dimension) => mesh.entities(dimension), region);
+  const numbering = numberNodes(element, mesh.cells, (dimension) => mesh.entities(dimension), region);
   return { ...complete(descriptor, mesh, element, numbering), region };
-}
-
-function rowsFor(list: Int32Array, width: number, rows: Int32Array): Int32Array {
-  return new Int32Array(rows.length * width).map(
-    (_, entry) => list[rows[(entry / width) | 0] * width + (entry % width)],
-  );
 }
 
 /** `halves` are in the order of their facets. */
@@ -62,20 +58,29 @@ export function facetSpace(descriptor: FieldDescriptor, mesh: Mesh, halves: Int3
   const facets = halves.map((half) => mesh.facets.ofCells[half]);
   const rows = new Int32Array(mesh.facets.count).fill(-1);
   facets.forEach((facet, row) => (rows[facet] = row));
+  const edgesOf = (vertices: Int32Array): ReturnType<Incidence> => {
+    if (!mesh.glued || descriptor.coarsened) return buildEntities(vertices, vertexCount, cell, 1);
+    const ofCells = new Int32Array(vertices.length).map((_, at) =>
+      ridgeKey(mesh, facets[Math.floor(at / cell.facetCount)], at % cell.facetCount),
+    );
+    return { ofCells, count: mesh.edges.count };
+  };
   const numberOver = (vertices: Int32Array): Numbering =>
-    numberNodes(element, vertices.length / cell.vertexCount, (entityDimension) =>
-      entityDimension === 0 ? { ofCells: vertices, count: vertexCount } : buildEntities(vertices, vertexCount, cell, 1),
+    numberNodes(element, vertices, (entityDimension) =>
+      entityDimension > 0
+        ? edgesOf(vertices)
+        : { ofCells: mesh.glued ? gather(mesh.glued.vertices, vertices) : vertices, count: vertexCount },
     );
   if (!descriptor.coarsened || facets.length === 0) {
     return {
-      ...complete(descriptor, mesh, element, numberOver(rowsFor(mesh.facets.vertices, cell.vertexCount, facets))),
+      ...complete(descriptor, mesh, element, numberOver(gather(mesh.facets.vertices, facets, cell.vertexCount))),
       facets: { halves, rows },
     };
   }
   const partition = WeakformError.at(descriptor.location, () => coarsenFacets(mesh, facets));
   const { nodes, nodeCount } = numberOver(partition.vertices);
   const space = complete(descriptor, mesh, element, {
-    nodes: rowsFor(nodes, element.size, partition.parents),
+    nodes: gather(nodes, partition.parents, element.size),
     nodeCount,
   });
   return { ...space, facets: { halves, rows }, coarse: new CoarseBasis(element, partition) };

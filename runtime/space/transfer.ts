@@ -1,10 +1,14 @@
 // Fills a space from a function of position, or from a field on the same mesh, a coarser one or any other.
+import { depthOf } from "../element/cell.js";
+import { pointCount as countPoints } from "../element/quadrature/simplex.js";
+import { coordinateElement } from "../element/space-tree.js";
 import { WeakformError } from "../errors.js";
 import { allIndices } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
+import { oppositeHalf, placeOf } from "../mesh/topology.js";
 import { type DiscreteField, evaluateScattered } from "./evaluate.js";
 import { interpolate, ownScheme } from "./interpolate.js";
 import { jetsFromValues } from "./jets.js";
@@ -19,8 +23,8 @@ export function fillSpace(space: Space, values: Float64Array, dataDegree: number
   const scheme = ownScheme(space, entities, dataDegree);
   const jets = space.element.physicalOrder ? jetsFromValues(space, scheme.points) : undefined;
   const reference = jets?.nodes ?? scheme.points;
-  const pointCount = reference.length / space.element.dimension;
-  const map = new AffineMap(mesh, space.facets !== undefined);
+  const pointCount = countPoints(reference, space.element.dimension);
+  const map = new CellMap(mesh, space.facets !== undefined);
   const sample = (start: number, end: number): Float64Array => {
     const owners = new Int32Array((end - start) * pointCount);
     const points = new Float64Array(owners.length * mesh.dimension);
@@ -44,48 +48,55 @@ export function towardsCentroids(
   entities: Int32Array,
   fraction: number,
 ): Float64Array {
-  const map = new AffineMap(mesh, facets !== undefined);
+  const map = new CellMap(mesh, facets !== undefined);
   const middle = element.cell.centroid;
   const centroids = new Float64Array(points.length);
   entities.forEach((entity, point) => map.moveTo(entity).toPhysical(middle, 0, centroids, point));
   return points.map((value, entry) => value + fraction * (centroids[entry] - value));
 }
 
-/** Each point on whichever of its candidate half-facets is nearest to its guide; `gaps` are in barycentric terms. */
+/** Each point on whichever of its candidate half-facets is nearest to its guide; `gaps` are in reference coordinates. */
 function ontoFacets(
   { mesh }: Space,
   candidates: (point: number) => readonly number[],
   physical: Float64Array,
   guides: Float64Array,
 ): { entities: Int32Array; points: Float64Array; gaps: Float64Array } {
-  const { dimension } = mesh;
-  const map = new AffineMap(mesh);
+  const { dimension, cell } = mesh;
+  const [map, hats] = [new CellMap(mesh), coordinateElement(cell)];
   const reference = new Float64Array(dimension);
-  const barycentric = (half: number, source: Float64Array, point: number): { across: number; along: number[] } => {
-    map.moveTo(cellOf(mesh, half)).toReference(source, point, reference, 0);
-    const along = [reference.reduce((rest, value) => rest - value, 1), ...reference];
-    return { across: along.splice(half % mesh.cell.facetCount, 1)[0], along };
+  /** The point's level over the half-facet, and the facet's point that it lies over. */
+  const seenFrom = (half: number, source: Float64Array, point: number): { across: number; along: number[] } => {
+    if (!map.moveTo(cellOf(mesh, half)).toReference(source, point, reference, 0))
+      return { across: Infinity, along: [] };
+    const place = cell.places[placeOf(mesh, half)];
+    const { constant, slope } = cell.levels[half % cell.facetCount];
+    const across = slope.reduce((level, rate, axis) => level + rate * reference[axis], constant);
+    const values = hats.tabulate(reference);
+    const along = cell.facet.axes.map(
+      (_, axis) =>
+        place.reduce((sum, corner, own) => sum + values[corner] * cell.facet.vertices[own][axis], 0) / (1 - across),
+    );
+    return { across, along };
   };
   const gaps = new Float64Array(physical.length / dimension).fill(Infinity);
   const points = new Float64Array(gaps.length * (dimension - 1));
   const entities = allIndices(gaps.length).map((point) => {
     let nearest = -1;
     for (const half of candidates(point)) {
-      const { across, along } = barycentric(half, guides, point);
-      const gap = Math.max(Math.abs(across), -Math.min(...along));
+      const { across, along } = seenFrom(half, guides, point);
+      const gap = Math.max(Math.abs(across), -depthOf(cell.facet, along));
       if (gap < gaps[point]) [nearest, gaps[point]] = [half, gap];
     }
     if (nearest < 0) return -1;
-    const { across, along } = barycentric(nearest, physical, point);
-    for (let axis = 1; axis < dimension; axis++)
-      points[point * (dimension - 1) + axis - 1] = along[axis] / (1 - across);
+    points.set(seenFrom(nearest, physical, point).along, point * (dimension - 1));
     return mesh.facets.ofCells[nearest];
   });
   return { entities, points, gaps };
 }
 
 function evaluateInCells(field: DiscreteField, cells: Int32Array, physical: Float64Array): Float64Array {
-  const map = new AffineMap(field.space.mesh);
+  const map = new CellMap(field.space.mesh);
   const reference = new Float64Array(physical.length);
   cells.forEach((cell, point) => map.moveTo(cell).toReference(physical, point, reference, point));
   return evaluateScattered(field, cells, reference);
@@ -99,13 +110,15 @@ const OFF_THE_FACET = 1e-8;
 
 /** The half-facets that touch each cell. A cell that holds a point on a facet need not hold that facet. */
 function halvesAround(mesh: Mesh, halves: Int32Array): (cell: number) => number[] {
-  const { dimension, facets, cells } = mesh;
+  const { cells } = mesh;
+  const { vertexCount: corners, facetCount, entities, dimension } = mesh.cell;
   const byVertex: number[][] = [];
-  for (const half of halves) {
-    for (let corner = 0; corner < dimension; corner++)
-      (byVertex[facets.vertices[facets.ofCells[half] * dimension + corner]] ??= []).push(half);
+  // On a seam, a facet lies in two places.
+  const twins = mesh.glued ? halves.map((half) => oppositeHalf(mesh.facets, half)).filter((half) => half >= 0) : [];
+  for (const half of [...halves, ...twins]) {
+    for (const corner of entities[dimension - 1][half % facetCount])
+      (byVertex[cells[cellOf(mesh, half) * corners + corner]] ??= []).push(half);
   }
-  const corners = mesh.cell.vertexCount;
   return (cell) =>
     cell < 0 ? [] : [...cells.subarray(cell * corners, (cell + 1) * corners)].flatMap((at) => byVertex[at] ?? []);
 }
@@ -132,9 +145,14 @@ export function evaluateAt(field: DiscreteField, physical: Float64Array, guides 
 export function nestedSampler(source: DiscreteField, target: Space, ancestors?: Int32Array): Sampler {
   const { mesh, facets } = source.space;
   const locals = [...allIndices(mesh.cell.facetCount)];
+  // The points of a seam's facet are given on its first half.
+  const sideOf = (facet: number): number =>
+    target.mesh.glued
+      ? target.mesh.facets.halves[2 * facet]
+      : (target.facets?.halves[target.facets.rows[facet]] as number);
   return (points, entities) => {
     const cells = entities.map((entity) => {
-      const cell = target.facets ? cellOf(target.mesh, target.facets.halves[target.facets.rows[entity]]) : entity;
+      const cell = target.facets ? cellOf(target.mesh, sideOf(entity)) : entity;
       return ancestors ? ancestors[cell] : cell;
     });
     if (!facets) return evaluateInCells(source, cells, points);

@@ -17,7 +17,7 @@ function sizesOf(mesh: Mesh): Float64Array {
   let sizes = vertexSizes.get(mesh.coordinates);
   if (sizes !== undefined) return sizes;
   vertexSizes.set(mesh.coordinates, (sizes = new Float64Array(mesh.vertexCount)));
-  for (const [slot, vertex] of mesh.cells.entries())
+  for (const [slot, vertex] of mesh.entities(0).ofCells.entries())
     sizes[vertex] = Math.max(sizes[vertex], cellDiameter(mesh, Math.floor(slot / mesh.cell.vertexCount)));
   return sizes;
 }
@@ -30,7 +30,7 @@ export function physicalCell(mesh: Mesh, cell: number): PhysicalCell {
     const vertex: number[] = [];
     for (let axis = 0; axis < dimension; axis++) vertex.push(coordinates[cells[slot] * dimension + axis]);
     vertices.push(vertex);
-    sizes.push(all[cells[slot]]);
+    sizes.push(all[(mesh.glued?.cells ?? cells)[slot]]);
   }
   return { vertices, sizes };
 }

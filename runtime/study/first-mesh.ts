@@ -1,12 +1,17 @@
 // The mesh that a problem starts from, with its parts decided.
-import { labelMesh } from "../assembly/labels.js";
-import type { BaseRecipe, FormModule, MeshRecipe } from "../contract.js";
+import { labelMesh, coordinateTolerance } from "../assembly/labels.js";
+import { type BaseRecipe, type FormModule, type MeshRecipe, type Kernel } from "../contract.js";
+import { plural, referenceCells } from "../element/cell.js";
+import { traitsOf } from "../element/space-tree.js";
 import { type Warn, WeakformError } from "../errors.js";
 import { removeCells } from "../mesh/build.js";
-import { box, rectangle, sector } from "../mesh/generate/generators.js";
+import { followFile } from "../mesh/curved/file-cells.js";
+import { box, rectangle, sector, productGrid } from "../mesh/generate/generators.js";
 import { Mesh } from "../mesh/mesh.js";
+import { joinSides, seamsAreShifts } from "../mesh/periodic/seams.js";
+import { joinSeams } from "../mesh/refine/subdivision.js";
 import { conditionLabel } from "../mesh/select/parts.js";
-import { mapMesh, warnOfSelfContact } from "../mesh/generate/mapped.js";
+import { mapMesh, warnOfSelfContact, requireUnfolded } from "../mesh/generate/mapped.js";
 import { withSides } from "../mesh/generate/sides.js";
 import { cutAtCentroids } from "../mesh/refine/barycentric.js";
 import { functionOfPoint } from "./settings.js";
@@ -29,12 +34,17 @@ function generate(
   if (recipe.kind === "sector") return sector(geometry[0], geometry[1], geometry[2], counts[0]);
   const [lo, hi] = [geometry.slice(0, module.dimension), geometry.slice(module.dimension)];
   const cells = counts.length === 1 ? counts[0] : counts;
-  const grid = recipe.kind === "box" ? box(lo, hi, cells) : rectangle(lo, hi, cells, recipe.diagonal);
-  const whole = namingSides(module, grid);
+  const grid =
+    recipe.kind === "interval" || referenceCells[module.cell].isProduct
+      ? productGrid(module.dimension, lo, hi, cells)
+      : recipe.kind === "box"
+        ? box(lo, hi, cells)
+        : rectangle(lo, hi, cells, recipe.diagonal);
+  const whole = namingSides(module, recipe.periodic ? joinSides(grid, recipe.periodic) : grid);
   if (recipe.remove === undefined) return whole;
   const { op, source } = module.parts[recipe.remove];
   if (op === "none") return whole;
-  const { labels } = labelMesh(module, whole, parameters, { last: recipe.remove, warn });
+  const { labels } = labelMesh(module, whole.with({ order: module.order }), parameters, { last: recipe.remove, warn });
   const mask = labels.cells.get(conditionLabel(recipe.remove));
   if (mask && !mask.includes(1)) {
     throw new WeakformError(
@@ -47,10 +57,7 @@ function generate(
 
 function refuseUnsupported(recipe: MeshRecipe): void {
   const base = baseOf(recipe);
-  const option = recipe.order
-    ? "order"
-    : Object.entries(base).find(([name, value]) => value && ["periodic", "simplices"].includes(name))?.[0];
-  if (option) throw new WeakformError(`${option}= is not supported`, recipe.location);
+  if (base.kind === "file" && base.simplices) throw new WeakformError("simplices= is not supported", recipe.location);
 }
 
 /** The generator, file or domain that a recipe starts from. */
@@ -84,16 +91,49 @@ function baseMesh(module: FormModule, recipe: BaseRecipe | undefined, parameters
   return WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn));
 }
 
-function givenMesh(module: FormModule, given: Mesh): Mesh {
+function givenMesh(module: FormModule, given: Mesh, recipe?: BaseRecipe): Mesh {
   if (!(given instanceof Mesh))
-    throw new WeakformError("the mesh option takes a mesh from rectangle, box, sector, createMesh or readGmsh");
-  if (given.dimension !== module.dimension) {
+    throw new WeakformError("the mesh option takes a mesh from a generator, createMesh or readGmsh");
+  const refuse = (compiled: string, found: string): never => {
+    throw new WeakformError(`'${module.name}' was compiled for ${compiled}, but the mesh ${found}`);
+  };
+  const { fileCells, fileSeams, order = 1, seams } = given.data;
+  if (given.dimension !== module.dimension) refuse(`${module.dimension}D`, `is ${given.dimension}D`);
+  if (given.cell.shape !== module.cell) refuse(plural(module.cell), `has ${plural(given.cell.shape)}`);
+  if (order > (module.order ?? 1)) refuse(`cells of order ${module.order ?? 1}`, `has order ${order}`);
+  if (seams && !module.periodic) refuse("a mesh with no periodic sides", "has some");
+  const mesh = module.order && fileCells ? followFile(given, fileCells) : namingSides(module, given);
+  if (recipe?.kind !== "file" || !recipe.periodic || seams) return mesh;
+  if (!fileSeams?.length)
     throw new WeakformError(
-      `'${module.name}' was compiled for ${module.dimension}D, but the mesh is ${given.dimension}D`,
+      "periodic=true joins the sides that a file's $Periodic section pairs, and this mesh has none",
+      recipe.location,
     );
-  }
-  return namingSides(module, given);
+  return WeakformError.at(recipe.location, () => joinSeams(mesh, fileSeams));
 }
+
+/** Across a seam that turns, a vector or a derivative would have to turn too. */
+function checkSeams(module: FormModule, mesh: Mesh): void {
+  if (seamsAreShifts(mesh, 1e3 * coordinateTolerance(mesh))) return;
+  const vector = module.fields.find(({ space }) => {
+    const { continuity, physicalOrder } = traitsOf(space);
+    return (
+      physicalOrder !== undefined ||
+      (space.shape.length > 0 && traitsOf(space).mapping === "identity" && continuity !== "none")
+    );
+  });
+  const across = kernelsOf(module).find(({ sides }) => sides.some(({ kind }) => kind === "minus"));
+  if (!vector && !across) return;
+  throw new WeakformError(
+    `the periodic sides of this mesh are turned against each other, which ${vector ? `'${vector.name}' cannot follow` : "terms that read both sides of a facet cannot follow"}; that needs sides that differ by a shift`,
+    vector?.location ?? across?.domain.source.location,
+  );
+}
+
+const kernelsOf = ({ systems, functionals }: FormModule): Kernel[] => [
+  ...systems.flatMap(({ load, linear, rest }) => [...load, ...linear, ...rest]),
+  ...functionals,
+];
 
 /** The recipes that are made of another, from the innermost. */
 export const stepsOf = (recipe?: MeshRecipe): Exclude<MeshRecipe, BaseRecipe>[] =>
@@ -110,11 +150,14 @@ export function firstMesh(
   if (recipe) refuseUnsupported(recipe);
   const base = recipe && baseOf(recipe);
   const steps = stepsOf(recipe);
-  let mesh = given === undefined ? baseMesh(module, base, parameters, warn) : givenMesh(module, given);
+  let mesh = given === undefined ? baseMesh(module, base, parameters, warn) : givenMesh(module, given, base);
   for (const step of steps)
     if (step.kind === "mapped") mesh = mapMesh(mesh, functionOfPoint(module, step.map, parameters), step.location);
-  if (warn && mesh.data.preimage) warnOfSelfContact(mesh, warn);
+  if (warn && steps.some(({ kind }) => kind === "mapped")) warnOfSelfContact(mesh, warn);
   if (base?.kind !== "domain") mesh = withShapes(module, mesh, parameters, warn);
+  if (module.mesh?.order)
+    mesh = WeakformError.at(module.mesh.location, () => requireUnfolded(mesh.with({ order: module.order })));
+  checkSeams(module, mesh);
   mesh = labelMesh(module, mesh, parameters, { removed: base && "remove" in base ? base.remove : undefined, warn });
   for (const [index, { kind, location }] of steps.entries()) {
     if (kind !== "barycentric") continue;

@@ -5,6 +5,7 @@ import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
 import { drive, type Driven, type DriverOptions } from "../drivers/index.js";
 import type { Instant } from "../drivers/time/evolve.js";
+import { referenceCells } from "../element/cell.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import { refineMarked } from "../mesh/refine/adaptive.js";
 import { largestDiameter } from "../mesh/geometry.js";
@@ -40,7 +41,7 @@ export interface LevelOptions extends DiscretisationOptions {
 }
 
 /** A reference is two refinements finer where it then has at most this many unknowns, and otherwise one. */
-const LARGEST_DEEP_REFERENCE = { 2: 1_000_000, 3: 200_000 };
+const LARGEST_DEEP_REFERENCE = { 1: 1_000_000, 2: 1_000_000, 3: 200_000 };
 /** A mesh with its facets, while they are being found. */
 const BYTES_PER_CELL = 100;
 
@@ -82,7 +83,7 @@ export class Levels {
     if (mesh === undefined && (base?.kind === "rectangle" || base?.kind === "box")) {
       const counts = base.cells.compute(parameters);
       const cubes = counts.length === 1 ? counts[0] ** module.dimension : counts.reduce((a, b) => a * b);
-      this.checkMeshMemory(cubes * (module.dimension === 2 ? 2 : 6));
+      this.checkMeshMemory(cubes / referenceCells[module.cell].measure);
     }
     return firstMesh(module, parameters, mesh, this.options.warn);
   }

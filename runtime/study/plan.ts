@@ -1,7 +1,7 @@
 // What a study does, from the file's `study` statement and the caller's options, which win.
 import type { FormModule, Formula } from "../contract.js";
 import { WeakformError } from "../errors.js";
-import type { RefinementMethod } from "../mesh/refine/adaptive.js";
+import { type RefinementMethod, requireAdaptable } from "../mesh/refine/adaptive.js";
 import { checkedSetting, type Overrides, unknownName } from "./settings.js";
 
 export interface PlanOptions {
@@ -29,7 +29,7 @@ export interface Plan {
 const ADAPTIVE_LEVELS = 10;
 const MOST_LEVELS = 1000;
 /** The number of levels that suits an adaptive study would overwhelm a uniform one. */
-const UNIFORM_INSTEAD_UNKNOWNS = { 2: 300_000, 3: 100_000 };
+const UNIFORM_INSTEAD_UNKNOWNS = { 1: 300_000, 2: 300_000, 3: 100_000 };
 
 export function planStudy(
   module: FormModule,
@@ -46,6 +46,8 @@ export function planStudy(
   const adapt = options.adapt ?? study.adapt ?? false;
   const names = module.estimators.map(({ name }) => name);
   if (adapt !== false && !names.includes(adapt)) throw unknownName("estimator", adapt, names);
+
+  if (adapt !== false) requireAdaptable(module.cell, study.location);
 
   let levels = checkedSetting(options.levels, "levels", "count");
   let maximumUnknowns = checkedSetting(options.maxUnknowns, "the limit on unknowns", "positive");

@@ -12,9 +12,12 @@ import { type FormModule as AnyModule, upgrade } from "../formats.js";
 import { embeddedSolver } from "../linalg/embedded.js";
 import type { LinearSolver } from "../linalg/solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
+import { ROUND_ORDER } from "../mesh/build.js";
 import { indicesWhere } from "../mesh/indices.js";
 import { locatePoints } from "../mesh/search/locate.js";
 import type { Mesh } from "../mesh/mesh.js";
+import { cellOf } from "../mesh/select/parts.js";
+import { placeOf } from "../mesh/topology.js";
 import { realFields } from "../space/complex.js";
 import { type DiscreteField } from "../space/evaluate.js";
 import { describePoint } from "../space/transfer.js";
@@ -209,11 +212,14 @@ export class Solution<N extends Names = Names> {
       );
     if (module.parts[part].kind === "cells")
       return indicesWhere(mesh.cellCount, (cell) => parts.cells(part)[cell] === 1);
-    const { dimension, facets } = mesh;
-    const halves = parts.halves(part);
-    return new Int32Array(halves.length * dimension).map(
-      (_, entry) =>
-        facets.vertices[facets.ofCells[halves[Math.floor(entry / dimension)]] * dimension + (entry % dimension)],
+    const { cells, cell } = mesh;
+    return Int32Array.from(
+      [...parts.halves(part)].flatMap((half) => {
+        const own = cell.places[placeOf(mesh, half)].map(
+          (corner) => cells[cellOf(mesh, half) * cell.vertexCount + corner],
+        );
+        return own.map((_, corner) => own[cell.facet.isProduct ? ROUND_ORDER[corner] : corner]);
+      }),
     );
   }
 

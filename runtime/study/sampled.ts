@@ -1,6 +1,6 @@
 // What pictures, tables and VTU files need of sampled fields.
 import { allIndices } from "../mesh/indices.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { SampledField } from "./results.js";
 
@@ -13,7 +13,7 @@ export const componentCount = ({ shape }: Pick<SampledField, "shape">): number =
 export function positionField(mesh: Mesh, on: SampledField["on"]): SampledField {
   const { dimension } = mesh;
   const onFacets = on === "facets";
-  const map = new AffineMap(mesh, onFacets);
+  const map = new CellMap(mesh, onFacets);
   return {
     name: "x",
     shape: [dimension],

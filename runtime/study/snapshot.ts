@@ -5,7 +5,7 @@ import { type State, type Stability } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { formatComplex } from "../linalg/eigen/dense.js";
-import { AffineMap } from "../mesh/mapping.js";
+import { CellMap, ownCell } from "../mesh/mapping.js";
 import { notFinite, withBorderLimits } from "../space/border-limits.js";
 import { realFields } from "../space/complex.js";
 import { type DiscreteField, evaluateOnEntities, toComponents } from "../space/evaluate.js";
@@ -40,7 +40,7 @@ export async function sampledOutput(state: State, { kernel, ...rest }: FieldOutp
       : cellSet(chosen);
     return evaluatePoints(new Binding(state, kernel, set, points));
   };
-  const limited = withBorderLimits(sample, mesh.dimension - (halves ? 1 : 0), kernel.outputCount);
+  const limited = withBorderLimits(sample, ownCell(mesh, halves !== undefined), kernel.outputCount);
   return { ...rest, on: halves ? "facets" : "cells", entities, sample: limited };
 }
 
@@ -55,7 +55,7 @@ async function watchedOutput(state: State, output: FieldOutput): Promise<Sampled
     if (first === undefined) return values;
     const pointCount = values.length / entities.length / outputCount;
     const place = new Float64Array(mesh.dimension);
-    new AffineMap(mesh, field.on === "facets")
+    new CellMap(mesh, field.on === "facets")
       .moveTo(entities[Math.floor(first / pointCount)])
       .toPhysical(points, first % pointCount, place, 0);
     options.warn?.(

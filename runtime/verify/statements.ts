@@ -20,8 +20,12 @@ import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
 import { hasTrueGeometry } from "../mesh/true-geometry.js";
 
 /** Enough cells that some are away from every boundary, and few enough for quadrature of high degree. */
-const CELLS = { 2: { fewest: 200, most: 20_000 }, 3: { fewest: 300, most: 5_000 } };
-const DEGREES = { 2: { small: [16, 18, 20, 25], large: [8, 10, 12] }, 3: { small: [10, 12, 14], large: [6, 7, 8] } };
+const CELLS = { 1: { fewest: 32, most: 100_000 }, 2: { fewest: 200, most: 20_000 }, 3: { fewest: 300, most: 5_000 } };
+const DEGREES = {
+  1: { small: [20, 24, 30], large: [8, 10, 12] },
+  2: { small: [16, 18, 20, 25], large: [8, 10, 12] },
+  3: { small: [10, 12, 14], large: [6, 7, 8] },
+};
 const ROUNDING = 1e-12;
 /** A defect must be this many times its change with the quadrature degree. */
 const STEADINESS = 100;

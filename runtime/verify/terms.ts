@@ -5,7 +5,7 @@ import type { Level } from "../study/results.js";
 import { study, type StudyOptions } from "../study/study.js";
 
 const LEVELS = 7;
-const UNKNOWNS = { 2: 100_000, 3: 60_000 };
+const UNKNOWNS = { 1: 10_000, 2: 100_000, 3: 60_000 };
 /** The term must be slower by this much; a missing datum on the boundary costs half an order. */
 const MARGIN = 0.35;
 /** Two successive rates this close are taken for the asymptotic one. */

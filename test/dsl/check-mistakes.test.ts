@@ -69,7 +69,7 @@ describe("a habit from UFL or FreeFEM", () => {
 });
 
 describe("a name that the language lacks", () => {
-  const spaces = "the spaces are P(k), DG(k), CR(k), Bubble(k), RT(k), BDM(k), Nedelec(k), ";
+  const spaces = "the spaces are P(k), DG(k), DPC(k), CR(k), Bubble(k), RT(k), BDM(k), Nedelec(k), ";
 
   it.each([
     ["a = «cell_avg»(u)", "does not have it; write project(e, DG(0))"],

@@ -18,7 +18,7 @@ export function check(text, { files = {}, set = {} } = {}) {
       if (!Object.hasOwn(files, name)) throw new Error(`${name} does not exist`);
       return { name, text: files[name] };
     },
-    meshDimension: () => 2,
+    meshCell: () => "triangle",
   };
   const { model, diagnostics } = analyse({ name: "main.form", text }, host, { set: new Map(Object.entries(set)) });
   const errors = diagnostics.map(({ span, message }) => ({

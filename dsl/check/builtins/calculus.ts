@@ -23,6 +23,7 @@ export function differentiate(
   span: Span,
   alongFacets = false,
 ): Expression {
+  if (op === "curl" && dimension === 1) fail(span, "curl exists in 2D and 3D");
   if (valueOf(operand) === 0) return constant(0, span);
   const shape = derivedShape(op, operand.shape, dimension);
   if (shape === undefined) {
@@ -73,7 +74,8 @@ export const calculusBuiltins: Record<string, Builtin> = {
     ...derivativeFunction("curl", "curl"),
     apply({ operands, span }, context) {
       const [operand] = context.evaluateAll(operands);
-      if (operand.kind === "space") return { ...operand, space: curlOfSpace(operand.space, context.dimension(), span), span };
+      if (operand.kind === "space")
+        return { ...operand, space: curlOfSpace(operand.space, context.dimension(), span), span };
       return wrap(differentiate("curl", asExpression(operand), context.dimension(), span));
     },
   },

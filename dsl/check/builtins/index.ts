@@ -42,6 +42,7 @@ export const builtinFunctions: ReadonlyMap<string, Builtin> = new Map(
 export const normal = (span: Span, dimension: number): Expression => leaf({ op: "n" }, [dimension], use("n", span));
 
 export function tangent(span: Span, dimension: number): Expression {
+  if (dimension === 1) fail(span, "tangent exists only in 2D");
   if (dimension === 3) fail(span, "tangent exists only in 2D; in 3D, cross(e, n) gives the tangential part");
   return list([negate(index(normal(span, 2), 1, span), span), index(normal(span, 2), 0, span)], span);
 }

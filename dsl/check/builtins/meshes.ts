@@ -76,8 +76,10 @@ export const meshBuiltins: Record<string, Builtin> = {
   rim: {
     usage: "rim(PART)",
     arity: [1, 1],
-    apply: (call, context) =>
-      part("rim", { op: "rim", of: asPart(context.evaluate(call.operands[0]), "facets") }, call.span),
+    apply(call, context) {
+      if (context.dimension() === 1) fail(call.span, "in 1D a facet is a point, and has no rim");
+      return part("rim", { op: "rim", of: asPart(context.evaluate(call.operands[0]), "facets") }, call.span);
+    },
   },
   coarsened: {
     usage: "coarsened(PART)",

@@ -1,6 +1,7 @@
 // The recipes for meshes: generators, files, plane domains, and what is made of another mesh.
+import { type Dimension, referenceCells, simplex } from "../../../runtime/element/cell.js";
 import type { Call, Syntax } from "../../ast.js";
-import type { Expression, MeshRecipe } from "../../model.js";
+import { type Expression, type MeshRecipe, type StatedCell } from "../../model.js";
 import { list } from "../algebra.js";
 import { describeShape, leaf, quote, requireShape, sameShape, use, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
@@ -60,7 +61,6 @@ function grid(kind: keyof typeof grids, usage: string, options: string[]): Built
     arity: [2, 2],
     options: ["cells", ...options, "remove", "periodic"],
     apply(call, context) {
-      if (dimension === 1) fail(call.span, "meshes of intervals are not supported");
       context.fixDimension(dimension, call.callee.span);
       const geometry = context.evaluateAll(call.operands).map((value) => {
         if (kind !== "interval") return realSetting(value, [dimension], `a corner of a ${kind}`);
@@ -109,9 +109,11 @@ export const recipeBuiltins: Record<string, Builtin> = {
         return (syntax && switchOf(syntax, option, context)) || undefined;
       });
       const order = orderOf(call, context, 4);
-      const { path, dimension } = context.meshFile(name.text, name.span);
+      const { path, cell } = context.meshFile(name.text, name.span);
+      const dimension = referenceCells[cell].dimension as Dimension;
       context.fixDimension(dimension, call.span);
-      return meshValue({ kind: "file", path, periodic, simplices, order, span: call.span });
+      const shape = simplices ? (simplex(dimension).shape as StatedCell) : cell;
+      return meshValue({ kind: "file", path, shape, periodic, simplices, order, span: call.span });
     },
   },
   domain: {

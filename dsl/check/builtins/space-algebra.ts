@@ -1,5 +1,5 @@
 // Spaces made from others: sums, curls of bubbles, and broken spaces.
-import { simplex } from "../../../runtime/element/cell.js";
+import type { ReferenceCell } from "../../../runtime/element/cell.js";
 import { remainders } from "../../../runtime/element/enrichment.js";
 import { blockOf, definitionOf, elementOf, traitsOf } from "../../../runtime/element/space-tree.js";
 import type { Space } from "../../model.js";
@@ -15,41 +15,49 @@ const MAPPED = {
 };
 
 /** Whether every member of `inner`, on any mesh, is one of `outer`. */
-function holds(outer: Space, inner: Space, dimension: number): boolean {
+function holds(outer: Space, inner: Space, cell: ReferenceCell): boolean {
   const [large, small] = [outer, inner].map(traitsOf);
   const free = large.continuity === "none" && large.trace === "none";
   if (!free && small.continuity !== large.continuity && small.continuity !== "value") return false;
   if (!free && small.continuity === "none" && small.trace !== large.trace) return false;
-  const cell = simplex(dimension);
   return !large.bubble && remainders(elementOf(outer, cell), definitionOf(inner, cell).space).functions.length === 0;
 }
 
-export function addSpaces(left: Space, right: Space, dimension: number, span: Span): Space {
+export function addSpaces(left: Space, right: Space, cell: ReferenceCell, span: Span): Space {
   const [one, other] = [left, right].map(traitsOf);
   const both = `${one.name} and ${other.name}`;
   if (one.name === other.name) return left;
-  if (left.kind === "complex" && right.kind === "complex") return { ...left, of: addSpaces(left.of, right.of, dimension, span) };
+  if (left.kind === "complex" && right.kind === "complex")
+    return { ...left, of: addSpaces(left.of, right.of, cell, span) };
   if (left.kind === "blocks" && right.kind === "blocks" && left.layout === right.layout)
-    return { ...left, of: addSpaces(left.of, right.of, dimension, span) };
+    return { ...left, of: addSpaces(left.of, right.of, cell, span) };
   if (one.mapping !== other.mapping) {
-    fail(span, `${both} are mapped differently, ${MAPPED[one.mapping]} and ${MAPPED[other.mapping]}, so they have no sum; give each an unknown`);
+    fail(
+      span,
+      `${both} are mapped differently, ${MAPPED[one.mapping]} and ${MAPPED[other.mapping]}, so they have no sum; give each an unknown`,
+    );
   }
   if (blockOf(left) !== left || blockOf(right) !== right || left.shape.length !== right.shape.length)
     fail(span, `${both} do not have the same kind of values; for a product of spaces, give each an unknown`);
   const rigid = [one, other].find((traits) => traits.global || traits.physicalOrder !== undefined);
   if (rigid) fail(span, `${rigid.name} cannot be a summand`);
   if (one.bubble && other.bubble) return one.degree < other.degree ? right : left;
-  if (one.bubble) return addSpaces(right, left, dimension, span);
-  if (holds(left, right, dimension)) return left;
+  if (one.bubble) return addSpaces(right, left, cell, span);
+  if (holds(left, right, cell)) return left;
   if (other.bubble) return { kind: "sum", of: left, bubbles: right, shape: left.shape };
-  if (right.kind === "sum") return addSpaces(addSpaces(left, right.of, dimension, span), right.bubbles, dimension, span);
-  if (left.kind === "sum") return addSpaces(addSpaces(left.of, right, dimension, span), left.bubbles, dimension, span);
-  if (holds(right, left, dimension)) return right;
-  return fail(span, `${both} share functions on each cell, and their sum has no basis cell by cell; give each an unknown, and fix what they share with a constraint`);
+  if (right.kind === "sum") return addSpaces(addSpaces(left, right.of, cell, span), right.bubbles, cell, span);
+  if (left.kind === "sum") return addSpaces(addSpaces(left.of, right, cell, span), left.bubbles, cell, span);
+  if (holds(right, left, cell)) return right;
+  return fail(
+    span,
+    `${both} share functions on each cell, and their sum has no basis cell by cell; give each an unknown, and fix what they share with a constraint`,
+  );
 }
 
 export function curlOfSpace(of: Space, dimension: number, span: Span): Space {
-  if (of.kind !== "element" || !traitsOf(of).bubble) fail(span, `of all spaces only Bubble(k) has a curl, not ${traitsOf(of).name}`);
+  if (of.kind !== "element" || !traitsOf(of).bubble)
+    fail(span, `of all spaces only Bubble(k) has a curl, not ${traitsOf(of).name}`);
+  if (dimension === 1) fail(span, "curl exists in 2D and 3D");
   return { kind: "curl", of, shape: [dimension] };
 }
 
@@ -62,5 +70,9 @@ export function breakSpace(space: Space, span: Span): Space {
 
 /** The one family that a space is made of, if there is one. */
 export function leafOf(space: Space): Extract<Space, { kind: "element" }> | undefined {
-  return space.kind === "element" ? space : space.kind === "sum" || space.kind === "curl" ? undefined : leafOf(space.of);
+  return space.kind === "element"
+    ? space
+    : space.kind === "sum" || space.kind === "curl"
+      ? undefined
+      : leafOf(space.of);
 }

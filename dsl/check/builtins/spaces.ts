@@ -1,4 +1,4 @@
-import { families, type Family } from "../../../runtime/element/families/index.js";
+import { families, type Family, absence } from "../../../runtime/element/families/index.js";
 import type { Layout } from "../../../runtime/element/layout.js";
 import { blockOf, elementSpace, traitsOf } from "../../../runtime/element/space-tree.js";
 import type { Space } from "../../model.js";
@@ -10,19 +10,29 @@ import { complexSpace, complexSpaceFunction } from "./complex.js";
 import { breakSpace, leafOf } from "./space-algebra.js";
 import { tensorBuiltins } from "./tensors.js";
 
-const MAXIMUM_DEGREE = { 2: 10, 3: 7 };
+const MAXIMUM_DEGREE = { 1: 20, 2: 10, 3: 7 };
 
 export const realSpace: Space = elementSpace("Real", 0, 0);
 
 function familySpace(name: Family, context: Context, span: Span, given?: Value): Value {
   const dimension = context.dimension();
-  const { degrees, dimensions } = families[name];
-  if (!dimensions.includes(dimension)) fail(span, `${name} exists on triangles, and not in ${dimension}D`);
+  const { degrees, traits } = families[name];
+  const { reference, order } = context.cell();
+  const absent = absence(name, reference.shape);
+  if (absent) fail(span, absent);
+  if (order > 1 && traits.physicalOrder !== undefined)
+    fail(span, `${name} needs straight cells, and these have order ${order}`);
   if (typeof degrees === "number") return { kind: "space", space: elementSpace(name, degrees, dimension), span };
   const written = given?.kind === "expression" ? valueOf(given.expression) : undefined;
   const [lowest, highest = MAXIMUM_DEGREE[dimension]] = degrees(dimension);
-  if (name === "P" && written === 0) fail(given?.span ?? span, "the degree of P starts at 1; the piecewise constants are DG(0)");
-  const degree = asInteger(given as Value, `the degree of ${name}${name === "Bubble" ? ` in ${dimension}D` : ""}`, lowest, highest);
+  if (name === "P" && written === 0)
+    fail(given?.span ?? span, "the degree of P starts at 1; the piecewise constants are DG(0)");
+  const degree = asInteger(
+    given as Value,
+    `the degree of ${name}${name === "Bubble" ? ` in ${dimension}D` : ""}`,
+    lowest,
+    highest,
+  );
   return { kind: "space", space: elementSpace(name, degree, dimension), span };
 }
 
@@ -72,7 +82,8 @@ function variant(layout: Layout): Builtin {
 
 export function checkFacetSpace(space: Space, span: Span): void {
   const leaf = leafOf(space);
-  if (!leaf || !families[leaf.family].onFacets) fail(span, `a field on facets takes P, DG or Real, not ${traitsOf(blockOf(space)).name}`);
+  if (!leaf || !families[leaf.family].onFacets)
+    fail(span, `a field on facets takes P, DG or Real, not ${traitsOf(blockOf(space)).name}`);
 }
 
 export const spaceBuiltins: Record<string, Builtin> = {
@@ -80,7 +91,11 @@ export const spaceBuiltins: Record<string, Builtin> = {
   broken: {
     usage: "broken(SPACE)",
     arity: [1, 1],
-    apply: ({ operands, span }, context) => ({ kind: "space", space: breakSpace(asSpace(context.evaluate(operands[0])), span), span }),
+    apply: ({ operands, span }, context) => ({
+      kind: "space",
+      space: breakSpace(asSpace(context.evaluate(operands[0])), span),
+      span,
+    }),
   },
   vector: variant("vector"),
   tensor: variant("tensor"),

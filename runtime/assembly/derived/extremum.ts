@@ -35,17 +35,16 @@ function grid(values: readonly number[], dimension: number): number[][] {
 }
 
 const sumOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
-const isSimplex = ({ vertexCount, dimension }: ReferenceCell): boolean => vertexCount === dimension + 1;
 
 function lattice(cell: ReferenceCell, divisions: number): Float64Array {
   const steps = grid([...Array(divisions + 1).keys()], cell.dimension);
-  const inside = steps.filter((step) => !isSimplex(cell) || sumOf(step) <= divisions);
+  const inside = steps.filter((step) => cell.isProduct || sumOf(step) <= divisions);
   return Float64Array.from(inside.flat(), (step) => step / divisions);
 }
 
 function intoCell(cell: ReferenceCell, place: readonly number[]): number[] {
   const clipped = place.map((value) => Math.min(1, Math.max(0, value)));
-  const total = isSimplex(cell) ? Math.max(1, sumOf(clipped)) : 1;
+  const total = cell.isProduct ? 1 : Math.max(1, sumOf(clipped));
   return clipped.map((value) => value / total);
 }
 
@@ -133,7 +132,7 @@ function largestOn(sources: Sources, { kernel, degree, polynomial, source }: Ext
   const set = discretisation.domain(kernel.domain);
   if (set.entities.length === 0) return -Infinity;
   const cell = ownCell(discretisation.mesh, set.halves !== undefined);
-  const atVertices = (polynomial && degree <= 1) || cell.dimension === 0;
+  const atVertices = (polynomial && degree <= 1 && !discretisation.mesh.data.order) || cell.dimension === 0;
   const divisionsFor = (count: number, least: number): number =>
     Math.max(
       least,

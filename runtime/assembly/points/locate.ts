@@ -1,6 +1,7 @@
 // Where the points of a part are, and the cells that touch one.
 import type { Domain } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
+import { CellMap } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { locatePoints } from "../../mesh/search/locate.js";
 import type { Parts } from "../../mesh/select/parts.js";
@@ -34,9 +35,11 @@ export type Touching = readonly { readonly cell: number; readonly place: Float64
 function cellsTouching(mesh: Mesh, position: readonly number[], region?: Uint8Array): Touching {
   const left = region?.slice() ?? new Uint8Array(mesh.cellCount).fill(1);
   const found: Touching[number][] = [];
+  const point = Float64Array.from(position);
   while (position.every(Number.isFinite)) {
-    const { cells, reference } = locatePoints(mesh, Float64Array.from(position), left);
+    const { cells, reference } = locatePoints(mesh, point, left, found.length > 0);
     if (cells[0] < 0) break;
+    if (mesh.data.order) new CellMap(mesh).moveTo(cells[0]).toPhysical(reference, 0, point, 0);
     found.push({ cell: cells[0], place: reference });
     left[cells[0]] = 0;
   }

@@ -1,6 +1,7 @@
 // The degrees of freedom that a Dirichlet condition sets at vertices.
 import type { Assignment, Quotation } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
+import { placeOf } from "../../mesh/topology.js";
 import { type Functionals, ownScheme, type Scheme } from "../../space/interpolate.js";
 import type { Space } from "../../space/space.js";
 import type { Sources } from "../binding.js";
@@ -15,7 +16,7 @@ const PARALLEL = 1 - 1e-14;
 function cornersOf({ discretisation, numbers }: Sources, field: number, part: number): [number, number][] {
   const { mesh, parts } = discretisation;
   const { descriptor, facets } = discretisation.space(field);
-  const { vertices, entities, facetCount } = mesh.cell;
+  const { vertices, entities, facetCount, places } = mesh.cell;
   return positionsOf(parts, part, numbers).flatMap((position) => {
     const refuse = (reason: string): never => {
       throw new WeakformError(
@@ -33,7 +34,7 @@ function cornersOf({ discretisation, numbers }: Sources, field: number, part: nu
         return entities[mesh.dimension - 1].flatMap((own, local): [number, number][] => {
           const half = cell * facetCount + local;
           return own.includes(corner) && facets.rows[mesh.facets.ofCells[half]] >= 0
-            ? [[half, own.indexOf(corner)]]
+            ? [[half, places[placeOf(mesh, half)].indexOf(corner)]]
             : [];
         });
       },

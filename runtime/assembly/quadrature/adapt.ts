@@ -55,9 +55,8 @@ class Adaptation {
     this.pieceDegree = Math.min(degree, Math.max(binding.kernel.quadrature.degree, 8));
   }
 
-  private verdict(values: Float64Array, row: number, degree: number): number {
+  private verdict(values: Float64Array, row: number, degree: number, { vertexCount } = this.cell): number {
     const { kinds } = this;
-    const { vertexCount } = this.cell;
     return verdictOf(kinds, values, row * (vertexCount + 1) * kinds.length, vertexCount, degree);
   }
 
@@ -118,10 +117,11 @@ class Adaptation {
 
   /** The children of each piece; none where they come so close to a singularity that a value is not finite. */
   private split(pieces: readonly Piece[]): Piece[][] {
-    const { cell, features, pieceDegree } = this;
+    const { features, pieceDegree } = this;
     const families = pieces.map((): Omit<Piece, "errors">[] => []);
     const { kinds } = this;
-    const at = ({ corners }: Subcell): KernelInput => features.inputAt(mapPoints(cell, corners, features.input.points));
+    const at = ({ cell, corners }: Subcell): KernelInput =>
+      features.inputAt(mapPoints(cell, corners, featurePoints(cell)));
     const read = (input: KernelInput, position: number): Float64Array =>
       evaluatePoints({ ...features, input }, position, position + 1);
     // Pieces in the same place of different entities share their tables.
@@ -129,7 +129,7 @@ class Adaptation {
     pieces.forEach(({ subcell, position, verdict }, index) => {
       const children =
         verdict === Verdict.straightSwitch
-          ? subcell.cut(straightSwitch(kinds, read(at(subcell), position), cell.vertexCount))
+          ? subcell.cut(straightSwitch(kinds, read(at(subcell), position), subcell.cell.vertexCount))
           : subcell.children;
       for (const child of children) if (!parents.get(child)?.push(index)) parents.set(child, [index]);
     });
@@ -137,7 +137,7 @@ class Adaptation {
       const [integrate, input] = [this.monitor(subcell.rule(pieceDegree)), at(subcell)];
       for (const index of indices) {
         const { position } = pieces[index];
-        const verdict = this.verdict(read(input, position), 0, pieceDegree);
+        const verdict = this.verdict(read(input, position), 0, pieceDegree, subcell.cell);
         families[index].push({ position, subcell, verdict, integrals: integrate(position) });
       }
     }
@@ -223,7 +223,7 @@ export function adaptRules(
   sources: readonly Quotation[],
 ): Map<number, QuadratureRule> {
   const { kernel, degree, set, cell } = binding;
-  if (kernel.features === undefined || degree === undefined) return new Map();
+  if (kernel.features === undefined || degree === undefined || cell.dimension === 0) return new Map();
   const features = new Binding(binding.sources, kernel.features.kernel, set, featurePoints(cell));
   return new Adaptation(binding, degree, kernel.features.kinds, features, monitor, sources).rules();
 }

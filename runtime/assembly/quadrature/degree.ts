@@ -15,10 +15,15 @@ export function quadratureDegree(
 ): number {
   if (kind === "fixed") return degree;
   if (override !== undefined) return override;
+  if (entityCount === 0) return degree;
   let raised = degree;
-  const limit = Math.max(HIGHEST_RAISED_DEGREE, degree + 6);
+  const limit = kind === "bent" ? degree + 2 : Math.max(HIGHEST_RAISED_DEGREE, degree + 6);
   for (let next = degree + 1; next <= limit; next += 2 - (next % 2)) {
-    if (cell.quadrature(next).weights.length * entityCount > BUDGET[kind][cell.dimension]) break;
+    if (
+      cell.quadrature(next).weights.length * entityCount >
+      BUDGET[kind === "data" ? kind : "nonlinear"][cell.dimension]
+    )
+      break;
     raised = next;
   }
   return raised;

@@ -17,10 +17,11 @@ export function bubbleSpace(dimension: number, vertices: readonly number[], extr
   );
 }
 
-export function bubble({ dimension, entities }: ReferenceCell, degree: number): Definition {
+export function bubble(cell: ReferenceCell, degree: number): Definition {
+  const { dimension, entities } = cell;
   return {
     space: bubbleSpace(dimension, entities[dimension][0], degree - dimension - 1),
-    functionals: (vertices) => (vertices.length > dimension ? latticeValues(dimension, degree) : noFunctionals),
+    functionals: (vertices) => (vertices.length > dimension ? latticeValues(cell, degree) : noFunctionals),
   };
 }
 
@@ -37,6 +38,7 @@ export function curlsOf({ space: scalars }: Definition): Definition {
   const space = independent(curls);
   return {
     space,
-    functionals: (vertices, dataDegree) => (vertices.length > dimension ? moments(space, axesOf(dimension), dataDegree) : noFunctionals),
+    functionals: (vertices, dataDegree) =>
+      vertices.length > dimension ? moments(space, axesOf(dimension), dataDegree) : noFunctionals,
   };
 }

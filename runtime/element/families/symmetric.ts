@@ -1,5 +1,5 @@
 // Elements of symmetric tensors.
-import type { ReferenceCell } from "../cell.js";
+import { type ReferenceCell, simplex } from "../cell.js";
 import type { Definition } from "../construct.js";
 import { axesOf, joinFunctionals, moments, noFunctionals, normalOf, tangentsOf } from "../functionals.js";
 import { completeSpace, type PolynomialSpace, timesEach } from "../polynomials/spaces.js";
@@ -8,7 +8,7 @@ const square = (vector: readonly number[]): number[] => vector.flatMap((left) =>
 
 /** The squares of an entity's edges, which span the symmetric tensors along it. */
 function edgeSquares(dimension: number, vertices: readonly number[]): number[][] {
-  return vertices.flatMap((_, first) => tangentsOf(dimension, vertices.slice(first))).map(square);
+  return vertices.flatMap((_, first) => tangentsOf(simplex(dimension), vertices.slice(first))).map(square);
 }
 
 function symmetricSpace({ dimension, entities }: ReferenceCell, degree: number): PolynomialSpace {
@@ -22,7 +22,11 @@ export function regge(cell: ReferenceCell, degree: number): Definition {
     functionals(vertices, dataDegree) {
       const [directions, entityDimension] = [edgeSquares(cell.dimension, vertices), vertices.length - 1];
       if (entityDimension === 0) return noFunctionals;
-      return moments(completeSpace(entityDimension, degree + 1 - entityDimension, directions.length), directions, dataDegree);
+      return moments(
+        completeSpace(entityDimension, degree + 1 - entityDimension, directions.length),
+        directions,
+        dataDegree,
+      );
     },
   };
 }
@@ -39,7 +43,7 @@ export function hellanHerrmannJohnson(cell: ReferenceCell, degree: number): Defi
     functionals(vertices, dataDegree) {
       if (vertices.length < dimension) return noFunctionals;
       if (vertices.length === dimension)
-        return moments(completeSpace(dimension - 1, degree, 1), [square(normalOf(dimension, vertices))], dataDegree);
+        return moments(completeSpace(dimension - 1, degree, 1), [square(normalOf(cell, vertices))], dataDegree);
       return joinFunctionals(
         moments(completeSpace(dimension, degree - 1, gradients.length), gradients.map(square), dataDegree),
         moments(completeSpace(dimension, degree, unseen.length), unseen, dataDegree),

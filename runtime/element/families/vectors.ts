@@ -8,13 +8,17 @@ import { joinSpaces, timesEach } from "../polynomials/spaces.js";
 import { bubbleSpace } from "./bubbles.js";
 import { lagrange } from "./lagrange.js";
 
-const normalOn = (cell: PhysicalCell, facet: readonly number[]): number[] => unit(acrossTangents(edgesOf(cell, facet)));
+const normalOn = (cell: PhysicalCell, facet: readonly number[]): number[] => {
+  const edges = edgesOf(cell, facet);
+  // The diagonals of a quadrilateral give its mean normal.
+  return unit(acrossTangents(edges.length < 3 ? edges : [edges[2], ...edgesOf(cell, facet.slice(1, 3))]));
+};
 
 /** The directions in which a condition holds. */
 function directionsOf(cell: PhysicalCell, facet: readonly number[], part?: TracePart): number[][] {
   if (part === "normal") return [normalOn(cell, facet)];
   if (part === "tangent") return edgesOf(cell, facet).map(unit);
-  return axesOf(facet.length).filter((_, axis) => part === undefined || part === axis);
+  return axesOf(cell.vertices[0].length).filter((_, axis) => part === undefined || part === axis);
 }
 
 /** Each degree of freedom of a scalar element, for each component in turn. */
@@ -24,7 +28,8 @@ function byComponent(scalar: EntityFunctionals, dimension: number): EntityFuncti
     const spread = new Float64Array(weights.length * dimension * dimension);
     weights.forEach((weight, entry) => {
       const [dof, point] = [Math.floor(entry / pointCount), entry % pointCount];
-      for (let axis = 0; axis < dimension; axis++) spread[((dof * dimension + axis) * pointCount + point) * dimension + axis] = weight;
+      for (let axis = 0; axis < dimension; axis++)
+        spread[((dof * dimension + axis) * pointCount + point) * dimension + axis] = weight;
     });
     return { count: count * dimension, pointCount, points, weights: spread };
   };
@@ -35,13 +40,17 @@ export function framedVectors(reference: ReferenceCell, scalar: Definition): Def
   const { dimension } = reference;
   const space = timesEach(scalar.space, axesOf(dimension));
   const functionals = byComponent(scalar.functionals, dimension);
-  const owners = reference.entities.flat().flatMap((vertices) => new Array<readonly number[]>(scalar.functionals(vertices, 0).count).fill(vertices));
+  const owners = reference.entities
+    .flat()
+    .flatMap((vertices) => new Array<readonly number[]>(scalar.functionals(vertices, 0).count).fill(vertices));
   const identity = Float64Array.from(axesOf(space.functions.length).flat());
   const determined = (cell: PhysicalCell, local: number, part?: TracePart): Combination[] => {
     const facet = reference.entities[dimension - 1][local];
     const directions = directionsOf(cell, facet, part);
     return owners.flatMap((vertices, node) =>
-      vertices.every((vertex) => facet.includes(vertex)) ? directions.map((weights) => ({ first: node * dimension, weights })) : [],
+      vertices.every((vertex) => facet.includes(vertex))
+        ? directions.map((weights) => ({ first: node * dimension, weights }))
+        : [],
     );
   };
   return { space, functionals, physical: { basis: () => identity, functionals: () => functionals, determined } };
@@ -55,7 +64,9 @@ export function bernardiRaugel(reference: ReferenceCell): Definition {
   const span = framedVectors(reference, {
     space: joinSpaces(linear.space, ...facets.map((facet) => bubbleSpace(dimension, facet))),
     functionals: (vertices, dataDegree) =>
-      vertices.length === dimension ? means(dimension - 1, [[1]], dataDegree) : linear.functionals(vertices, dataDegree),
+      vertices.length === dimension
+        ? means(dimension - 1, [[1]], dataDegree)
+        : linear.functionals(vertices, dataDegree),
   });
   const [atVertices, width] = [vertexCount * dimension, span.space.functions.length];
 
@@ -70,22 +81,31 @@ export function bernardiRaugel(reference: ReferenceCell): Definition {
         matrix[(atVertices + local) * width + mean] = normal[axis];
         for (const vertex of facet) {
           for (let other = 0; other < dimension; other++)
-            matrix[(vertex * dimension + other) * width + mean] = (Number(other === axis) - normal[axis] * normal[other]) / dimension;
+            matrix[(vertex * dimension + other) * width + mean] =
+              (Number(other === axis) - normal[axis] * normal[other]) / dimension;
         }
       }
     });
     return matrix;
   };
-  const functionals = (cell: PhysicalCell): EntityFunctionals => (vertices, dataDegree) => {
-    if (vertices.length === dimension) return means(dimension - 1, [normalOn(cell, vertices)], dataDegree);
-    return vertices.length === 1 ? span.functionals(vertices, dataDegree) : noFunctionals;
-  };
+  const functionals =
+    (cell: PhysicalCell): EntityFunctionals =>
+    (vertices, dataDegree) => {
+      if (vertices.length === dimension) return means(dimension - 1, [normalOn(cell, vertices)], dataDegree);
+      return vertices.length === 1 ? span.functionals(vertices, dataDegree) : noFunctionals;
+    };
   const determined = (cell: PhysicalCell, local: number, part?: TracePart): Combination[] => {
     const [normal, directions] = [normalOn(cell, facets[local]), directionsOf(cell, facets[local], part)];
-    const seen = Math.hypot(...directions.map((direction) => direction.reduce((sum, entry, axis) => sum + entry * normal[axis], 0)));
+    const seen = Math.hypot(
+      ...directions.map((direction) => direction.reduce((sum, entry, axis) => sum + entry * normal[axis], 0)),
+    );
     if (seen > 1e-6 && seen < 1 - 1e-9)
-      throw new WeakformError("one component of a field in BernardiRaugel can be set only on walls along or across its axis; set dot(u, n) or all of u");
-    const nodal = facets[local].flatMap((vertex) => directions.map((weights) => ({ first: vertex * dimension, weights })));
+      throw new WeakformError(
+        "one component of a field in BernardiRaugel can be set only on walls along or across its axis; set dot(u, n) or all of u",
+      );
+    const nodal = facets[local].flatMap((vertex) =>
+      directions.map((weights) => ({ first: vertex * dimension, weights })),
+    );
     return seen > 0.5 ? [...nodal, { first: atVertices + local, weights: [1] }] : nodal;
   };
   return { ...span, physical: { basis, functionals, determined } };

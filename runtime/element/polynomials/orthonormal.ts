@@ -6,6 +6,7 @@
 
 import { jacobiRecurrence } from "../quadrature/gauss.js";
 import { memoise } from "../memoise.js";
+import { pointCount } from "../quadrature/simplex.js";
 
 /** The dimension of the polynomials up to `degree`, which is 0 for a negative degree. */
 export function polynomialCount(dimension: number, degree: number): number {
@@ -122,10 +123,13 @@ export class OrthonormalBasis {
   }
 }
 
-/** The values of all members up to `degree`, as `[point][member]`. */
-export function tabulateOrthonormal(dimension: number, degree: number, points: Float64Array): Float64Array {
-  const basis = new OrthonormalBasis(dimension, degree);
-  const count = points.length / dimension;
+/** The values of all members of a basis, as `[point][member]`. */
+export function tabulateMembers(
+  basis: Pick<OrthonormalBasis, "size" | "values" | "evaluate">,
+  dimension: number,
+  points: Float64Array,
+): Float64Array {
+  const count = pointCount(points, dimension);
   const table = new Float64Array(count * basis.size);
   for (let point = 0; point < count; point++) {
     basis.evaluate(points, point);
@@ -133,3 +137,6 @@ export function tabulateOrthonormal(dimension: number, degree: number, points: F
   }
   return table;
 }
+
+export const tabulateOrthonormal = (dimension: number, degree: number, points: Float64Array): Float64Array =>
+  tabulateMembers(new OrthonormalBasis(dimension, degree), dimension, points);

@@ -1,14 +1,27 @@
 // The polynomial spaces that the element families span.
 
+import type { ReferenceCell } from "../cell.js";
 import { collapsedGaussRule } from "../quadrature/gauss.js";
+import { pointCount } from "../quadrature/simplex.js";
+import { boxIndices, LegendreBasis } from "./legendre.js";
 import { OrthonormalBasis, polynomialCount, tabulateOrthonormal } from "./orthonormal.js";
 
 export interface PolynomialSpace {
   readonly dimension: number;
   readonly degree: number;
   readonly valueSize: number;
+  /** Whether it lives on a square or cube, and `degree` holds along each axis. */
+  readonly isProduct?: boolean;
   /** Each function as `[component][member]`: its coefficients in the orthonormal basis up to `degree`. */
   readonly functions: readonly Float64Array[];
+}
+
+/** The orthonormal basis in which a space's functions are written. */
+export function membersOf(
+  { dimension, degree, isProduct }: PolynomialSpace,
+  derivative?: readonly number[],
+): OrthonormalBasis | LegendreBasis {
+  return new (isProduct ? LegendreBasis : OrthonormalBasis)(dimension, degree, derivative);
 }
 
 /** Writes the values of the functions as `[point][function][component]`. */
@@ -16,12 +29,12 @@ export function tabulator(
   space: PolynomialSpace,
   derivative: readonly number[] = [],
 ): (points: Float64Array) => Float64Array {
-  const { dimension, degree, valueSize, functions } = space;
-  const basis = new OrthonormalBasis(dimension, degree, derivative);
+  const { dimension, valueSize, functions } = space;
+  const basis = membersOf(space, derivative);
   const rows = functions.length * valueSize;
   // Members of lower degree than the derivative's order vanish.
   const order = derivative.reduce((sum, count) => sum + count, 0);
-  const firstMember = polynomialCount(dimension, order - 1);
+  const firstMember = space.isProduct ? 0 : polynomialCount(dimension, order - 1);
   const values = basis.values.subarray(firstMember);
   const packed = new Float64Array(4 * Math.ceil(rows / 4) * values.length);
   for (let row = 0; row < rows; row++) {
@@ -30,7 +43,7 @@ export function tabulator(
     for (let member = 0; member < values.length; member++) packed[to + 4 * member] = entries[from + member];
   }
   return (points) => {
-    const count = points.length / dimension;
+    const count = pointCount(points, dimension);
     const table = new Float64Array(count * rows);
     for (let point = 0; point < count; point++) {
       basis.evaluate(points, point);
@@ -87,6 +100,32 @@ export function completeSpace(
   return { dimension, degree: basisDegree, valueSize, functions };
 }
 
+/** On a square or cube: the polynomials whose component i has at most `degrees[i][j]` along axis j. */
+export function productSpace(degrees: readonly (readonly number[])[]): PolynomialSpace {
+  const degree = Math.max(0, ...degrees.flat());
+  const [dimension, valueSize] = [degrees[0].length, degrees.length];
+  const size = (degree + 1) ** dimension;
+  const functions = degrees.flatMap((highest, component) =>
+    boxIndices(highest).map((index) => {
+      const entries = new Float64Array(valueSize * size);
+      entries[index.reduceRight((member, own) => member * (degree + 1) + own, component)] = 1;
+      return entries;
+    }),
+  );
+  return { dimension, degree, valueSize, isProduct: true, functions };
+}
+
+/** Vectors on a square or cube, whose component i has the degree `along` in direction i and `across` in the others. */
+export function productVectors(dimension: number, along: number, across: number): PolynomialSpace {
+  const axes = Array.from({ length: dimension }, (_, axis) => axis);
+  return productSpace(axes.map((component) => axes.map((axis) => (axis === component ? along : across))));
+}
+
+/** The scalar polynomials up to `degree`, as the cell counts degrees. */
+export function scalarSpace({ dimension, isProduct }: ReferenceCell, degree: number): PolynomialSpace {
+  return isProduct ? productSpace([new Array(dimension).fill(degree)]) : completeSpace(dimension, degree, 1);
+}
+
 /** The functions that `tabulate` gives as `[point][function][component]`. They are polynomials up to `degree`. */
 export function spaceOfValues(
   { dimension, degree, valueSize }: Omit<PolynomialSpace, "functions">,
@@ -99,10 +138,13 @@ export function spaceOfValues(
   const entries = new Float64Array(rows * size);
   weights.forEach((weight, point) => {
     for (let entry = 0; entry < entries.length; entry++)
-      entries[entry] += (weight / measure) * values[point * rows + Math.floor(entry / size)] * members[point * size + (entry % size)];
+      entries[entry] +=
+        (weight / measure) * values[point * rows + Math.floor(entry / size)] * members[point * size + (entry % size)];
   });
   const width = valueSize * size;
-  const functions = Array.from({ length: rows / valueSize }, (_, index) => entries.slice(index * width, (index + 1) * width));
+  const functions = Array.from({ length: rows / valueSize }, (_, index) =>
+    entries.slice(index * width, (index + 1) * width),
+  );
   return { dimension, degree, valueSize, functions };
 }
 
@@ -111,12 +153,14 @@ export function joinSpaces(...spaces: PolynomialSpace[]): PolynomialSpace {
   const [{ dimension, valueSize }] = spaces;
   const degree = Math.max(...spaces.map((space) => space.degree));
   const size = polynomialCount(dimension, degree);
-  const functions = spaces.flatMap((space) => space.functions).map((entries) => {
-    const [padded, own] = [new Float64Array(valueSize * size), entries.length / valueSize];
-    for (let component = 0; component < valueSize; component++)
-      padded.set(entries.subarray(component * own, (component + 1) * own), component * size);
-    return padded;
-  });
+  const functions = spaces
+    .flatMap((space) => space.functions)
+    .map((entries) => {
+      const [padded, own] = [new Float64Array(valueSize * size), entries.length / valueSize];
+      for (let component = 0; component < valueSize; component++)
+        padded.set(entries.subarray(component * own, (component + 1) * own), component * size);
+      return padded;
+    });
   return { dimension, degree, valueSize, functions };
 }
 
@@ -130,7 +174,14 @@ export function timesEach(scalars: PolynomialSpace, values: readonly (readonly n
 
 /** An orthonormal basis of the span, without the directions in which all functions are below `noise`. */
 export function independent(space: PolynomialSpace, noise = 1e-9): PolynomialSpace {
-  return { ...space, functions: orthonormalise(space.functions.map((entries) => entries.slice()), Infinity, noise) };
+  return {
+    ...space,
+    functions: orthonormalise(
+      space.functions.map((entries) => entries.slice()),
+      Infinity,
+      noise,
+    ),
+  };
 }
 
 /** A linear vector field, as its terms: `sign * x[axis]` in `component`. */

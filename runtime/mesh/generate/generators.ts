@@ -1,3 +1,4 @@
+import { type Dimension } from "../../element/cell.js";
 import { WeakformError } from "../../errors.js";
 import { newDoubles, newInts } from "../../linalg/allocation.js";
 import { sortTuples } from "../arrays.js";
@@ -47,6 +48,31 @@ export function rectangle(lo: Point, hi: Point, cells: Counts, diagonal: "right"
   }
   return new Mesh({ dimension: 2, coordinates, cells: triangles, grid });
 }
+
+/** A grid of intervals, quadrilaterals or hexahedra. */
+export function productGrid(dimension: Dimension, lo: Point, hi: Point, cells: Counts): Mesh {
+  const { grid, lines } = gridLines(["line", "rectangle", "box"][dimension - 1], dimension, lo, hi, cells, 1);
+  const steps = [1];
+  for (const { length } of lines) steps.push((steps.at(-1) as number) * length);
+  const pattern = lines.reduce(
+    (offsets, _, axis) => [...offsets, ...offsets.map((offset) => offset + steps[axis])],
+    [0],
+  );
+  const coordinates = newDoubles(steps[dimension] * dimension);
+  const bricks = newInts(lines.reduce((count, { length }) => count * (length - 1), pattern.length));
+  for (let vertex = 0, slot = 0; vertex < steps[dimension]; vertex++) {
+    let isCorner = true;
+    for (let axis = 0; axis < dimension; axis++) {
+      const line = Math.floor(vertex / steps[axis]) % lines[axis].length;
+      coordinates[vertex * dimension + axis] = lines[axis][line];
+      isCorner &&= line + 1 < lines[axis].length;
+    }
+    for (let entry = 0; isCorner && entry < pattern.length; entry++) bricks[slot++] = vertex + pattern[entry];
+  }
+  return new Mesh({ dimension, isProduct: dimension > 1, coordinates, cells: bricks, grid });
+}
+
+export const interval = (from: number, to: number, cells: number): Mesh => productGrid(1, [from], [to], cells);
 
 /** A grid of bricks, each cut into the six tetrahedra around its diagonal from the lowest corner to the highest. */
 export function box(lo: Point, hi: Point, cells: Counts): Mesh {

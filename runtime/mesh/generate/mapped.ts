@@ -2,6 +2,7 @@
 import { type Location, type Warn, WeakformError } from "../../errors.js";
 import { coincidentVertices, describeNonconformity, findNonconformity } from "../conformity.js";
 import { describePlace, extent } from "../geometry.js";
+import { describeEntity } from "../mapping.js";
 import type { Mesh } from "../mesh.js";
 import { findDefect } from "../validate.js";
 
@@ -37,6 +38,14 @@ export function requireUnfolded(mesh: Mesh): Mesh {
   if (!defect) return mesh;
   const { dimension, coordinates, cells, data } = mesh;
   const place = describePlace(coordinates, dimension, cells[defect.cells[0] * mesh.cell.vertexCount]);
+  if (defect.kind === "tangled") {
+    const where = describeEntity(mesh, defect.cells[0], false);
+    const remedy = data.order ? "use smaller cells there, or a lower order" : "use smaller cells there";
+    throw new WeakformError(
+      `${where}, is tangled: a part of it is turned inside out; ${remedy}`,
+      data.preimage?.location,
+    );
+  }
   const fault = defect.kind === "degenerate" ? "flattens a cell" : "folds the mesh over";
   throw new WeakformError(
     data.preimage
@@ -49,7 +58,7 @@ export function requireUnfolded(mesh: Mesh): Mesh {
 /** A map that folds no cell may still lay one end of the mesh on another. */
 export function warnOfSelfContact(mesh: Mesh, warn: Warn): void {
   const location = mesh.data.preimage?.location;
-  const found = findNonconformity(mesh);
+  const found = findNonconformity(mesh.open);
   if (found) {
     const fault = describeNonconformity(
       mesh,

@@ -1,10 +1,11 @@
 // Cuts each simplex at its centroid. Such a mesh is refined by refining the uncut one, and cutting again.
 import { gather } from "../arrays.js";
+import { requireUnfolded } from "../generate/mapped.js";
 import { cellCentroids } from "../geometry.js";
 import { allIndices } from "../indices.js";
 import { checkCellCount } from "../limits.js";
 import { Mesh, type Uncut } from "../mesh.js";
-import { AffineMap } from "../mapping.js";
+import { CellMap } from "../mapping.js";
 import { unmapped } from "../true-geometry.js";
 
 function joined(first: Float64Array, second: Float64Array): Float64Array {
@@ -30,7 +31,7 @@ export function cutAtCentroids(mesh: Mesh, beforeMap = false): Mesh {
   const centroids = cellCentroids(unmapped(mesh));
   const { preimage, coarseEnds } = data;
   const images = !preimage ? centroids : beforeMap ? preimage.map(centroids) : cellCentroids(mesh);
-  return new Mesh({
+  const cut = new Mesh({
     ...data,
     coordinates: joined(mesh.coordinates, images),
     cells,
@@ -44,9 +45,11 @@ export function cutAtCentroids(mesh: Mesh, beforeMap = false): Mesh {
     preimage: preimage && { ...preimage, coordinates: joined(preimage.coordinates, centroids) },
     coarseEnds: coarseEnds && allIndices(2 * (vertexCount + cellCount)).map((slot) => coarseEnds[slot] ?? -1),
     parents: undefined,
+    fileCells: undefined,
     markedEdges: undefined,
     uncut: { mesh, beforeMap },
   });
+  return data.order ? requireUnfolded(cut) : cut;
 }
 
 /** The two meshes are not nested, so a cell's parent is the old piece that holds its centroid. */
@@ -57,7 +60,7 @@ export function refineUncut({ mesh, beforeMap }: Uncut, refine: (uncut: Mesh) =>
   const corners = dimension + 1;
   const facets = mesh.cell.entities[dimension - 1];
   const facing = allIndices(corners).map((corner) => facets.findIndex((facet) => !facet.includes(corner)));
-  const [map, centroids] = [new AffineMap(mesh), cellCentroids(cut)];
+  const [map, centroids] = [new CellMap(mesh), cellCentroids(cut)];
   const reference = new Float64Array(dimension);
   const parents = allIndices(cut.cellCount).map((piece) => {
     const cell = (refined.data.parents as Int32Array)[Math.floor(piece / corners)];

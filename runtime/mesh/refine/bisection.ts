@@ -9,6 +9,7 @@
 import { isLonger, peakOf } from "../geometry.js";
 import { checkCellCount } from "../limits.js";
 import type { Mesh } from "../mesh.js";
+import { bothWays } from "../periodic/seams.js";
 import { Midpoints } from "./midpoints.js";
 import { PendingCells } from "./pending.js";
 import { subdivide } from "./subdivision.js";
@@ -21,6 +22,7 @@ export function bisect(mesh: Mesh, generations: Uint8Array): Mesh {
   const corners = dimension + 1;
   const marks = mesh.data.markedEdges ?? markLongestEdges(mesh);
   const midpoints = new Midpoints(vertexCount);
+  const seams = bothWays(mesh.data.seams);
   const pending = new PendingCells(mesh);
 
   // A cell's descendants follow from its marks and the set of halved edges, so they are not stored until that settles.
@@ -32,6 +34,10 @@ export function bisect(mesh: Mesh, generations: Uint8Array): Mesh {
   const halve = (a: number, b: number): number => {
     const midpoint = midpoints.add(a, b);
     pending.addAround(midpoint, a, b);
+    for (const seam of seams) {
+      const [c, d] = [seam.get(a), seam.get(b)];
+      if (c !== undefined && d !== undefined) seam.set(midpoint, hangs(c, d) ? midpoints.find(c, d) : halve(c, d));
+    }
     return midpoint;
   };
 

@@ -1,6 +1,7 @@
 import { peakOf } from "../geometry.js";
 import { checkCellCount } from "../limits.js";
 import type { Mesh } from "../mesh.js";
+import { oppositeHalf } from "../topology.js";
 import { subdivide } from "./subdivision.js";
 
 /**
@@ -10,7 +11,8 @@ import { subdivide } from "./subdivision.js";
  */
 export function refineBlueGreen(mesh: Mesh, marked: Uint8Array): Mesh {
   const { cells, cellCount, vertexCount } = mesh;
-  const { ofCells, halves, vertices, count: edgeCount } = mesh.facets;
+  const { ofCells, halves, vertices, count: edgeCount } = mesh.open.facets;
+  const joined = mesh.facets;
   /** The half-facet of a cell's longest edge, which is also the slot of the vertex opposite. */
   const longestOf = (cell: number): number =>
     cells.indexOf(peakOf(mesh, cells[3 * cell], cells[3 * cell + 1], cells[3 * cell + 2]), 3 * cell);
@@ -31,6 +33,8 @@ export function refineBlueGreen(mesh: Mesh, marked: Uint8Array): Mesh {
     for (let side = 0; side < 2; side++) {
       const half = halves[2 * halved[next] + side];
       if (half < 0) continue;
+      const across = oppositeHalf(joined, half);
+      if (across >= 0) halve(ofCells[across]);
       halve(ofCells[longestOf(Math.floor(half / 3))]);
       total++;
     }

@@ -1,6 +1,7 @@
 import { cellMagnitude } from "../geometry.js";
 import { checkCellCount } from "../limits.js";
 import type { Mesh } from "../mesh.js";
+import { refineIntervals, refineProducts } from "./products.js";
 import { subdivide } from "./subdivision.js";
 import { refineUncut } from "./barycentric.js";
 
@@ -20,13 +21,15 @@ const tetrahedronChildren = [
   ]),
 );
 
-/** Cuts each triangle in four and each tetrahedron in eight, through the midpoints of the edges. */
+/** Cuts each cell in two, four or eight, through the midpoints of the edges. */
 export function refineUniformly(mesh: Mesh): Mesh {
   if (mesh.data.uncut) return refineUncut(mesh.data.uncut, refineUniformly);
   const { dimension, cells, cellCount, vertexCount } = mesh;
   const perCell = 2 ** dimension;
   checkCellCount(cellCount * perCell, "the refined mesh", "use fewer levels or a coarser first mesh");
-  const { edges } = mesh;
+  if (dimension === 1) return refineIntervals(mesh);
+  if (mesh.cell.isProduct) return refineProducts(mesh);
+  const { edges } = mesh.open;
   const corners = dimension + 1;
   const edgesPerCell = dimension === 2 ? 3 : 6;
 

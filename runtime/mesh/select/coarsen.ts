@@ -1,5 +1,6 @@
+import { plural } from "../../element/cell.js";
 import { WeakformError } from "../../errors.js";
-import { numberTuples } from "../arrays.js";
+import { numberTuples, gather } from "../arrays.js";
 import { smoothRuns } from "./curves.js";
 import { squaredDistance } from "../geometry.js";
 import type { Mesh } from "../mesh.js";
@@ -20,6 +21,13 @@ export interface CoarsePartition {
 
 /** `facets` are increasing facet numbers. */
 export function coarsenFacets(mesh: Mesh, facets: Int32Array): CoarsePartition {
+  if (mesh.cell.facet.isProduct || mesh.dimension === 1)
+    throw new WeakformError(
+      `coarsened joins edges or triangles, and the facets here are ${plural(mesh.cell.facet.shape)}`,
+    );
+  const twins = new Set(mesh.data.seams?.flatMap((seam) => [...seam].flat()));
+  if (twins.size > 0 && gather(mesh.facets.vertices, facets, mesh.dimension).some((vertex) => twins.has(vertex)))
+    throw new WeakformError("a coarsened field cannot reach a periodic side");
   return mesh.dimension === 2 ? joinEdges(mesh, facets) : joinTriangles(mesh, facets);
 }
 

@@ -3,7 +3,7 @@ import type { PartDescriptor } from "../../contract.js";
 import { type Location, WeakformError } from "../../errors.js";
 import { indicesWhere } from "../indices.js";
 import type { Group, Mesh } from "../mesh.js";
-import { oppositeHalf } from "../topology.js";
+import { oppositeHalf, placeOf } from "../topology.js";
 
 /** A ridge is a facet of a facet. `carriers` are half-facets that hold all the ridges between them. */
 export interface Rim {
@@ -14,13 +14,20 @@ export interface Rim {
 /** The label under which a part given by a condition or a shape is kept in the mesh, so that refinement inherits it. */
 export const conditionLabel = (part: number): string => `condition ${part}`;
 
-/** Identifies the ridge opposite one vertex of a facet. */
-export function ridgeKey(mesh: Mesh, facet: number, opposite: number): number {
-  let key = 0;
-  for (let corner = 0; corner < mesh.dimension; corner++) {
-    if (corner !== opposite) key = key * mesh.vertexCount + mesh.facets.vertices[facet * mesh.dimension + corner];
+/** Identifies a facet's ridge, which is numbered as the facets of the facet's own reference cell are. */
+export function ridgeKey(mesh: Mesh, facet: number, ridge: number): number {
+  const { cell, facets, dimension, vertexCount } = mesh;
+  if (dimension === 3 && mesh.glued) {
+    // Two edges of a coarse periodic mesh may join the same vertices.
+    const half = facets.halves[2 * facet];
+    const ends = cell.facet.entities[1][ridge].map((corner) => cell.places[placeOf(mesh, half)][corner]);
+    const local = cell.entities[1].findIndex((edge) => ends.every((end) => edge.includes(end)));
+    return mesh.edges.ofCells[cellOf(mesh, half) * cell.entities[1].length + local];
   }
-  return key;
+  const corners = cell.facet.entities[dimension - 2][ridge];
+  const first = facet * cell.facet.vertexCount;
+  const [a, b] = [facets.vertices[first + corners[0]], facets.vertices[first + corners[corners.length - 1]]];
+  return mesh.glued?.vertices[a] ?? Math.min(a, b) * vertexCount + Math.max(a, b);
 }
 
 export const cellOf = (mesh: Mesh, half: number): number => (half / mesh.cell.facetCount) | 0;
@@ -229,8 +236,8 @@ export class Parts {
     const carriers = this.halves((descriptor as { of: number }).of);
     const counts = new Map<number, number>();
     for (const half of carriers) {
-      for (let corner = 0; corner < mesh.dimension; corner++) {
-        const ridge = ridgeKey(mesh, mesh.facets.ofCells[half], corner);
+      for (let local = 0; local < mesh.cell.facet.facetCount; local++) {
+        const ridge = ridgeKey(mesh, mesh.facets.ofCells[half], local);
         counts.set(ridge, (counts.get(ridge) ?? 0) + 1);
       }
     }

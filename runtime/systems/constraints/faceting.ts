@@ -17,8 +17,8 @@ export function facetingError(mesh: Mesh, outerHalves: Int32Array): number {
     const normal = new Float64Array(3);
     facetNormal(mesh, facet, normal);
     for (let axis = 0; axis < 3; axis++) normal[axis] *= scale;
-    for (let corner = 0; corner < mesh.dimension; corner++) {
-      const ridge = ridgeKey(mesh, facet, corner);
+    for (let local = 0; local < mesh.cell.facet.facetCount; local++) {
+      const ridge = ridgeKey(mesh, facet, local);
       const neighbour = waiting.get(ridge);
       waiting.set(ridge, normal);
       if (neighbour === undefined) continue;

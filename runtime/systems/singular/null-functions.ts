@@ -1,7 +1,7 @@
 // Looks at the null vectors of a system as functions of one field, to recognise what has been left free.
 import { addMultiple, divide, dot, maxNorm } from "../../linalg/vectors.js";
 import { cellMeasure, facetMeasure } from "../../mesh/geometry.js";
-import { AffineMap } from "../../mesh/mapping.js";
+import { CellMap } from "../../mesh/mapping.js";
 import { realFields } from "../../space/complex.js";
 import { evaluateOnEntities, toComponents } from "../../space/evaluate.js";
 import { entitiesOf, type Space } from "../../space/space.js";
@@ -41,7 +41,7 @@ export function inspectNullFunction(whole: Space, vector: Float64Array): NullFun
   const width = values.length / (entities.length * weights.length);
   const positions = new Float64Array(entities.length * weights.length * dimension);
   const reached = new Uint8Array(entities.length);
-  const map = new AffineMap(mesh, facets !== undefined);
+  const map = new CellMap(mesh, facets !== undefined);
   const [means, largest] = [new Array<number>(width).fill(0), maxNorm(values)];
   let modulus = 0;
   entities.forEach((entity, row) => {

@@ -268,6 +268,6 @@ test("what does not exist is refused", () => {
   expect(() => referenceElement("BDM", 0, simplex(3))).toThrow("from 1 to");
   expect(() => referenceElement("DG", 1.5, simplex(2))).toThrow("whole number");
   expect(() => referenceElement("RT", 1000, simplex(3))).toThrow("not 1000");
-  expect(() => referenceElement("RT", 0, simplex(1))).toThrow("not in 1");
+  expect(() => referenceElement("Nedelec", 0, simplex(1))).toThrow("not on intervals");
   expect(() => referenceElement("DG", 1, simplex(2)).traceInterpolation(1)).toThrow("no trace");
 });

@@ -88,7 +88,7 @@ test.each([
   [2, -1],
   [2, 1.5],
   [2, NaN],
-  [0, 1],
+  [-1, 1],
   [4, 1],
 ])("dimension %d with degree %d is refused", (dimension, degree) => {
   expect(() => simplexRule(dimension, degree)).toThrow(WeakformError);

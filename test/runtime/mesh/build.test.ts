@@ -36,7 +36,7 @@ test.each([
 });
 
 test.each<[number, number[], number[], RegExp]>([
-  [1, [0, 1], [0, 1], /dimension 2 .* not 1/],
+  [4, [0, 1], [0, 1], /dimension 1, 2 or 3, not 4/],
   [2, [0, 0, 1], [0, 1, 2], /2 for each vertex, but there are 3/],
   [2, square, [], /there are none/],
   [2, square, [[0, 1, 2]] as never, /flat array/],
