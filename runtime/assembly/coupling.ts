@@ -73,8 +73,8 @@ interface Link {
   readonly trialRows: Int32Array;
   /** For each number of trial blocks that a row may have: the ranks times that width. */
   readonly steps: { readonly width: number; readonly list: Placement["steps"] }[];
-  /** For each of the current node's places and each trial basis function: the trial node's rank among the neighbours. */
-  readonly ranks: Int32Array;
+  /** For each of the current node's places and each trial basis function: the trial node. */
+  readonly met: Int32Array;
 }
 
 export class Coupling {
@@ -87,9 +87,11 @@ export class Coupling {
   /** The current node's trial nodes, increasing. */
   private readonly neighbours: Int32Array;
   private count = 0;
-  /** `marks[node] - base` is a trial node's rank among the neighbours, and negative for any other node. */
-  private readonly marks: Int32Array;
-  private base = 1;
+  /** Of each neighbour, its place in that list. */
+  private readonly ranks: Int32Array;
+  /** A bit for each trial node, and the words that have any. Sorting those is quicker than sorting the nodes. */
+  private readonly bits: Int32Array;
+  private readonly words: Int32Array;
 
   constructor(
     private readonly test: Space,
@@ -100,7 +102,8 @@ export class Coupling {
     this.trialBlocks = Array.from({ length: test.blocks }, () => []);
     this.firsts = this.trialBlocks.map(() => newInts(test.nodeCount));
     this.neighbours = new Int32Array(trial.nodeCount);
-    this.marks = newInts(trial.nodeCount);
+    this.ranks = newInts(trial.nodeCount);
+    [this.bits, this.words] = [0, 1].map(() => new Int32Array((trial.nodeCount >> 5) + 1));
   }
 
   private couple(test: number, trial: number): void {
@@ -118,14 +121,14 @@ export class Coupling {
     this.couple(test, trial);
     let link = this.links.find((known) => known.incidence === incidence && known.trialRows === trialRows);
     if (!link)
-      this.links.push((link = { incidence, trialRows, steps: [], ranks: new Int32Array(incidence.longest * size) }));
+      this.links.push((link = { incidence, trialRows, steps: [], met: new Int32Array(incidence.longest * size) }));
     const { steps } = link;
     return () => {
       const { length: width } = this.trialBlocks[test];
       let list = steps.find((known) => known.width === width)?.list;
       if (!list) {
         const length = incidence.places.length * size;
-        const longestRow = width * this.links.reduce((sum, { ranks }) => sum + ranks.length, 1);
+        const longestRow = width * this.links.reduce((sum, { met }) => sum + met.length, 1);
         list = longestRow < 2 ** 16 ? new Uint16Array(advised(new ArrayBuffer(2 * length))) : newInts(length);
         steps.push({ width, list });
       }
@@ -141,32 +144,38 @@ export class Coupling {
 
   /** Finds a node's neighbours. If it `repeats` the node before, they are known already. */
   moveTo(node: number, repeats: boolean): void {
-    const { links, neighbours, marks } = this;
-    if (repeats && (!this.diagonal || marks[node] >= this.base)) return;
+    const { links, neighbours, ranks, bits, words } = this;
+    if (repeats && (!this.diagonal || (ranks[node] < this.count && neighbours[ranks[node]] === node))) return;
     const { nodes } = this.trial;
     const { size } = this.trial.element;
-    const base = (this.base += this.count);
-    let count = 0;
-    if (this.diagonal) marks[(neighbours[count++] = node)] = base;
+    let used = 0;
+    if (this.diagonal) bits[(words[used++] = node >> 5)] = 1 << node;
     for (let link = 0; link < links.length; link++) {
-      const { incidence, trialRows, ranks } = links[link];
+      const { incidence, trialRows, met } = links[link];
       const { starts, places, size: testSize } = incidence;
       for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
-        const row = trialRows[(places[entry] / testSize) | 0] * size;
+        const row = Math.imul(trialRows[(places[entry] / testSize) | 0], size);
         for (let basis = 0; basis < size; basis++) {
-          const other = nodes[row + basis];
-          ranks[at++] = other;
-          if (marks[other] < base) marks[(neighbours[count++] = other)] = base;
+          const other = nodes[(row + basis) | 0];
+          const word = bits[other >> 5];
+          met[at++] = other;
+          if (word === 0) words[used++] = other >> 5;
+          bits[other >> 5] = word | (1 << other);
         }
       }
     }
-    sortPrefix(neighbours, (this.count = count));
-    for (let rank = 0; rank < count; rank++) marks[neighbours[rank]] = base + rank;
-    for (let link = 0; link < links.length; link++) {
-      const { incidence, ranks } = links[link];
-      const length = (incidence.starts[node + 1] - incidence.starts[node]) * size;
-      for (let at = 0; at < length; at++) ranks[at] = marks[ranks[at]] - base;
+    sortPrefix(words, used);
+    let count = 0;
+    for (let index = 0; index < used; index++) {
+      const word = words[index];
+      for (let left = bits[word]; left !== 0; left &= (left - 1) | 0) {
+        const other = (word << 5) | (31 - Math.clz32(left & ~((left - 1) | 0)));
+        ranks[other] = count;
+        neighbours[count++] = other;
+      }
+      bits[word] = 0;
     }
+    this.count = count;
   }
 
   /** Writes its share of the current node's row for one block at `from`, and returns where that ends. */
@@ -185,16 +194,16 @@ export class Coupling {
   }
 
   writeSteps(node: number): void {
-    const { links } = this;
+    const { links, ranks } = this;
     const { size } = this.trial.element;
     for (let link = 0; link < links.length; link++) {
-      const { incidence, steps, ranks } = links[link];
+      const { incidence, steps, met } = links[link];
       const { starts, places } = incidence;
       for (let index = 0; index < steps.length; index++) {
         const { width, list } = steps[index];
         for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
           const place = places[entry] * size;
-          for (let basis = 0; basis < size; basis++) list[place + basis] = ranks[at++] * width;
+          for (let basis = 0; basis < size; basis++) list[place + basis] = Math.imul(ranks[met[at++]], width);
         }
       }
     }

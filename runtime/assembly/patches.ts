@@ -1,7 +1,7 @@
 // Tells the solver where the unknowns are, so that it can dissect the mesh.
 import { newDoubles, newInts } from "../linalg/allocation.js";
 import type { MatrixKernel } from "../contract.js";
-import type { FieldRange, Patches } from "../linalg/solver.js";
+import type { FieldRange, Patches, SystemStructure } from "../linalg/solver.js";
 import { cellCentroids } from "../mesh/geometry.js";
 import { allIndices } from "../mesh/indices.js";
 import { CellMap } from "../mesh/mapping.js";
@@ -146,6 +146,22 @@ export function buildPatches(
     starts: starts.subarray(0, count + 1),
     unknowns: unknowns.subarray(0, starts[count]),
     centroids: centroids.subarray(0, count * dimension),
+  };
+}
+
+/** They are built when a solver first asks, and go when it drops the structure. */
+export function withPatches(
+  discretisation: Discretisation,
+  fields: readonly number[],
+  bindings: readonly Binding<MatrixKernel>[],
+  structure: Omit<SystemStructure, "patches">,
+): SystemStructure {
+  let patches: Patches | undefined;
+  return {
+    ...structure,
+    get patches() {
+      return (patches ??= buildPatches(discretisation, fields, bindings));
+    },
   };
 }
 

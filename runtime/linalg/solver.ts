@@ -39,6 +39,7 @@ export interface SystemStructure {
   readonly pattern: SparsityPattern;
   /** In order, covering all unknowns. */
   readonly fields: readonly FieldRange[];
+  /** May be made on first use. Multigrid seldom needs them. */
   readonly patches: Patches;
   readonly cellMatrices?: CellMatrices;
   /** Assembles, on the same pattern, the matrix from which an iteration is to build its preconditioner. */

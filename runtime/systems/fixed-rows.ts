@@ -4,18 +4,43 @@ import type { SparsityPattern } from "../linalg/sparse.js";
 
 const IDLE_SHARE = 1e-13;
 
-/** Leaves 1 on the diagonal of the fixed rows and 0 elsewhere in those rows and columns, which keeps a symmetry. */
-export function eliminate(
-  { size, rowStarts, columns }: SparsityPattern,
-  values: Float64Array,
-  fixed: Uint8Array,
-): void {
-  for (let row = 0; row < size; row++) {
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-      if (fixed[row] | fixed[columns[entry]]) values[entry] = columns[entry] === row ? 1 : 0;
+/** The entries in fixed rows and columns. Elimination leaves 1 on the diagonal and 0 elsewhere, which keeps a symmetry. */
+export class FixedEntries {
+  /** The free rows that have any. */
+  readonly rows: Int32Array;
+  private readonly entries: Int32Array;
+  private readonly held: Float64Array;
+
+  constructor({ size, rowStarts, columns }: SparsityPattern, fixed: Uint8Array) {
+    const [rows, entries, ones] = [new Int32Array(size), new Int32Array(rowStarts[size]), [] as number[]];
+    let [rowCount, count] = [0, 0];
+    for (let row = 0; row < size; row++) {
+      const [own, before] = [fixed[row], count];
+      for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+        if ((own | fixed[columns[entry]]) === 0) continue;
+        if (columns[entry] === row) ones.push(count);
+        entries[count++] = entry;
+      }
+      if (!own && count > before) rows[rowCount++] = row;
+    }
+    [this.rows, this.entries] = [rows.slice(0, rowCount), entries.slice(0, count)];
+    this.held = new Float64Array(count);
+    for (const place of ones) this.held[place] = 1;
+  }
+
+  /** Eliminates them, or puts back what the call before has taken out. */
+  exchange(values: Float64Array): void {
+    const { entries, held } = this;
+    for (let k = 0; k < entries.length; k++) {
+      const value = values[entries[k]];
+      values[entries[k]] = held[k];
+      held[k] = value;
     }
   }
 }
+
+export const eliminate = (pattern: SparsityPattern, values: Float64Array, fixed: Uint8Array): void =>
+  new FixedEntries(pattern, fixed).exchange(values);
 
 /**
  * A row that holds only fixed unknowns keeps, in its other columns, the rounding of entries that should be zero. The
@@ -26,6 +51,7 @@ export function findIdleRow(
   values: Float64Array,
   fixed: Uint8Array,
   fields: readonly FieldRange[],
+  rows: Int32Array,
 ): number | undefined {
   const isIdleIn = (row: number, start: number, end: number): boolean => {
     let largestFixed = 0;
@@ -38,9 +64,5 @@ export function findIdleRow(
     }
     return largestFree <= IDLE_SHARE * largestFixed;
   };
-  for (let row = 0; row < size; row++) {
-    if (!fixed[row] && isIdleIn(row, 0, size) && fields.every(({ start, end }) => isIdleIn(row, start, end)))
-      return row;
-  }
-  return undefined;
+  return rows.find((row) => isIdleIn(row, 0, size) && fields.every(({ start, end }) => isIdleIn(row, start, end)));
 }

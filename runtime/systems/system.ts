@@ -2,7 +2,7 @@
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { cellMatrices } from "../assembly/cell-matrices.js";
-import { buildPatches, fieldRanges } from "../assembly/patches.js";
+import { fieldRanges, withPatches } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
@@ -14,7 +14,6 @@ import {
   type Factorisation,
   type FieldRange,
   type LinearSolver,
-  type Patches,
   SingularMatrixError,
   type WeakMode,
   type SystemStructure,
@@ -22,7 +21,7 @@ import {
 import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { eliminate, findIdleRow } from "./fixed-rows.js";
+import { eliminate, findIdleRow, FixedEntries } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 /** Of a nonlinear iteration. */
@@ -39,7 +38,7 @@ export class System {
   readonly unknowns: Unknowns;
   readonly pattern: SparsityPattern;
   readonly fields: readonly FieldRange[];
-  /** The Jacobian as last factorised. */
+  /** The Jacobian as last factorised. Of an affine system without constraints, the linear part, which saves a copy. */
   readonly matrix: Float64Array;
   /** 1 for each unknown that a Dirichlet condition sets, and the value that it sets. */
   readonly fixed: Uint8Array;
@@ -53,7 +52,8 @@ export class System {
   private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
   private readonly preconditioner: MatrixAssembler;
   private readonly conditions: readonly BoundAssignment[];
-  private patches?: Patches;
+  /** Where the matrix is the linear part: what must be out of it while the solver reads it. */
+  private lent?: FixedEntries;
   private factorisation?: Factorisation;
   private factorised = false;
   /** The Jacobians of the present solve. */
@@ -83,16 +83,12 @@ export class System {
       jacobian: new Assembler(state, jacobian, starts),
     };
     this.preconditioner = new Assembler(state, descriptor.preconditioner, starts);
-    const bindings = [this.assemblers.linear, this.assemblers.jacobian, this.preconditioner].flatMap(
-      (assembler) => assembler.bindings,
-    );
     this.pattern = buildPattern(
       discretisation,
       unknowns,
-      bindings,
+      this.matrixBindings,
       dirichlet.map(({ field }) => field),
     );
-    this.patches = buildPatches(discretisation, unknowns, bindings);
     this.fields = fieldRanges(discretisation, unknowns);
     const entries = this.pattern.columns.length;
     this.parts = {
@@ -100,10 +96,15 @@ export class System {
       rest: new Float64Array(this.affine ? 0 : length),
       linear: mappedZeros(entries),
     };
-    this.matrix = this.conditions.length + jacobian.length === 0 ? this.parts.linear : mappedZeros(entries);
+    const readLater = this.conditions.length > 0 && !(this.affine && descriptor.constraints.length === 0);
+    this.matrix = jacobian.length === 0 && !readLater ? this.parts.linear : mappedZeros(entries);
     this.scratch = mappedZeros(length);
     this.fixed = new Uint8Array(length);
     this.prescribed = new Float64Array(length);
+  }
+
+  private get matrixBindings(): MatrixAssembler["bindings"] {
+    return [this.assemblers.linear, this.assemblers.jacobian, this.preconditioner].flatMap(({ bindings }) => bindings);
   }
 
   /** Where conditions overlap, the later one holds. */
@@ -203,9 +204,11 @@ export class System {
       for (let row = 0; row < mismatch.length; row++) if (fixed[row]) mismatch[row] = solution[row] - prescribed[row];
       addProduct(right, pattern, varies ? matrix : parts.linear, mismatch);
       if (this.factorised || mismatch.length === 0) return;
-      const idle = findIdleRow(pattern, matrix, fixed, this.fields);
+      const entries = new FixedEntries(pattern, fixed);
+      const idle = findIdleRow(pattern, matrix, fixed, this.fields, entries.rows);
       if (idle !== undefined) throw new SingularMatrixError(idle);
-      eliminate(pattern, matrix, fixed);
+      if (matrix === parts.linear) this.lent = entries;
+      else entries.exchange(matrix);
     });
     await this.factorise();
     const step = await this.substitute(this.withFixedRows(right), this.affine ? {} : { around: solution });
@@ -219,22 +222,29 @@ export class System {
     return { matrices: this.assemblers.jacobian.bindings.length > 0 ? solves : 1, solves };
   }
 
-  private factorise(): Promise<void> {
-    return this.clock.time("solve", async () => {
-      if (this.factorised) return;
-      const { pattern, fields, patches } = this;
+  private inSolver<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.clock.time("solve", () => {
+      this.lent?.exchange(this.matrix);
+      return work().finally(() => this.lent?.exchange(this.matrix));
+    });
+  }
+
+  private async factorise(): Promise<void> {
+    if (this.factorised) return;
+    return this.inSolver(async () => {
+      const { pattern, fields } = this;
       const report = this.state.discretisation.options.progress;
       const progress = report && ((fraction: number): void => report("solving", fraction));
-      this.factorisation ??= await this.solver.analyse({
-        pattern,
-        fields,
-        patches: patches as Patches,
-        cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
-        preconditioner: this.preconditioner.bindings.length > 0 ? () => this.assemblePreconditioner() : undefined,
-        workload: this.workload,
-        progress,
-      });
-      this.patches = undefined;
+      this.factorisation ??= await this.solver.analyse(
+        withPatches(this.state.discretisation, this.descriptor.unknowns, this.matrixBindings, {
+          pattern,
+          fields,
+          cellMatrices: cellMatrices(this.state, [this.assemblers.linear, this.assemblers.jacobian]),
+          preconditioner: this.preconditioner.bindings.length > 0 ? () => this.assemblePreconditioner() : undefined,
+          workload: this.workload,
+          progress,
+        }),
+      );
       await this.factorisation.factorise(this.matrix, this.affine ? undefined : this.matrices++);
       this.factorised = true;
     });
@@ -261,7 +271,7 @@ export class System {
 
   /** Solves with the last factors. */
   substitute(right: Float64Array, accuracy?: Accuracy): Promise<Float64Array> {
-    return this.clock.time("solve", () => (this.factorisation as Factorisation).solve(right, accuracy));
+    return this.inSolver(async () => (this.factorisation as Factorisation).solve(right, accuracy));
   }
 
   /** Likewise, where only the size of the solution matters. */

@@ -89,6 +89,27 @@ function noteIfAlone({ rowStarts, columns, values, isolated }: ScaledMatrix, row
   isolated.push(diagonal);
 }
 
+/** Scales go with the root of a coefficient. */
+const CONTRASTING_SCALES = 200;
+
+/** Whether the rows of some field differ widely in size. */
+export function hasContrast(
+  { size, columns, columnScales, isolated }: ScaledMatrix,
+  fields: readonly FieldRange[],
+): boolean {
+  const alone = new Uint8Array(size);
+  for (let k = 0; k < isolated.length; k++) alone[columns[isolated[k]]] = 1;
+  return fields.some(({ start, end }) => {
+    let [least, largest] = [Infinity, 0];
+    for (let row = start; row < end; row++) {
+      if (alone[row]) continue;
+      if (columnScales[row] < least) least = columnScales[row];
+      if (columnScales[row] > largest) largest = columnScales[row];
+    }
+    return largest > CONTRASTING_SCALES * least;
+  });
+}
+
 const bits = new DataView(new ArrayBuffer(8));
 
 /** Scaling by powers of two rounds nothing. */

@@ -1,6 +1,7 @@
-import { newInts } from "../allocation.js";
+import { newDoubles } from "../allocation.js";
 import type { FieldRange } from "../solver.js";
 import type { SparseMatrix } from "../sparse.js";
+import { fillRandom } from "../vectors.js";
 
 /** Scaled entries that differ by less are taken to differ by the rounding of assembly. */
 const SYMMETRY_TOLERANCE = 1e-13;
@@ -8,7 +9,7 @@ const SAMPLE_SIZE = 512;
 const SAMPLE_STRIDE = 251;
 
 /**
- * Marks the rows that differ from their columns, and counts the entries that do. Undefined if many do, as under
+ * Marks the rows that differ from their columns, and counts them. Undefined if many do, as under
  * convection, where there is no symmetry worth keeping.
  */
 export function findAsymmetry(
@@ -33,41 +34,34 @@ export function findAsymmetry(
   return { marks, count: markDifferences(matrix, rowScales, columnScales, marks) };
 }
 
+/** A row that matches its column has the same product with a random vector. That needs no search for mirrored entries. */
 function markDifferences(
   { size, rowStarts, columns, values }: SparseMatrix,
   rowScales: Float64Array,
   columnScales: Float64Array,
   marks: Uint8Array,
 ): number {
-  let count = 0;
-  const mark = (row: number, column: number): void => {
-    marks[row] = marks[column] = 1;
-    count++;
-  };
-  // Walking down the rows meets the entries of a column in the order in which the matching row lists them.
-  const next = newInts(size);
-  const passOver = (row: number, entry: number): void => {
-    const column = columns[entry];
-    if (Math.abs(rowScales[row] * values[entry] * columnScales[column]) > SYMMETRY_TOLERANCE) mark(row, column);
-  };
-  const compareRow = (row: number): void => {
-    const [rowScale, columnScale, end] = [rowScales[row], columnScales[row], rowStarts[row + 1]];
-    let entry = rowStarts[row];
-    for (; entry < end && columns[entry] < row; entry++) {
-      const column = columns[entry];
-      const last = rowStarts[column + 1];
-      let mirror = next[column];
-      let difference = rowScale * values[entry] * columnScales[column];
-      while (mirror < last && columns[mirror] < row) passOver(column, mirror++);
-      if (mirror < last && columns[mirror] === row) difference -= rowScales[column] * values[mirror++] * columnScale;
-      if (Math.abs(difference) > SYMMETRY_TOLERANCE) mark(row, column);
-      next[column] = mirror;
+  // Side by side for each column: its scaled random number, and the sum of its products so far.
+  const pairs = fillRandom(newDoubles(2 * size));
+  for (let row = 0; row < size; row++) {
+    pairs[2 * row] = (pairs[2 * row] + (pairs[2 * row] < 0 ? -1 : 1)) * columnScales[row];
+    pairs[2 * row + 1] = 0;
+  }
+  const addRow = (row: number): void => {
+    const factor = rowScales[row] / columnScales[row];
+    const own = pairs[2 * row] * factor;
+    let sum = 0;
+    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
+      const place = columns[entry] << 1;
+      sum += values[entry] * pairs[place];
+      pairs[place | 1] += values[entry] * own;
     }
-    next[row] = entry < end && columns[entry] === row ? entry + 1 : entry;
+    pairs[2 * row + 1] -= factor * sum;
   };
-  for (let row = 0; row < size; row++) compareRow(row);
+  for (let row = 0; row < size; row++) addRow(row);
+  let count = 0;
   for (let row = 0; row < size; row++)
-    for (let entry = next[row]; entry < rowStarts[row + 1]; entry++) passOver(row, entry);
+    count += marks[row] = Math.abs(pairs[2 * row + 1]) * columnScales[row] > 2 * SYMMETRY_TOLERANCE ? 1 : 0;
   return count;
 }
 

@@ -1,6 +1,6 @@
 // The iterative back end. Unless it is forced, it keeps a system only while it expects to be quicker than factors.
 import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
-import type { ScaledMatrix } from "../check/scaling.js";
+import { hasContrast, type ScaledMatrix } from "../check/scaling.js";
 import { givenPreconditioner } from "../given-preconditioner.js";
 import { areDisjoint, type SystemStructure, TooLargeError, UnsolvedError } from "../solver.js";
 import { Budget } from "./budget.js";
@@ -19,6 +19,12 @@ const DROPS = [1e-4, 1e-8];
 /** Below this size nothing is worth a look at the mesh. */
 const SMALLEST_SIZE = 2000;
 
+/** The patches are asked for only if the spaces do not tell. */
+function isCellWise(structure: SystemStructure): boolean {
+  const joined = structure.fields.some(({ space }) => space && space.innerNodes < space.nodesPerCell);
+  return !joined && areDisjoint(structure.patches, structure.pattern.size);
+}
+
 export class IterativeBackend implements Backend {
   readonly remedy = REMEDY;
 
@@ -30,7 +36,7 @@ export class IterativeBackend implements Backend {
   async analyse(structure: SystemStructure): Promise<Analysis | undefined> {
     const { platform, forced } = this;
     const { size, rowStarts } = structure.pattern;
-    if (!forced && (size < SMALLEST_SIZE || areDisjoint(structure.patches, size))) return undefined;
+    if (!forced && (size < SMALLEST_SIZE || isCellWise(structure))) return undefined;
     const methods = [
       ...chooseMethods(structure),
       ...(forced ? DROPS.map((drop) => incompleteFactors(structure, drop)) : []),
@@ -68,13 +74,16 @@ class IterativeAnalysis implements Analysis {
     if (failures > 0) methods.shift();
     if (failures === 0 && !budget.allows("matrices", this.arena?.work ?? 0)) return undefined;
     for (; budget.admits(methods[0].work, matrix.symmetric); methods.shift()) {
+      const { work: usual, dependable } = methods[0];
+      if (!budget.risks(usual) && !(dependable && matrix.symmetric && !hasContrast(matrix, this.given.fields))) break;
       const given = await givenPreconditioner(this.given, matrix);
       try {
         const arena = (this.arena ??= this.createArena());
         const { work } = arena;
         arena.clear();
         const prepared = given ? prepareFrom(arena, methods[0], given, matrix) : methods[0].prepare(arena, matrix);
-        return new IterativeInverse(arena, prepared, budget, work);
+        const inverse = new IterativeInverse(arena, prepared, budget, work);
+        return inverse.abandoned ? undefined : inverse;
       } catch (error) {
         if (!(error instanceof UnsuitableError || error instanceof TooLargeError)) throw error;
         if (error instanceof UnsuitableError && methods.length > 1) continue;

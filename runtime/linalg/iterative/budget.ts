@@ -8,6 +8,8 @@ const SMALL_WORK = 1.5e8;
 const START_WORK = 6e7;
 /** The share of the direct solver's work that may be lost on an attempt. */
 const STAKE = 0.2;
+/** Of a method's usual work, the share that is spent before its failure shows. */
+const SETUP_SHARE = 0.3;
 /** Of a method's usual work, the share of each further solve. */
 const SOLVE_SHARE = 0.5;
 /** Old factors serve a changed matrix for about this many substitutions. */
@@ -36,6 +38,12 @@ export class Budget {
     const { matrices, solves } = this.expected;
     const iterating = START_WORK + work * (matrices * (1 - SOLVE_SHARE) + solves * SOLVE_SHARE);
     return this.direct(1, 1) > SMALL_WORK && iterating < this.direct(matrices, solves);
+  }
+
+  /** Whether little would be lost if such a method failed. */
+  risks(work: number): boolean {
+    const { matrices, solves } = this.expected;
+    return !this.rivalled || START_WORK + SETUP_SHARE * work < STAKE * this.direct(matrices, solves);
   }
 
   /** Whether to go on with one solve, which has taken `spent` and is likely to take `left` more. */

@@ -36,7 +36,7 @@ export class IterativeInverse implements Inverse {
   /** The given system's vector, if the iteration has a reduced one. */
   private readonly whole: Address;
   /** Set once going on would cost more than factors. */
-  private abandoned?: string;
+  abandoned?: string;
   /** The work at which the current load's solve began. Its setup counts for the first. */
   private since: number;
   private loads = 0;

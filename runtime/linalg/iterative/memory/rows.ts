@@ -96,7 +96,7 @@ export function buildRows<Name extends keyof RowKernels>(
   arena.free(...scratch.flat());
   if (ends.includes(-1)) {
     freeRows(arena, rows);
-    return buildRows(arena, { ...shape, entries: 2 * room * parts }, kernel, ...rest);
+    return buildRows(arena, { ...shape, entries: 4 * room * parts }, kernel, ...rest);
   }
   for (let part = 1, end = ends[0]; part < parts; end += ends[part] - part++ * room) {
     arena.ints(columns, rows.entries).copyWithin(end, part * room, ends[part]);

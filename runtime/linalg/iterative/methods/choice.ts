@@ -55,6 +55,7 @@ function directly(pattern: SparsityPattern, fields: readonly DescribedField[]): 
   return {
     work: second ? total(pattern, 400, 8000) : total(pattern, blockSize > 1 ? 110 : 50, 650),
     bytes: second ? total(pattern, 30, 800) : alone,
+    dependable: !second && blockSize === 1,
     prepare(arena, matrix) {
       const { symmetric } = matrix;
       const layout = placeFields(matrix, inOrder(matrix, fields));
@@ -91,6 +92,7 @@ function hybridised(
   return {
     work: total(pattern, 80, 400) + cellMatrices.work,
     bytes: total(pattern, 45, 200),
+    dependable: true,
     prepare(arena, matrix) {
       const layout = placeFields(matrix, groups.flat());
       const [[flux], onFacets, global, discontinuous] = groups.map((group) =>
@@ -119,16 +121,21 @@ function isHybridisable(fields: readonly DescribedField[]): boolean {
 }
 
 /** The best first. A given preconditioner belongs to the whole system, so then nothing is eliminated. */
-export function chooseMethods({ pattern, patches, cellMatrices, preconditioner, ...given }: SystemStructure): Method[] {
-  const fields = given.fields.filter((field): field is DescribedField => !!field.space);
+export function chooseMethods(structure: SystemStructure): Method[] {
+  const { pattern, cellMatrices, preconditioner } = structure;
+  const fields = structure.fields.filter((field): field is DescribedField => !!field.space);
   const global = ofKind(fields, "global");
-  if (fields.length < given.fields.length || global.length === fields.length || sizeOf(global) > MOST_GLOBAL_UNKNOWNS)
+  if (
+    fields.length < structure.fields.length ||
+    global.length === fields.length ||
+    sizeOf(global) > MOST_GLOBAL_UNKNOWNS
+  )
     return [];
   if (cellMatrices && !preconditioner && isHybridisable(fields)) {
     const groups = [ofKind(fields, "flux"), ofKind(fields, "trace"), global, ofKind(fields, "discontinuous")];
     return [hybridised(pattern, groups, cellMatrices)];
   }
-  const local = preconditioner ? undefined : findLocalUnknowns(patches, fields);
+  const local = preconditioner ? undefined : findLocalUnknowns(structure, fields);
   const shared = fields.filter((field) => !local?.whole.includes(field));
   return [
     ...(local && haveValues(shared) ? [condensed(pattern, shared, local)] : []),

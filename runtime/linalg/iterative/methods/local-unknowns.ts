@@ -1,6 +1,6 @@
 // Finds the unknowns that couple only within one cell, and that are worth eliminating before an iteration.
 import { newInts } from "../../allocation.js";
-import type { FieldRange, Patches } from "../../solver.js";
+import type { FieldRange, Patches, SystemStructure } from "../../solver.js";
 import type { DescribedField } from "./layout.js";
 
 export interface LocalUnknowns {
@@ -32,13 +32,17 @@ function markLocal({ unknowns }: Patches, fields: readonly DescribedField[]): Ui
   return local;
 }
 
-export function findLocalUnknowns(patches: Patches, fields: readonly DescribedField[]): LocalUnknowns | undefined {
+export function findLocalUnknowns(
+  structure: SystemStructure,
+  fields: readonly DescribedField[],
+): LocalUnknowns | undefined {
   const size = sizeOf(fields);
   const inner = fields.reduce(
     (sum, { blockSize, space }) => sum + (blockSize * space.innerNodes * space.nodes.length) / space.nodesPerCell,
     0,
   );
   if (inner < LEAST_SHARE * size) return undefined;
+  const { patches } = structure;
   const local = markLocal(patches, fields);
   let whole = fields.filter(({ start, end }) => !local.subarray(start, end).includes(0));
   // A small discontinuous field is a pressure. Its elimination would leave a stiff penalty, if it were possible.

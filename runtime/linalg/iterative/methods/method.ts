@@ -17,6 +17,8 @@ export interface Method {
   readonly work: number;
   /** What it usually takes in double precision. */
   readonly bytes: number;
+  /** Whether it hardly ever fails on a symmetric matrix without contrasts. */
+  readonly dependable?: boolean;
   /** May throw UnsuitableError. */
   prepare(arena: Arena, matrix: ScaledMatrix): Prepared;
 }
