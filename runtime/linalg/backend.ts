@@ -18,6 +18,8 @@ export interface Analysis {
    * May throw SingularMatrixError.
    */
   invert(matrix: ScaledMatrix, attempt: Attempt): Promise<Inverse | undefined>;
+  /** Why it has declined, as a clause, if not merely because another back end is quicker. */
+  readonly objection?: string;
   dispose(): Promise<void>;
 }
 

@@ -115,18 +115,20 @@ class CheckedFactorisation implements Factorisation {
 
   private async invert(matrix: ScaledMatrix, failed?: CheckedInverse): Promise<void> {
     this.inverse = undefined;
+    let reason = failed?.failure;
     try {
       for (;;) {
         const inverse = await this.analysis.invert(matrix, { failures: this.failures, rough: this.rough });
         if (inverse) return void (this.inverse = new CheckedInverse(matrix, this.fields, inverse));
         if (!this.structure) break;
+        reason ??= this.analysis.objection;
         await this.nextBackend();
       }
     } catch (error) {
       if (error instanceof SingularMatrixError && error.unknown === undefined) throw await this.singular(matrix);
-      if (!(error instanceof TooLargeError && failed)) throw error;
-      if (failed.diagnosis?.verdict === "singular") throw await this.refusal(failed);
-      throw new TooLargeError(`${failed.failure}, and the direct solver cannot take over: ${error.message}`);
+      if (!(error instanceof TooLargeError && reason)) throw error;
+      if (failed?.diagnosis?.verdict === "singular") throw await this.refusal(failed);
+      throw new TooLargeError(`${reason}, and the direct solver cannot take over: ${error.message}`);
     }
     throw await this.refusal(failed!);
   }

@@ -57,6 +57,7 @@ export class IterativeBackend implements Backend {
 }
 
 class IterativeAnalysis implements Analysis {
+  objection?: string;
   private arena?: Arena;
 
   constructor(
@@ -87,6 +88,7 @@ class IterativeAnalysis implements Analysis {
       } catch (error) {
         if (!(error instanceof UnsuitableError || error instanceof TooLargeError)) throw error;
         if (error instanceof UnsuitableError && methods.length > 1) continue;
+        this.objection = error.message;
         if (!forced) return undefined;
         throw error instanceof TooLargeError ? error : new UnsolvedError(`${error.message}; ${REMEDY}`);
       }
