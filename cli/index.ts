@@ -3,7 +3,7 @@ import type { Generated } from "../compiler/compile.js";
 import { decodeSource } from "../dsl/decode.js";
 import type { FormModule } from "../runtime/contract.js";
 import { loadScript } from "../runtime/formats.js";
-import { readMeshFile } from "../runtime/node/read-mesh.js";
+import { readProgramMesh } from "../runtime/node/read-mesh.js";
 import { withOwnMesh } from "../runtime/study/first-mesh.js";
 import { FileHost, readSource } from "./compilation/host.js";
 import { ownMesh } from "./compilation/program.js";
@@ -24,7 +24,7 @@ async function translate(
   { path = "source.form", set = {} }: CompileOptions,
 ): Promise<{ generated: Generated; host: FileHost }> {
   const { check, lower } = await import("./compilation/translate.js");
-  const host = new FileHost(path, readMeshFile);
+  const host = new FileHost(path, readProgramMesh);
   const checked = check(decodeSource(path, text), host, {
     set: new Map(Object.entries(set).map(([name, value]) => [name, String(value)])),
   });

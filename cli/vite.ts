@@ -1,7 +1,7 @@
 // `weakform/vite`: lets an application import a .form file.
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { readMeshFile } from "../runtime/node/read-mesh.js";
+import { readProgramMesh } from "../runtime/node/read-mesh.js";
 import { CompileError } from "./compilation/errors.js";
 import { writeGenerated } from "./compilation/files.js";
 import { FileHost } from "./compilation/host.js";
@@ -54,7 +54,7 @@ export default function weakform({ declarations = true }: PluginOptions = {}): P
       const [path, query = ""] = id.split("?");
       if (!path.endsWith(".form") || path.startsWith("\0") || /(^|&)(raw|url)(&|$)/.test(query)) return null;
       const { check, lower, printDeclaration, printScript } = await import("./compilation/translate.js");
-      const host = new FileHost(path, readMeshFile);
+      const host = new FileHost(path, readProgramMesh);
       failed.delete(path);
       try {
         const generated = lower(check(host.read(path), host, {}), host);

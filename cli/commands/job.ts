@@ -5,7 +5,7 @@ import type { LinearSolver } from "../../runtime/linalg/solver.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { availableMemory } from "../../runtime/node/available-memory.js";
 import { existingSpelling } from "../../runtime/node/read-file.js";
-import { readMeshFile } from "../../runtime/node/read-mesh.js";
+import { readProgramMesh } from "../../runtime/node/read-mesh.js";
 import type { StudyOptions } from "../../runtime/study/study.js";
 import type { Warning } from "../../runtime/study/warnings.js";
 import { CompileError, formatMessage, type Message } from "../compilation/errors.js";
@@ -23,8 +23,7 @@ function warn(message: Omit<Message, "severity">): void {
   warned.add(text);
 }
 
-export const readMesh = (path: string): Mesh =>
-  readMeshFile(existingSpelling(path), { onWarning: (message) => warn({ message }) });
+export const readMesh = (path: string): Mesh => readProgramMesh(existingSpelling(path), (message) => warn({ message }));
 
 /** Words an error that has no place in a .form file. */
 export function explain(error: unknown): Message {

@@ -184,7 +184,7 @@ export const referenceCells: Readonly<Record<CellShape, ReferenceCell>> = {
 };
 
 /** As messages name several. */
-export const plural = (shape: CellShape): string => (shape.endsWith("hedron") ? `${shape.slice(0, -2)}a` : `${shape}s`);
+export const plural = (shape: string): string => (shape.endsWith("hedron") ? `${shape.slice(0, -2)}a` : `${shape}s`);
 
 export type Dimension = 1 | 2 | 3;
 

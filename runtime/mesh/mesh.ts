@@ -29,6 +29,16 @@ export interface Uncut {
   readonly beforeMap: boolean;
 }
 
+/** What a mesh file holds for the options of `file(...)`, beside its curved cells and its seams. */
+export interface FileOffers {
+  /** The warnings that are due without each option. */
+  readonly notices: Readonly<Partial<Record<"order" | "periodic" | "simplices", string>>>;
+  /** The same file with its quadrilaterals or hexahedra cut. */
+  readonly simplices?: () => Mesh;
+  /** Why its pairs of sides could not be read. */
+  readonly seamFault?: Error;
+}
+
 export interface MeshData {
   readonly dimension: Dimension;
   /** Whether the cells are quadrilaterals or hexahedra. */
@@ -52,6 +62,7 @@ export interface MeshData {
   readonly seams?: readonly Seam[];
   /** The sides that a file pairs. They are joined only on request. */
   readonly fileSeams?: readonly Seam[];
+  readonly offers?: FileOffers;
   readonly uncut?: Uncut;
   /**
    * For tetrahedra that are the uniform refinement of a coarser mesh, two vertices per vertex: the ends of the coarse

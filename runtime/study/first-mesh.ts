@@ -55,11 +55,6 @@ function generate(
   return removeCells(whole, mask ?? new Uint8Array(whole.cellCount).fill(1));
 }
 
-function refuseUnsupported(recipe: MeshRecipe): void {
-  const base = baseOf(recipe);
-  if (base.kind === "file" && base.simplices) throw new WeakformError("simplices= is not supported", recipe.location);
-}
-
 /** The generator, file or domain that a recipe starts from. */
 export const baseOf = (recipe: MeshRecipe): BaseRecipe => ("of" in recipe ? baseOf(recipe.of) : recipe);
 
@@ -91,9 +86,15 @@ function baseMesh(module: FormModule, recipe: BaseRecipe | undefined, parameters
   return WeakformError.at(recipe.location, () => generate(module, recipe, parameters, warn));
 }
 
-function givenMesh(module: FormModule, given: Mesh, recipe?: BaseRecipe): Mesh {
-  if (!(given instanceof Mesh))
+function givenMesh(module: FormModule, offered: Mesh, recipe?: BaseRecipe, warn?: Warn): Mesh {
+  if (!(offered instanceof Mesh))
     throw new WeakformError("the mesh option takes a mesh from a generator, createMesh or readGmsh");
+  const file = recipe?.kind === "file" ? recipe : undefined;
+  const { notices = {}, simplices, seamFault } = offered.data.offers ?? {};
+  const asked = { order: module.order, periodic: file?.periodic, simplices: file?.simplices };
+  for (const option of ["order", "periodic", "simplices"] as const)
+    if (notices[option] && !asked[option]) warn?.(notices[option], file?.location);
+  const given = asked.simplices && simplices ? simplices() : offered;
   const refuse = (compiled: string, found: string): never => {
     throw new WeakformError(`'${module.name}' was compiled for ${compiled}, but the mesh ${found}`);
   };
@@ -104,6 +105,7 @@ function givenMesh(module: FormModule, given: Mesh, recipe?: BaseRecipe): Mesh {
   if (seams && !module.periodic) refuse("a mesh with no periodic sides", "has some");
   const mesh = module.order && fileCells ? followFile(given, fileCells) : namingSides(module, given);
   if (recipe?.kind !== "file" || !recipe.periodic || seams) return mesh;
+  if (seamFault) throw seamFault;
   if (!fileSeams?.length)
     throw new WeakformError(
       "periodic=true joins the sides that a file's $Periodic section pairs, and this mesh has none",
@@ -147,10 +149,9 @@ export function firstMesh(
   warn?: Warn,
 ): Mesh {
   const recipe = recipeBeside(module, given);
-  if (recipe) refuseUnsupported(recipe);
   const base = recipe && baseOf(recipe);
   const steps = stepsOf(recipe);
-  let mesh = given === undefined ? baseMesh(module, base, parameters, warn) : givenMesh(module, given, base);
+  let mesh = given === undefined ? baseMesh(module, base, parameters, warn) : givenMesh(module, given, base, warn);
   for (const step of steps)
     if (step.kind === "mapped") mesh = mapMesh(mesh, functionOfPoint(module, step.map, parameters), step.location);
   if (warn && steps.some(({ kind }) => kind === "mapped")) warnOfSelfContact(mesh, warn);

@@ -1,73 +1,236 @@
-import { gather, numberTuples, renumberByFirstUse, sortTuples } from "../../mesh/arrays.js";
-import { describeNonconformity, findNonconformity, coincidentVertices } from "../../mesh/conformity.js";
+import { plural, type ReferenceCell, referenceCells, simplex } from "../../element/cell.js";
+import { gather, numberTuples, renumberByFirstUse, sortTuples, withRoom } from "../../mesh/arrays.js";
+import { ROUND_ORDER } from "../../mesh/build.js";
+import { coincidentVertices, describeNonconformity, findNonconformity } from "../../mesh/conformity.js";
 import { cellCentroids } from "../../mesh/geometry.js";
-import { Mesh } from "../../mesh/mesh.js";
+import { checkCellCount } from "../../mesh/limits.js";
+import { type FileOffers, Mesh } from "../../mesh/mesh.js";
 import { spatialOrder } from "../../mesh/search/ordering.js";
+import type { FileCells } from "../../mesh/true-geometry.js";
 import { describeDefect, findDefect } from "../../mesh/validate.js";
-import type { Contents, Elements, Nodes } from "./contents.js";
-import { withGroups, withPoints } from "./groups.js";
+import type { Contents, Elements } from "./contents.js";
+import { nodePositions } from "./curved.js";
+import { type Cutter, cutterOf } from "./cutting.js";
+import { type Pieces, withGroups, withPoints } from "./groups.js";
+import { checkFlat, coordinatesOf, MESH_THE_INSIDE, nodeFinder } from "./nodes.js";
 import { describeMissingPartitions } from "./partitions.js";
+import { type Pairing, pairingsOf, seamsOn } from "./periodic.js";
 import type { Scanner } from "./scanner.js";
 
-/** Checks that a file's elements are a mesh, and builds it in an order that keeps neighbours close in memory. */
-export function assembleMesh(scanner: Scanner, contents: Contents, warn: (message: string) => void): Mesh {
-  const { nodes } = contents;
-  const dimension = contents.elements[3].count > 0 ? 3 : 2;
-  const corners = dimension + 1;
-  const elements = contents.elements[dimension];
-  if (elements.count === 0) {
-    scanner.fail(
-      "the mesh has no triangles or tetrahedra; mesh it in 2D or 3D and, if it has physical groups, add one for the surface or volume, since Gmsh then saves only their elements",
-      0,
-    );
-  }
-  if (elements.curved) {
-    warn("the mesh has cells of second or higher order; only their corners are used, so their sides are straight");
-  }
-  const findNode = nodeFinder(scanner, nodes);
-  const elementNodes = cornerNodes(scanner, elements, corners, findNode);
-  if (dimension === 2) checkPlane(scanner, nodes, elementNodes);
-  const points = coordinatesOf(nodes, dimension);
+/** The search for overlaps needs simplices, so other cells are cut for it, if they are no more than this. */
+const MOST_CUT_FOR_CHECKS = 100_000;
 
-  // Format 2.2 repeats an element for each of its groups.
-  const { numbers: distinctOfElements, firsts } = numberTuples(elementNodes, corners);
-  const distinct = gather(elementNodes, firsts, corners);
-  const order = spatialOrder(cellCentroids({ dimension, coordinates: points, cells: distinct }), dimension);
-  const elementsOfCells = gather(firsts, order);
-  const cellsOfDistinct = new Int32Array(order.length);
-  for (let cell = 0; cell < order.length; cell++) cellsOfDistinct[order[cell]] = cell;
-
-  const cells = gather(distinct, order, corners);
-  const { coordinates, numbers: verticesOfNodes } = renumberByFirstUse(dimension, points, cells);
-  sortTuples(cells, corners);
-  const mesh = new Mesh({ dimension, coordinates, cells, cellTags: gather(elements.tags, elementsOfCells) });
-  const defect = findDefect(mesh);
-  if (defect) {
-    const culprits = defect.cells.map((cell) => elementsOfCells[cell]).sort((first, second) => first - second);
-    const tags = culprits.map((element) => elements.tags[element]);
-    scanner.fail(describeDefect(defect, dimension, "element", tags), elements.offsets[culprits.at(-1)!]);
-  }
-  const warnings = [
-    describeMissingPartitions(contents, dimension),
-    describeJoins(mesh, (vertex) => nodes.tags[verticesOfNodes.indexOf(vertex)]),
-    contents.periodic &&
-      "the mesh's $Periodic section is dropped, so its paired sides are ordinary boundary and solutions are not periodic",
-  ];
-  for (const warning of warnings) if (warning) warn(warning);
-
-  const facetVertices = gather(
-    verticesOfNodes,
-    cornerNodes(scanner, contents.elements[dimension - 1], dimension, findNode),
-  );
-  sortTuples(facetVertices, dimension);
-  const grouped = withGroups(mesh, scanner, contents, gather(cellsOfDistinct, distinctOfElements), facetVertices, warn);
-  return withPoints(grouped, contents, (tag) => {
-    const node = findNode(tag);
-    return node < 0 ? undefined : [...points.subarray(node * dimension, (node + 1) * dimension)];
-  });
+/** The cells of a file, and where they and their vertices came from. */
+interface Cells {
+  readonly mesh: Mesh;
+  readonly pieces: Pieces;
+  readonly cellsOfPieces: Int32Array;
+  readonly elementsOfCells: Int32Array;
+  readonly verticesOfNodes: Int32Array;
 }
 
-/** A warning, if the mesh has pieces that overlap or are not joined. */
+class Assembly {
+  private readonly dimension: 1 | 2 | 3;
+  private readonly elements: Elements;
+  private readonly findNode: (tag: number) => number;
+  private readonly points: Float64Array;
+  private readonly pairings: readonly Pairing[];
+  private cutter?: Cutter;
+
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly contents: Contents,
+  ) {
+    const dimension = ([3, 2, 1] as const).find((each) => contents.elements[each].count > 0);
+    this.dimension = dimension ?? scanner.fail(`the mesh has no cells; ${MESH_THE_INSIDE}`, 0);
+    this.elements = contents.elements[this.dimension];
+    this.findNode = nodeFinder(scanner, contents.nodes);
+    this.points = coordinatesOf(contents.nodes, this.dimension);
+    this.pairings = pairingsOf(contents, this.dimension, this.points, this.findNode);
+  }
+
+  /** The mesh of the file's own cells, if they are all of one kind that a mesh can have, or else of simplices. */
+  assemble(warn: (message: string) => void): Mesh {
+    const { contents, dimension, elements } = this;
+    const names = [...new Set([...elements.types].map(({ shape }) => shape.name))];
+    const own =
+      names.length === 1 && names[0] !== "prism" && names[0] !== "pyramid" ? referenceCells[names[0]] : undefined;
+    const cells = this.checked(this.cellsOf(own ?? simplex(dimension)));
+    for (const warning of [describeMissingPartitions(contents, dimension), this.describeJoins(cells)])
+      if (warning) warn(warning);
+    const others = names.filter((name) => name !== simplex(dimension).shape);
+    const notices: FileOffers["notices"] = {
+      order:
+        this.order > 1
+          ? `the mesh has cells of second or higher order; only their corners are used, so their sides are straight, unless its file(...) says order=${Math.min(this.order, 4)}`
+          : undefined,
+      periodic: contents.periodic
+        ? "the mesh's $Periodic section is dropped, so its paired sides are ordinary boundary and solutions are not periodic, unless its file(...) says periodic=true"
+        : undefined,
+      simplices: own
+        ? undefined
+        : `the mesh has ${names.length > 1 ? "cells of several kinds, so its " : ""}${others.map(plural).join(" and ")}${names.length > 1 ? "" : ", which"} are cut into ${plural(simplex(dimension).shape)}; simplices=true in its file(...) accepts that`,
+    };
+    const offers = { notices };
+    let cut: Mesh | undefined;
+    const simplices = (): Mesh =>
+      (cut ??= this.finish(this.checked(this.cellsOf(simplex(dimension))), offers, () => {}));
+    return this.finish(cells, own?.isProduct ? { ...offers, simplices } : offers, warn);
+  }
+
+  private get order(): number {
+    return Math.max(...[...this.elements.types].map(({ order }) => order));
+  }
+
+  private nodeOf(elements: Elements, element: number, local: number): number {
+    const tag = elements.nodes[elements.starts[element] + local];
+    const node = this.findNode(tag);
+    if (node >= 0) return node;
+    return this.scanner.fail(
+      `element ${elements.tags[element]} refers to node ${tag}, which the file does not define; save the mesh again from Gmsh`,
+      elements.offsets[element],
+    );
+  }
+
+  /** The elements as cells of one shape, on nodes. One that cannot be cut into those has a piece with no nodes. */
+  private piecesOf(elements: Elements, cell: ReferenceCell): Pieces {
+    const width = cell.vertexCount;
+    let corners = new Int32Array(elements.count * width);
+    let owners = new Int32Array(elements.count);
+    let count = 0;
+    const add = (element: number): number => {
+      owners = withRoom(owners, count + 1);
+      corners = withRoom(corners, (count + 1) * width);
+      owners[count] = element;
+      return width * count++;
+    };
+    for (let element = 0; element < elements.count; element++) {
+      const { shape } = elements.typeOf(element);
+      if (shape.name === cell.shape) {
+        const start = add(element);
+        for (let corner = 0; corner < width; corner++)
+          corners[start + corner] = this.nodeOf(elements, element, cell.isProduct ? ROUND_ORDER[corner] : corner);
+        continue;
+      }
+      const nodes = shape.corners.map((_, corner) => this.nodeOf(elements, element, corner));
+      this.cutter ??= cutterOf(
+        this.points,
+        this.dimension,
+        this.pairings.map(({ seam }) => seam),
+      );
+      for (const piece of cell.isProduct ? [[-1, -1, -1, -1]] : this.cutter(shape, nodes)) {
+        const start = add(element);
+        corners.set(piece, start);
+      }
+      checkCellCount(count, "the mesh, cut into simplices,", "use a coarser one");
+    }
+    return { corners: corners.subarray(0, count * width), elements: owners.subarray(0, count) };
+  }
+
+  /** In an order that keeps neighbours close in memory. */
+  private cellsOf(cell: ReferenceCell): Cells {
+    const { dimension, elements, points } = this;
+    const { vertexCount: width, isProduct } = cell;
+    const pieces = this.piecesOf(elements, cell);
+    if (dimension < 3) checkFlat(this.scanner, this.contents.nodes, pieces.corners, dimension);
+
+    // Format 2.2 repeats an element for each of its groups.
+    const sorted = isProduct ? pieces.corners.slice() : pieces.corners;
+    sortTuples(sorted, width);
+    const { numbers: distinctOfPieces, firsts } = numberTuples(sorted, width);
+    const distinct = gather(pieces.corners, firsts, width);
+    const order = spatialOrder(cellCentroids({ dimension, coordinates: points, cells: distinct, cell }), dimension);
+    const elementsOfCells = gather(pieces.elements, gather(firsts, order));
+    const cellsOfDistinct = new Int32Array(order.length);
+    for (let place = 0; place < order.length; place++) cellsOfDistinct[order[place]] = place;
+
+    const cells = gather(distinct, order, width);
+    const { coordinates, numbers: verticesOfNodes } = renumberByFirstUse(dimension, points, cells);
+    if (!isProduct) sortTuples(cells, width);
+    const mesh = new Mesh({
+      dimension,
+      isProduct,
+      coordinates,
+      cells,
+      cellTags: gather(elements.tags, elementsOfCells),
+    });
+    return { mesh, pieces, cellsOfPieces: gather(cellsOfDistinct, distinctOfPieces), elementsOfCells, verticesOfNodes };
+  }
+
+  private checked(cells: Cells): Cells {
+    const { elements } = this;
+    const defect = findDefect(cells.mesh);
+    if (!defect) return cells;
+    const culprits = defect.cells.map((cell) => cells.elementsOfCells[cell]).sort((first, second) => first - second);
+    const tags = culprits.map((element) => elements.tags[element]);
+    const isWhole = elements.typeOf(culprits[0]).shape.name === cells.mesh.cell.shape;
+    const isOwn = !isWhole && tags.every((tag) => tag === tags[0]);
+    return this.scanner.fail(
+      isOwn
+        ? `element ${tags[0]} is too flat or too twisted to be cut into ${plural(cells.mesh.cell.shape)}; move its nodes or mesh the domain again`
+        : describeDefect(defect, this.dimension, "element", tags),
+      elements.offsets[culprits.at(-1)!],
+    );
+  }
+
+  /** A warning, if the mesh has pieces that overlap or are not joined. */
+  private describeJoins(own: Cells): string | undefined {
+    const cut =
+      own.mesh.cell.isProduct && own.mesh.cellCount <= MOST_CUT_FOR_CHECKS && this.cellsOf(simplex(this.dimension));
+    const { mesh, verticesOfNodes } = cut && !findDefect(cut.mesh) ? cut : own;
+    return describeJoins(mesh, (vertex) => this.contents.nodes.tags[verticesOfNodes.indexOf(vertex)]);
+  }
+
+  /** The positions are worked out only if the curved cells are asked for. */
+  private curvedCells({ mesh, elementsOfCells, verticesOfNodes }: Cells): FileCells {
+    const { elements, order } = this;
+    const width = mesh.cell.vertexCount;
+    const positions = (): Float64Array =>
+      nodePositions(mesh, order, this.points, (cell) => {
+        const type = elements.typeOf(elementsOfCells[cell]);
+        const nodes = type.nodes.map((_, local) => this.nodeOf(elements, elementsOfCells[cell], local));
+        const cornerOf = (vertex: number): number => nodes.findIndex((node) => verticesOfNodes[node] === vertex);
+        return { type, nodes, corners: Array.from(mesh.cells.subarray(cell * width, (cell + 1) * width), cornerOf) };
+      });
+    return {
+      order,
+      get positions(): Float64Array {
+        return positions();
+      },
+    };
+  }
+
+  private finish(cells: Cells, offers: FileOffers, warn: (message: string) => void): Mesh {
+    const { scanner, contents, dimension, points } = this;
+    const { pieces, cellsOfPieces, verticesOfNodes } = cells;
+    const { seams, fault } = seamsOn(cells.mesh, this.pairings, verticesOfNodes);
+    const mesh = cells.mesh.with({
+      offers: { ...offers, seamFault: contents.linkFault ?? fault },
+      fileCells: this.order > 1 ? this.curvedCells(cells) : undefined,
+      fileSeams: seams,
+    });
+    const borders = this.piecesOf(contents.elements[dimension - 1], mesh.cell.facet);
+    const corners = borders.corners.map((node) => verticesOfNodes[node] ?? -1);
+    sortTuples(corners, mesh.cell.facet.vertexCount);
+    const grouped = withGroups(
+      mesh,
+      scanner,
+      contents,
+      { elements: pieces.elements, cells: cellsOfPieces },
+      { ...borders, corners },
+      warn,
+    );
+    return withPoints(grouped, contents, (tag) => {
+      const node = this.findNode(tag);
+      return node < 0 ? undefined : [...points.subarray(node * dimension, (node + 1) * dimension)];
+    });
+  }
+}
+
+/** Checks that a file's elements are a mesh, and builds it. */
+export const assembleMesh = (scanner: Scanner, contents: Contents, warn: (message: string) => void): Mesh =>
+  new Assembly(scanner, contents).assemble(warn);
+
 function describeJoins(mesh: Mesh, nodeTag: (vertex: number) => number): string | undefined {
   const found = findNonconformity(mesh);
   if (found) {
@@ -81,87 +244,5 @@ function describeJoins(mesh: Mesh, nodeTag: (vertex: number) => number): string 
   return (
     twins &&
     `nodes ${twins[0]} and ${twins[1]} are at the same place, so the mesh has a slit there whose sides are boundary; if it should not, join the pieces in Gmsh with \`Coherence\` or \`BooleanFragments\``
-  );
-}
-
-function coordinatesOf({ count, points }: Nodes, dimension: number): Float64Array {
-  const coordinates = new Float64Array(count * dimension);
-  for (let node = 0; node < count; node++) {
-    for (let axis = 0; axis < dimension; axis++) coordinates[node * dimension + axis] = points[3 * node + axis];
-  }
-  return coordinates;
-}
-
-/** Gives the index of the node with a tag, or -1. Gmsh repeats the nodes with each view that it appends to a file. */
-function nodeFinder(scanner: Scanner, { count, tags, offsets, points }: Nodes): (tag: number) => number {
-  let largest = 0;
-  for (let node = 0; node < count; node++) largest = Math.max(largest, tags[node]);
-  const sorted = largest > 8 * count ? tags.slice(0, count).sort() : undefined;
-  const slotOf = (tag: number): number => {
-    if (!sorted) return tag <= largest ? tag : -1;
-    let low = 0;
-    for (let high = count; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] < tag) low = middle + 1;
-      else high = middle;
-    }
-    return sorted[low] === tag ? low : -1;
-  };
-  const table = new Int32Array(sorted ? count : largest + 1).fill(-1);
-  for (let node = 0; node < count; node++) {
-    const slot = slotOf(tags[node]);
-    const earlier = table[slot];
-    if (earlier < 0) table[slot] = node;
-    else if ([0, 1, 2].some((axis) => !isSame(points[3 * node + axis], points[3 * earlier + axis]))) {
-      scanner.fail(
-        `node ${tags[node]} is defined twice, at different places, as when different meshes are appended; save one mesh to a file`,
-        offsets[node],
-      );
-    }
-  }
-  return (tag) => table[slotOf(tag)] ?? -1;
-}
-
-/** Gmsh prints 16 digits, so the text and the binary form of one coordinate may differ. */
-const isSame = (first: number, second: number): boolean => Math.abs(first - second) <= 1e-15 * Math.abs(first);
-
-/** The increasing node indices of each element's corners. */
-function cornerNodes(
-  scanner: Scanner,
-  elements: Elements,
-  width: number,
-  findNode: (tag: number) => number,
-): Int32Array {
-  const found = new Int32Array(elements.count * width);
-  for (let slot = 0; slot < found.length; slot++) {
-    found[slot] = findNode(elements.corners[slot]);
-    if (found[slot] >= 0) continue;
-    const element = Math.floor(slot / width);
-    scanner.fail(
-      `element ${elements.tags[element]} refers to node ${elements.corners[slot]}, which the file does not define; save the mesh again from Gmsh`,
-      elements.offsets[element],
-    );
-  }
-  sortTuples(found, width);
-  return found;
-}
-
-function checkPlane(scanner: Scanner, { points, tags, offsets }: Nodes, used: Int32Array): void {
-  const ranges = [0, 1, 2].map((axis) => {
-    let lowest = used[0];
-    let highest = used[0];
-    for (let slot = 1; slot < used.length; slot++) {
-      const value = points[3 * used[slot] + axis];
-      if (value < points[3 * lowest + axis]) lowest = used[slot];
-      if (value > points[3 * highest + axis]) highest = used[slot];
-    }
-    return { lowest, highest, length: points[3 * highest + axis] - points[3 * lowest + axis] };
-  });
-  const { lowest, highest, length } = ranges[2];
-  const [low, high] = [points[3 * lowest + 2], points[3 * highest + 2]];
-  if (length <= 1e-9 * Math.hypot(ranges[0].length, ranges[1].length) + 1e-14 * Math.abs(low)) return;
-  scanner.fail(
-    `the triangles form a curved surface or a tilted plane (node ${tags[lowest]} has z = ${low} and node ${tags[highest]} has z = ${high}), and a 2D mesh must lie at constant z; for a solid, mesh it with \`gmsh -3\` and add a Physical Volume`,
-    offsets[Math.abs(low) > Math.abs(high) ? lowest : highest],
   );
 }

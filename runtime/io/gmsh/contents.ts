@@ -1,45 +1,15 @@
 import { withRoom } from "../../mesh/arrays.js";
 import { maximumCells } from "../../mesh/limits.js";
+import { elementType, type ElementType } from "./element-types.js";
 import type { Scanner } from "./scanner.js";
-
-export interface ElementType {
-  readonly dimension: number;
-  readonly nodeCount: number;
-}
-
-/** By dimension, the node count of each Gmsh type of simplex. The corners come first at every order. */
-// prettier-ignore
-const simplices: readonly Record<number, number>[] = [
-  { 15: 1 },
-  { 1: 2, 8: 3, 26: 4, 27: 5, 28: 6, 62: 7, 63: 8, 64: 9, 65: 10, 66: 11 },
-  { 2: 3, 9: 6, 20: 9, 21: 10, 22: 12, 23: 15, 24: 15, 25: 21, 42: 28, 43: 36, 44: 45, 45: 55, 46: 66,
-    52: 18, 53: 21, 54: 24, 55: 27, 56: 30 },
-  { 4: 4, 11: 10, 29: 20, 30: 35, 31: 56, 32: 22, 33: 28, 71: 84, 72: 120, 73: 165, 74: 220, 75: 286,
-    79: 34, 80: 40, 81: 46, 82: 52, 83: 58, 137: 16 },
-];
-
-const elementTypes = new Map<number, ElementType>(
-  simplices.flatMap((types, dimension) =>
-    Object.entries(types).map(([type, nodeCount]) => [Number(type), { dimension, nodeCount }] as const),
-  ),
-);
-
-const otherShapes = {
-  quadrilaterals: [3, 10, 16, 36, 37, 38, 39, 40, 41, 47, 48, 49, 50, 51, 57, 58, 59, 60, 61],
-  hexahedra: [5, 12, 17, 92, 93, 94, 95, 96, 97, 98],
-  prisms: [6, 13, 18, 90, 91],
-  pyramids: [7, 14, 19],
-};
 
 export function readElementType(scanner: Scanner): ElementType {
   const number = scanner.int("an element type");
-  const type = elementTypes.get(number);
-  if (type) return type;
-  const shape = Object.entries(otherShapes).find(([, types]) => types.includes(number))?.[0];
-  scanner.fail(
-    shape
-      ? `the mesh has ${shape}, and only triangles and tetrahedra are supported; in Gmsh, remove \`Recombine\` and set Mesh.RecombineAll = 0`
-      : `the mesh has elements of type ${number}, and only triangles and tetrahedra are supported`,
+  return (
+    elementType(number) ??
+    scanner.fail(
+      `the mesh has elements of type ${number}, and only lines, triangles, quadrilaterals, tetrahedra, hexahedra, prisms and pyramids are supported`,
+    )
   );
 }
 
@@ -50,19 +20,27 @@ export class Elements {
   offsets = new Float64Array(0);
   /** The entity of each element in format 4.1, and its physical group in format 2.2. */
   owners = new Float64Array(0);
-  /** The node tags of each element's corners. */
-  corners = new Float64Array(0);
-  /** Whether any has more nodes than corners. */
-  curved = false;
+  /** Gmsh's number for the type of each. */
+  typeNumbers = new Uint8Array(0);
+  readonly types = new Set<ElementType>();
+  /** The node tags of all elements, and where those of each start. */
+  nodes = new Float64Array(0);
+  starts = new Float64Array(0);
+  private nodeCount = 0;
+
+  typeOf(element: number): ElementType {
+    return elementType(this.typeNumbers[element])!;
+  }
 
   /** Adds an element whose nodes are the scanner's next values. */
-  read(scanner: Scanner, { dimension, nodeCount }: ElementType, tag: number, owner: number, offset: number): void {
+  read(scanner: Scanner, type: ElementType, tag: number, owner: number, offset: number): void {
     const index = this.count++;
     if (index === this.tags.length) {
       this.tags = withRoom(this.tags, this.count);
       this.offsets = withRoom(this.offsets, this.count);
       this.owners = withRoom(this.owners, this.count);
-      this.corners = withRoom(this.corners, this.tags.length * (dimension + 1));
+      this.typeNumbers = withRoom(this.typeNumbers, this.count);
+      this.starts = withRoom(this.starts, this.count);
     }
     if (index === maximumCells) {
       scanner.fail(
@@ -72,11 +50,11 @@ export class Elements {
     this.tags[index] = tag;
     this.owners[index] = owner;
     this.offsets[index] = offset;
-    for (let node = 0; node < nodeCount; node++) {
-      const nodeTag = scanner.size("a node tag");
-      if (node <= dimension) this.corners[index * (dimension + 1) + node] = nodeTag;
-    }
-    this.curved ||= nodeCount > dimension + 1;
+    this.typeNumbers[index] = type.number;
+    if (this.typeNumbers[index - 1] !== type.number) this.types.add(type);
+    this.starts[index] = this.nodeCount;
+    this.nodes = withRoom(this.nodes, this.nodeCount + type.nodes.length);
+    for (let left = type.nodes.length; left > 0; left--) this.nodes[this.nodeCount++] = scanner.size("a node tag");
   }
 }
 
@@ -120,6 +98,17 @@ export class Contents {
   readonly partitions: Partitions = { present: [0, 1, 2, 3].map(() => new Set()), mentioned: new Set() };
   /** Whether the file pairs nodes of opposite sides. */
   periodic = false;
+  readonly links: Link[] = [];
+  linkFault?: Error;
+}
+
+/** Two entities of one dimension, and the tags of their nodes that are one. */
+export interface Link {
+  readonly dimension: number;
+  readonly tag: number;
+  /** By rows, the 4x4 map from the second entity to the first, if the file gives it. */
+  readonly matrix: readonly number[];
+  readonly pairs: readonly (readonly [number, number])[];
 }
 
 interface Partitions {
@@ -129,12 +118,6 @@ interface Partitions {
   readonly present: readonly Set<number>[];
   /** Those that the file names at all, if only as neighbours. */
   readonly mentioned: Set<number>;
-}
-
-/** Notes whether $Periodic has any links, and passes over them. */
-export function readPeriodic(scanner: Scanner, contents: Contents): void {
-  if (scanner.size("the number of periodic links") > 0) contents.periodic = true;
-  scanner.skipSection();
 }
 
 export function readDimension(scanner: Scanner): number {

@@ -1,19 +1,13 @@
-import {
-  readCount,
-  readDimension,
-  readElementType,
-  readPeriodic,
-  type Contents,
-  type ElementType,
-  type SectionReaders,
-} from "./contents.js";
+import { readCount, readDimension, readElementType, type Contents, type SectionReaders } from "./contents.js";
+import type { ElementType } from "./element-types.js";
+import { readPeriodic } from "./periodic.js";
 import type { Scanner } from "./scanner.js";
 
 export const format2: SectionReaders = new Map([
   ["Nodes", readNodes],
   ["ParametricNodes", readNodes],
   ["Elements", readElements],
-  ["Periodic", readPeriodic],
+  ["Periodic", (scanner, contents) => readPeriodic(scanner, contents, false)],
 ]);
 
 function readNodes(scanner: Scanner, { nodes }: Contents): void {
@@ -53,7 +47,7 @@ function readElements(scanner: Scanner, { elements, groupsOfOwners, partitions }
   while (remaining > 0) {
     if (scanner.binary) {
       const type = readElementType(scanner);
-      const count = readCount(scanner, "elements", 1 + type.nodeCount);
+      const count = readCount(scanner, "elements", 1 + type.nodes.length);
       if (count > remaining)
         scanner.fail("$Elements has more entries than its header says; save the mesh again from Gmsh");
       const tagCount = scanner.size("the number of tags");

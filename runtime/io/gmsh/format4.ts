@@ -1,11 +1,5 @@
-import {
-  readCount,
-  readDimension,
-  readElementType,
-  readPeriodic,
-  type Contents,
-  type SectionReaders,
-} from "./contents.js";
+import { readCount, readDimension, readElementType, type Contents, type SectionReaders } from "./contents.js";
+import { readPeriodic } from "./periodic.js";
 import type { Scanner } from "./scanner.js";
 
 export const format4: SectionReaders = new Map([
@@ -13,13 +7,7 @@ export const format4: SectionReaders = new Map([
   ["PartitionedEntities", readEntities],
   ["Nodes", readNodes],
   ["Elements", readElements],
-  [
-    "Periodic",
-    (scanner, contents) => {
-      scanner.startBlock();
-      readPeriodic(scanner, contents);
-    },
-  ],
+  ["Periodic", (scanner, contents) => readPeriodic(scanner, contents, true)],
 ]);
 
 const ownerOf = ({ entitySections }: Contents, entity: number): number =>
@@ -105,7 +93,7 @@ function readElements(scanner: Scanner, contents: Contents): void {
         `elements of dimension ${type.dimension} are in an entity of dimension ${dimension}; save the mesh again from Gmsh`,
       );
     }
-    const count = readCount(scanner, "elements", 1 + type.nodeCount);
+    const count = readCount(scanner, "elements", 1 + type.nodes.length);
     for (let index = 0; index < count; index++) {
       const offset = scanner.startRecord();
       contents.elements[dimension].read(scanner, type, scanner.size("an element tag"), owner, offset);

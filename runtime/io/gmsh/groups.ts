@@ -6,16 +6,23 @@ import type { Scanner } from "./scanner.js";
 /** Each group of cells takes a byte for every cell of the mesh. */
 const maximumMemberships = 2e9;
 
+/** Elements, or the simplices that they are cut into, in the order of the elements. */
+export interface Pieces {
+  readonly corners: Int32Array;
+  /** The element that each comes from. */
+  readonly elements: Int32Array;
+}
+
 /**
- * The mesh with the physical groups of its cells and facets. `cellsOfElements` has the cell of each element of the
- * mesh's dimension, and `facetVertices` the increasing vertices of each element one dimension lower.
+ * The mesh with the physical groups of its cells and facets. `inner` has the cell of each piece of the mesh's
+ * dimension, and `outer` the increasing vertices of each piece one dimension lower.
  */
 export function withGroups(
   mesh: Mesh,
   scanner: Scanner,
   contents: Contents,
-  cellsOfElements: Int32Array,
-  facetVertices: Int32Array,
+  inner: { readonly elements: Int32Array; readonly cells: Int32Array },
+  outer: Pieces,
   warn: (message: string) => void,
 ): Mesh {
   const { dimension } = mesh;
@@ -43,21 +50,21 @@ export function withGroups(
   }
   for (const { tag, name, ranges } of regions) {
     const members = new Uint8Array(mesh.cellCount);
-    forEachElement(ranges, (element) => (members[cellsOfElements[element]] = 1));
+    forEachPiece(ranges, inner.elements, (piece) => (members[inner.cells[piece]] = 1));
     labels.cells.set(addGroup("cells", tag, name), members);
   }
 
   for (const { tag, name, ranges } of borders) {
     const facets: number[] = [];
     const strays: number[] = [];
-    forEachElement(ranges, (element) => {
-      const facet = findFacet(mesh, facetVertices, element * dimension);
+    forEachPiece(ranges, outer.elements, (piece) => {
+      const facet = findFacet(mesh, outer.corners, piece);
       if (facet >= 0) facets.push(facet);
-      else strays.push(contents.elements[dimension - 1].tags[element]);
+      else strays.push(contents.elements[dimension - 1].tags[outer.elements[piece]]);
     });
     if (strays.length > 0) {
       warn(
-        `physical group ${name === undefined ? tag : `"${name}"`} loses ${strays.length} of its ${strays.length + facets.length} elements, such as element ${strays[0]}, because no cell has them as ${dimension === 2 ? "an edge; embed the curve in its surface" : "a face; embed the surface in its volume"} in Gmsh, and put that in a physical group`,
+        `physical group ${name === undefined ? tag : `"${name}"`} loses ${strays.length} of its ${strays.length + facets.length} elements, such as element ${strays[0]}, because no cell has them as ${["an end; embed the point in its curve", "an edge; embed the curve in its surface", "a face; embed the surface in its volume"][dimension - 1]} in Gmsh, and put that in a physical group`,
       );
     }
     const distinct = Int32Array.from(facets)
@@ -73,7 +80,7 @@ export function withPoints(mesh: Mesh, contents: Contents, positionOf: (tag: num
   const points = groupsOf(contents, 0).flatMap(({ tag, name, ranges }): Group[] => {
     const positions: number[][] = [];
     forEachElement(ranges, (element) => {
-      const position = positionOf(contents.elements[0].corners[element]);
+      const position = positionOf(contents.elements[0].nodes[element]);
       if (position) positions.push(position);
     });
     return positions.length > 0 ? [{ kind: "points", tag, name, label: `gmsh:points:${tag}`, positions }] : [];
@@ -90,6 +97,25 @@ function forEachElement(ranges: Ranges, visit: (element: number) => void): void 
       for (let element = bounds[run]; element < bounds[run + 1]; element++) visit(element);
     }
   }
+}
+
+function forEachPiece(ranges: Ranges, elements: Int32Array, visit: (piece: number) => void): void {
+  for (const bounds of ranges) {
+    for (let run = 0; run < bounds.length; run += 2) {
+      for (let piece = firstFrom(elements, 1, bounds[run]); elements[piece] < bounds[run + 1]; piece++) visit(piece);
+    }
+  }
+}
+
+/** The first run of `width` entries that starts with at least `least`. Their starts do not fall. */
+function firstFrom(runs: Int32Array, width: number, least: number): number {
+  let low = 0;
+  for (let high = runs.length / width; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (runs[middle * width] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** The groups of one dimension that have a name or elements, by increasing tag. */
@@ -114,18 +140,12 @@ function groupsOf(contents: Contents, dimension: number): { tag: number; name?: 
     .sort((first, second) => first.tag - second.tag);
 }
 
-/** The facet with the increasing vertices at `start`, or -1. Facets are numbered by their lowest vertex. */
-function findFacet({ dimension, facets }: Mesh, wanted: Int32Array, start: number): number {
-  const { vertices, count } = facets;
-  let facet = 0;
-  for (let high = count; facet < high;) {
-    const middle = (facet + high) >>> 1;
-    if (vertices[middle * dimension] < wanted[start]) facet = middle + 1;
-    else high = middle;
-  }
-  const last = dimension - 1;
-  for (let at = facet * dimension; facet < count && vertices[at] === wanted[start]; facet++, at += dimension) {
-    if (vertices[at + 1] === wanted[start + 1] && vertices[at + last] === wanted[start + last]) return facet;
+/** The facet with the increasing vertices of a piece, or -1. Facets are numbered by their lowest vertex. */
+function findFacet({ cell, facets: { vertices } }: Mesh, corners: Int32Array, piece: number): number {
+  const width = cell.facet.vertexCount;
+  const wanted = corners.subarray(piece * width, (piece + 1) * width);
+  for (let facet = firstFrom(vertices, width, wanted[0]); vertices[facet * width] === wanted[0]; facet++) {
+    if (vertices.subarray(facet * width, (facet + 1) * width).every((vertex) => wanted.includes(vertex))) return facet;
   }
   return -1;
 }

@@ -12,11 +12,13 @@ export interface GmshOptions {
   readonly name?: string;
   /** The default is `console.warn`. */
   readonly onWarning?: (message: string) => void;
+  /** @internal Leaves it to the program that uses the mesh to warn of what its `file(...)` does not ask for. */
+  readonly isForProgram?: boolean;
 }
 
 const saveAs = "save it as 4.1 or 2.2, for example with `gmsh old.msh -save -format msh41 -o new.msh`";
 
-/** Reads the triangles or tetrahedra and the physical groups of a Gmsh file in format 2.2 or 4.1, text or binary. */
+/** Reads the cells and the physical groups of a Gmsh file in format 2.2 or 4.1, text or binary. */
 export function readGmsh(bytes: Uint8Array | string, options: GmshOptions = {}): Mesh {
   const scanner: Scanner = new Scanner(withoutEncodingMarks(bytes), options.name ?? "mesh file");
   refuseOtherFormats(scanner.bytes, options.name);
@@ -59,7 +61,17 @@ export function readGmsh(bytes: Uint8Array | string, options: GmshOptions = {}):
     );
   }
   restorePartitionedGroups(contents);
-  return assembleMesh(scanner, contents, options.onWarning ?? console.warn);
+  const warn = options.onWarning ?? console.warn;
+  const mesh = assembleMesh(scanner, contents, warn);
+  return options.isForProgram ? mesh : withNoticesGiven(mesh, warn);
+}
+
+function withNoticesGiven(mesh: Mesh, warn: (message: string) => void): Mesh {
+  const { notices, simplices, ...rest } = mesh.data.offers!;
+  for (const notice of Object.values(notices)) if (notice) warn(notice);
+  return mesh.with({
+    offers: { ...rest, notices: {}, simplices: simplices && (() => withNoticesGiven(simplices(), () => {})) },
+  });
 }
 
 /** Drops a byte-order mark, and turns UTF-16 into UTF-8. */

@@ -428,8 +428,6 @@ describe("refusals", () => {
     ["format 1", /.*\$Nodes/s, "$NOD", /format 1, which is not supported/, 1, 1],
     ["a geometry script", /.*/s, "Point(1) = {0, 0, 0};\n", /not a Gmsh mesh/, 1, 1],
     ["an empty file", /.*/s, "", /empty/, 1, 1],
-    ["quadrilaterals", "18 2", "18 3", /has quadrilaterals/, 14, 4],
-    ["hexahedra", "18 2", "18 5", /has hexahedra/, 14, 4],
     ["an unknown type", "18 2", "18 999", /type 999/, 14, 4],
     ["a curved surface", "4 0 1 0", "4 0 1 0.1", /curved surface.*node 4 has z = 0.1/, 9, 1],
     ["a degenerate cell", "4 0 1 0", "4 3 3 0", /element 18 is degenerate/, 14, 1],
@@ -453,7 +451,8 @@ describe("refusals", () => {
     ["an infinite coordinate", "2 1 0 0", "2 1e999 0 0", /node 2 has the coordinate Infinity/, 7, 3],
     ["a cut-off file", / 4\n\$EndElements\n/, "", /cut off: it ends inside \$Elements/, 14, 15],
     ["no elements", /\$Elements.*/s, "", /no \$Elements/, 1, 1],
-    ["only edges", /2\n17.*4\n/s, "1\n1 1 0 1 2\n", /no triangles or tetrahedra.*physical groups/, 1, 1],
+    ["only edges", /2\n17.*4\n/s, "2\n1 1 0 1 2\n2 1 0 2 3\n", /only lines.*physical groups/, 1, 1],
+    ["only points", /2\n17.*4\n/s, "1\n1 15 0 1\n", /no cells.*physical groups/, 1, 1],
   ])("of %s", (_, from, to, message, line, column) => {
     const text = square.replace(from, () => to);
     for (const error of [failure(text), failure(text.replaceAll("\n", "\r\n"))]) {

@@ -20,7 +20,7 @@ const halvesOf = (mesh: Mesh, name: string) =>
 function expectMeasures(mesh: Mesh, total: number, cells: Record<string, number>, facets: Record<string, number>) {
   expectWellFormed(mesh);
   expectClose(measureOf(mesh), total, 1e-7);
-  const groups = mesh.data.groups!.filter((group) => group.name !== undefined);
+  const groups = mesh.data.groups!.filter((group) => group.name !== undefined && group.kind !== "points");
   expect(groups.map((group) => group.name).sort()).toEqual(Object.keys({ ...cells, ...facets }).sort());
   for (const { kind, name, label } of groups) {
     if (kind === "cells") expectClose(measureOf(mesh, mesh.labels.cells.get(label)!), cells[name!], 1e-7);
@@ -72,7 +72,12 @@ describe.skipIf(!publishedFolder)("scikit-fem's meshes (skipped without $WEAKFOR
     expect(warnings).toEqual([expect.stringMatching(/only their corners/)]);
   });
 
-  test("quadrilaterals are refused", () => expect(() => read(published, "mixedtriquad")).toThrow(/has quadrilaterals/));
+  test("mixed cells are cut, with a warning", () => {
+    const warnings: string[] = [];
+    const mesh = read(published, "mixedtriquad", (message) => warnings.push(message));
+    expectMeasures(mesh, 0.38644408, { domain: 0.38644408 }, { boundary: 2.4090128 });
+    expect(warnings).toEqual([expect.stringMatching(/quadrilaterals are cut into triangles/)]);
+  });
 
   test("a closed interior group points outward", () => {
     const mesh = read(published, "oriented_squares");
