@@ -102,7 +102,10 @@ export class Bases {
       ]);
       return this.terminal(terminal, terminal.block, raised);
     });
-    return graph.dot(transpose(inverse)[axis], along);
+    return graph.dot(
+      inverse.map((row) => row[axis]),
+      along,
+    );
   }
 
   /** The physical value of one block. */

@@ -40,6 +40,9 @@ function tabulate(
       : discretisation.space(kernel.accesses[table.access].field);
   if (element.cell === cellOf(discretisation, kernel)) {
     const values = tabulateOperator(element, table.operator, points, (known[0] ??= new Map()));
+    // A vertex on an axis must lie there exactly, or 0/0 is finite and wrong.
+    if ("map" in table)
+      return [values.map((value) => (Math.abs(value - Math.round(value)) < 2e-15 ? Math.round(value) : value))];
     return [coarse ? coarse.prolong(values) : values];
   }
   const places = mesh.cell.places.slice(0, element.global ? 1 : undefined);

@@ -5,6 +5,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { compile, generate, link, study } from "../../dist/cli/index.js";
 import { root } from "../support/forms.js";
 import { Generator, printForm } from "./oracle/generator.js";
+import { cellsOf } from "./oracle/meshes.js";
 import { expectNumbers, fuzzCount, range, unitMesh } from "./support.js";
 
 // prettier-ignore
@@ -51,7 +52,7 @@ equation u*v*dx + (u # ${text}
 estimator theta = u^2*ds(boundary("${text}"))`;
 
 function randomSource(seed: number) {
-  const generator = new Generator(3e6 + seed, 2 + (seed % 2));
+  const generator = new Generator(3e6 + seed, cellsOf(seed % 2 ? "tetrahedron" : "triangle"));
   const exports = [[], ["test"], ["test", "trial"]].map(
     (linear, index) =>
       `export e${index} = ${printForm([generator.term(linear, 2, {}, index === 0 && seed === 1 ? 30 : 2)])}\n`,

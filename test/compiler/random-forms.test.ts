@@ -1,11 +1,13 @@
 // Random forms, compiled and assembled, against the slow evaluator in oracle/.
 import { describe, expect, it } from "vitest";
-import { box, compile, link, rectangle } from "../../dist/cli/index.js";
+import { compile, link } from "../../dist/cli/index.js";
 import { equationsOf } from "./equations.js";
 import { fieldValue, geometry, index, inner, scalarFunction, times } from "./oracle/expressions.js";
-import { Generator, PARAMETERS, printForm, SPACES } from "./oracle/generator.js";
+import { Generator, PARAMETERS, printForm } from "./oracle/generator.js";
 import { Oracle, type Probe, type Term } from "./oracle/integrate.js";
-import { dot, fuzzCount, multiply, perturbed, range, setUnknowns, shuffled } from "./support.js";
+import { cellsOf } from "./oracle/meshes.js";
+import { spacesOn } from "./oracle/spaces.js";
+import { dot, fuzzCount, multiply, range, setUnknowns } from "./support.js";
 
 const TOLERANCE = 1e-11;
 /** An integrand that cancels, such as div(curl(u)), is rounding error alone, and is held to this times its sensitivity. */
@@ -26,37 +28,50 @@ const tally = {
   values: 0,
   cancelled: 0,
   texts: "",
-  spaces: new Set<string>(),
   kernels: new Set<string>(),
 };
 
-/** The outer vertices move too, so that no two normals are alike. */
-function randomMesh({ dimension, random }: Generator, seed: number) {
-  const tidy = dimension === 2 ? rectangle([-1, -1], [1, 1], 2) : box([-1, -0.6, -0.5], [1, 0.7, 0.6], [2, 1, 1]);
-  const mesh = shuffled(perturbed(tidy, seed), seed);
-  mesh.coordinates.forEach((value, slot) => (mesh.coordinates[slot] = value + 0.2 * (random() - 0.5)));
-  return mesh;
-}
+const SIMPLICES = [cellsOf("triangle"), cellsOf("tetrahedron")];
+const OTHERS = [
+  cellsOf("interval"),
+  cellsOf("quadrilateral"),
+  cellsOf("quadrilateral", 1, "some"),
+  cellsOf("hexahedron", 1, "all"),
+  cellsOf("triangle", 2, "some"),
+  cellsOf("triangle", 3, "all"),
+  cellsOf("tetrahedron", 2, "all"),
+  cellsOf("quadrilateral", 2, "all"),
+  cellsOf("interval", 3, "some"),
+];
+/** These take long to compile, and are among the random ones only when those are many. */
+const LARGE = [cellsOf("hexahedron"), cellsOf("hexahedron", 2, "some"), cellsOf("tetrahedron", 3, "some")];
+const KINDS = [
+  ...OTHERS,
+  ...range(9).map((at) => SIMPLICES[Number(at % 3 === 1)]),
+  ...LARGE,
+  SIMPLICES[0],
+  SIMPLICES[1],
+];
 
-async function prepare(generator: Generator, seed: number, statements: string) {
-  const mesh = randomMesh(generator, seed);
+async function prepare(generator: Generator, statements: string) {
+  const { mesh, bend } = generator.shaped;
   const module = await compile(generator.declarations + statements);
-  const problem = link(module, { mesh, parameters: PARAMETERS });
+  const problem = link(module, { mesh, parameters: PARAMETERS, onWarning: () => undefined });
   let size = 0;
   const spaces = generator.fields.map((field) => {
     const space = problem.state.discretisation.space(module.fields.findIndex(({ name }) => name === field.name));
-    field.numbering = { start: size, blocks: space.blocks, nodes: space.nodes, rows: space.facets?.rows };
+    field.linked = { start: size, space };
     size += space.size;
     return space;
   });
   const draw = (length = problem.unknowns) => new Float64Array(length).map(() => generator.random() - 0.5);
   const base = { value: draw(size), lagged: draw() };
-  generator.fields.forEach(({ name, test, numbering: { start } }, field) => {
+  generator.fields.forEach(({ name, test, linked: { start } }, field) => {
     if (!test) problem.setCoefficient(name, base.value.slice(start, start + spaces[field].size));
   });
   setUnknowns(problem, base.value.subarray(0, problem.unknowns), base.lagged);
 
-  const oracle = new Oracle(mesh);
+  const oracle = new Oracle(mesh, bend);
   /** `actual` is not asked for where rounding decides the form's value. */
   const check = async (terms: Term[], kernels, probes: Partial<Probe>[], actual: (probe: Probe) => Promise<number>) => {
     const whole = probes.map((probe) => ({ ...base, ...probe }));
@@ -66,8 +81,6 @@ async function prepare(generator: Generator, seed: number, statements: string) {
     for (const [kind, pattern] of Object.entries(KERNELS))
       if (kernels.some(({ run }) => pattern.test(String(run)))) tally.kernels.add(kind);
     tally.texts += printForm(terms);
-    for (const { family, layout } of terms.flatMap((term) => term.integrand.fields))
-      tally.spaces.add(`${family} ${layout} ${mesh.dimension}`);
     for (const [position, { value, size }] of results.entries()) {
       const found = await actual(whole[position]);
       const error = Math.abs(found - value);
@@ -114,8 +127,8 @@ const first = Number(process.env.WEAKFORM_SEED ?? 0);
 const seeds = (usual: number) => range(fuzzCount(usual)).map((seed) => first + seed);
 
 describe("random forms agree with the slow evaluator", () => {
-  it.each(seeds(22))("numbers, vectors, matrices and variations, seed %i", async (seed) => {
-    const generator = new Generator(seed, 2 + (seed % 2));
+  it.each(seeds(18))("numbers, vectors, matrices and variations, seed %i", async (seed) => {
+    const generator = new Generator(seed, KINDS[seed % KINDS.length]);
     const form = (count: number, linear, depth: number, scope = {}) =>
       range(count).map(() => generator.term(linear, depth, scope));
     const forms = {
@@ -129,17 +142,27 @@ describe("random forms agree with the slow evaluator", () => {
       matrix2: form(2, ["test", "trial"], 0, { data: "constant" }),
     };
     const energy = form(1, [], 2, { data: "any" });
-    const setting = await prepare(
-      generator,
-      seed,
-      `${exportsOf(forms)}export varied = derivative(${printForm(energy)})`,
-    );
+    const setting = await prepare(generator, `${exportsOf(forms)}export varied = derivative(${printForm(energy)})`);
     for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
     await checkExport(setting, "varied", energy, true);
   });
 
+  it.each([...SIMPLICES, ...OTHERS])(
+    "every space on $shape cells of order $order, $bent of them bent",
+    async (cells) => {
+      const spaces = spacesOn(cells).filter(
+        ({ family }, at, all) =>
+          cells === SIMPLICES[0] || (cells === SIMPLICES[1] && family.name === "P") || family !== all[at - 1]?.family,
+      );
+      const generator = new Generator(first, cells, spaces);
+      const forms = Object.fromEntries(spaces.map((_, at) => [`matrix${at}`, generator.tour(generator.fields[at])]));
+      const setting = await prepare(generator, exportsOf(forms));
+      for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
+    },
+  );
+
   it.each(seeds(6))("residuals and their Jacobians, seed %i", async (seed) => {
-    const generator = new Generator(1e6 + seed, 2 + (seed % 2));
+    const generator = new Generator(1e6 + seed, KINDS[(2 * seed) % KINDS.length]);
     const mass = generator.fields
       .filter((field) => field.test)
       .map((field) => ({
@@ -148,7 +171,7 @@ describe("random forms agree with the slow evaluator", () => {
         degree: 1,
       }));
     // Data that are stored between iterations.
-    const data = scalarFunction("cos", index(geometry(generator.dimension).x, [1]));
+    const data = scalarFunction("cos", index(geometry(generator.dimension).x, [0]));
     const [u, v] = [false, true].map((isTest) => fieldValue(generator.fields[0], isTest));
     const cubic = { integrand: times(times(data, inner(u, u)), inner(u, v)), type: "dx", degree: 2 };
     const terms = [
@@ -161,7 +184,7 @@ describe("random forms agree with the slow evaluator", () => {
     const unknowns = generator.fields.filter((field) => field.test);
     const joint = unknowns.map(({ name }) => `L2(lagged(${name}))`).join(" + ");
     const statements = `equation ${printForm(terms)} == 0\nequation 0*(${joint})*(${printForm(mass)}) == 0`;
-    const { module, problem, draw, check } = await prepare(generator, seed, statements);
+    const { module, problem, draw, check } = await prepare(generator, statements);
     const { residual, jacobian } = equationsOf(problem);
     await check(
       terms,
@@ -172,7 +195,7 @@ describe("random forms agree with the slow evaluator", () => {
   });
 
   it.each(seeds(2))("integrands too long for one function, seed %i", async (seed) => {
-    const generator = new Generator(2e6 + seed, 2 + (seed % 2));
+    const generator = new Generator(2e6 + seed, SIMPLICES[seed % 2]);
     const long = (linear, data, count: number) => [
       { ...generator.term(linear, 2, { data, smooth: true }, count), degree: 1 },
     ];
@@ -180,7 +203,7 @@ describe("random forms agree with the slow evaluator", () => {
       seed % 2 === 0
         ? { number: long([], "any", 100), matrix: long(["test", "trial"], "constant", 40) }
         : { vector: long(["test"], "any", 25) };
-    const setting = await prepare(generator, seed, exportsOf(forms));
+    const setting = await prepare(generator, exportsOf(forms));
     for (const [name, terms] of Object.entries(forms)) await checkExport(setting, name, terms);
   });
 
@@ -191,17 +214,14 @@ describe("random forms agree with the slow evaluator", () => {
     expect(fragile).toBeLessThan(0.1 * compared);
   });
 
-  it("has met every operator, space and kind of kernel", () => {
+  it("has met every operator and kind of kernel", () => {
     const words = `x n tangent hT hE dim pi I dot inner outer cross transpose tr dev sym skew det inv norm sqrt exp log
       ln sin cos tan asin acos atan atan2 sinh cosh tanh abs sign min max conditional and or not true false grad div curl
       erf coth asinh acosh atanh floor bessel_j bessel_y bessel_i bessel_k
+      cell_volume facet_area circumradius diff at dK vertices
       rot jump plus minus avg lagged dx ds dS degree side < <= > >= == != ^ **`.split(/\s+/);
     const met = new Set(tally.texts.match(/\w+|[<>=!]=?|\*\*|\^/g));
     expect(words.filter((word) => !met.has(word))).toEqual([]);
-    const spaces = [2, 3].flatMap((dimension) =>
-      SPACES.map(({ family, layout }) => `${family} ${layout} ${dimension}`),
-    );
-    expect(spaces.filter((space) => !tally.spaces.has(space))).toEqual([]);
     expect(tally.texts).toMatch(/(grad|div|curl|rot)\((grad|div|curl|rot)\((grad|div|curl|rot)\([uvw]/);
     expect([...tally.kernels].sort()).toEqual(Object.keys(KERNELS).sort());
   });

@@ -1,18 +1,19 @@
 // Expression trees that know their .form text and their value. Values are jets, entry by entry, row by row.
 import { range } from "../support.js";
 import type { Field } from "./fields.js";
-import type { Simplex } from "./geometry.js";
+import type { Entity } from "./geometry.js";
 import type { Jet, Jets } from "./jets.js";
+import { type Cells } from "./meshes.js";
 
 export interface Point {
   x: number[];
-  normal?: number[];
-  entity: Simplex;
+  normal(jets: Jets): Jet[];
+  entity: Entity;
   restriction?: "plus" | "minus";
   lagged?: boolean;
   /** The cell that is read, for something that lives on `home`. */
-  cell(restriction?: string, home?: string): Simplex;
-  inside(region: string, cell: Simplex): boolean;
+  cell(restriction?: string, home?: string): Entity;
+  inside(region: string, cell: Entity): boolean;
   field(field: Field, role: "value" | "lagged" | "test", restriction: string, jets: Jets): Jet[];
   /** Set near a kink or a pole, where rounding decides. */
   watch: { fragile: boolean };
@@ -69,19 +70,15 @@ const columns = (entries: Jet[], width: number) =>
 export const number = (value: number, text = `(${value})`) => leaf(text, [], 0, (_, jets) => [jets.linear(value)]);
 
 export const geometry = (dimension: number) => ({
-  x: leaf("x", [dimension], 1, ({ x }, jets) =>
-    x.map((value, axis) =>
-      jets.linear(
-        value,
-        range(dimension).map((other) => Number(other === axis)),
-      ),
-    ),
-  ),
+  x: leaf("x", [dimension], 1, ({ x }, jets) => jets.variablesAt(x)),
   I: leaf("I", [dimension, dimension], 0, (_, jets) =>
     range(dimension).flatMap((i) => range(dimension).map((j) => jets.linear(Number(i === j)))),
   ),
-  n: leaf("n", [dimension], 0, ({ normal }, jets) => normal.map((value) => jets.linear(value))),
-  tangent: leaf("tangent", [2], 0, ({ normal }, jets) => [jets.linear(-normal[1]), jets.linear(normal[0])]),
+  n: leaf("n", [dimension], 0, (point, jets) => point.normal(jets)),
+  tangent: leaf("tangent", [2], 0, (point, jets) => [jets.scale(-1, point.normal(jets)[1]), point.normal(jets)[0]]),
+  volume: leaf("cell_volume", [], 0, (point, jets) => [jets.linear(point.cell(point.restriction).measure)]),
+  radius: leaf("circumradius", [], 0, (point, jets) => [jets.linear(point.cell(point.restriction).circumradius)]),
+  area: leaf("facet_area", [], 0, ({ entity }, jets) => [jets.linear(entity.measure)]),
   hT: leaf("hT", [], 0, (point, jets) => [jets.linear(point.cell(point.restriction).diameter)]),
   hE: leaf("hE", [], 0, ({ entity }, jets) => [jets.linear(entity.diameter)]),
 });
@@ -245,17 +242,28 @@ export const not = (a: Expression) =>
 export const conditional = (condition: Expression, a: Expression, b: Expression) =>
   call("conditional", a.shape, "max", [condition, a, b], (_, [[holds], first, second]) => (holds[0] ? first : second));
 
+export const FUNCTIONS = "wave(s) = s*sin(s)\nstored(F) = inner(F, F)*tr(F)\n";
+
+/** The derivative of one of those at a scalar or a square matrix, from its closed form. */
+export function slopeAt(a: Expression, identity: Expression): Expression {
+  if (a.shape.length === 0)
+    return { ...add(scalarFunction("sin", a), times(a, scalarFunction("cos", a))), text: `diff(wave, ${a.text})` };
+  const twice = times(times(number(2), matrixFunction("tr", a)), a);
+  return { ...add(twice, times(inner(a, a), identity)), text: `diff(stored, ${a.text})` };
+}
+
 /** With a field on facets in it, an expression has only its tangential gradient. */
-export function differentiate(name: string, a: Expression, dimension: number): Expression {
-  const tangential = a.fields.some((field) => field.onFacets && field.family !== "Real");
+export function differentiate(name: string, a: Expression, { dimension, isProduct }: Cells): Expression {
+  const tangential = a.fields.some((field) => field.onFacets && field.family.name !== "Real");
   const reduced = name === "div" || dimension === 2 ? a.shape.slice(0, -1) : a.shape;
   const shape = name === "grad" || a.shape.length === 0 ? [...a.shape, dimension] : reduced;
   const at = (point: Point, jets: Jets): Jet[] => {
     const gradients = a.at(point, jets.higher).map((entry) => {
       const gradient = range(dimension).map((axis) => point.disturb(jets.partial(entry, axis)));
       if (!tangential) return gradient;
-      const across = jets.sum(gradient.map((part, axis) => jets.scale(point.normal[axis], part)));
-      return gradient.map((part, axis) => jets.add(part, across, -point.normal[axis]));
+      const normal = point.normal(jets);
+      const across = jets.dot(gradient, normal);
+      return gradient.map((part, axis) => jets.add(part, jets.multiply(across, normal[axis]), -1));
     });
     if (name === "grad") return gradients.flat();
     if (a.shape.length === 0) return [gradients[0][1], jets.scale(-1, gradients[0][0])];
@@ -264,7 +272,13 @@ export function differentiate(name: string, a: Expression, dimension: number): E
       return name === "div" ? [jets.sum(range(dimension).map((i) => partial(i, i)))] : wedge(jets, dimension, partial);
     });
   };
-  return { text: `${name}(${a.text})`, shape, degree: Math.max(0, a.degree - 1), fields: a.fields, at };
+  return {
+    text: `${name}(${a.text})`,
+    shape,
+    degree: isProduct ? a.degree : Math.max(0, a.degree - 1),
+    fields: a.fields,
+    at,
+  };
 }
 
 const within = (name: string, a: Expression, change: Partial<Point>): Expression => ({

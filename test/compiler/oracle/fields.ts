@@ -1,15 +1,16 @@
-// The jets of a finite element field at a point. The product gives the reference basis and the numbers of the nodes.
-import { referenceElement } from "../../../dist/runtime/element/space-tree.js";
-import { simplex as referenceSimplex } from "../../../dist/runtime/element/cell.js";
+// The jets of a finite element field at a point. The product gives the reference basis, how a cell combines it, and the
+// numbers and signs of the nodes.
+import { basisOn } from "../../../dist/runtime/space/transformed.js";
 import { range } from "../support.js";
-import type { Simplex } from "./geometry.js";
+import type { Entity } from "./geometry.js";
 import { type Jet, Jets } from "./jets.js";
+import type { Family } from "./spaces.js";
 
 export interface Field {
   name: string;
   /** An unknown has a test function. */
   test?: string;
-  family: string;
+  family: Family;
   degree: number;
   layout: string;
   shape: number[];
@@ -17,8 +18,8 @@ export interface Field {
   highest: number;
   home?: string;
   onFacets: boolean;
-  /** Known once the form is linked. */
-  numbering?: { start: number; blocks: number; nodes: Int32Array; rows?: Int32Array };
+  /** Known once the form is linked: its space, and where its values start among those of all fields. */
+  linked?: { start: number; space };
 }
 
 /** The entries of the whole value, row by row, from the copies of the element. */
@@ -35,54 +36,85 @@ function arrange({ layout, shape: [size] }: Field, copies: Jet[], jets: Jets): J
   });
 }
 
-/** The physical basis about `x`, as `[basis][component]`. */
-export function basisJets(field: Field, simplex: Simplex, x: number[], jets: Jets): Jet[][] {
-  if (field.family === "Real") return [[jets.linear(1)]];
-  const { inverse, jacobian, determinant } = simplex;
-  const element = referenceElement(field.family, field.degree, referenceSimplex(inverse.length));
-  const point = Float64Array.from(simplex.toReference(x));
-  const steps = inverse.map((row) => jets.linear(0, row));
-  const { exponents, factorials } = Jets.of(inverse.length, Math.min(jets.order, field.highest));
-  const series = exponents.map((exponent, place) => ({
-    table: element.tabulate(point, exponent),
-    monomial: exponent.reduce(
+/** The matrix that takes a reference vector to a physical one, from the gradient of the reference coordinates. */
+function piolaOf({ mapping }: Family, gradient: Jet[][], jets: Jets): Jet[][] {
+  const size = gradient.length;
+  const entry = (i: number, j: number) => gradient[i % size][j % size];
+  // J / det J is the adjugate of the inverse of J.
+  const adjugate = (i: number, j: number) =>
+    size === 1
+      ? jets.linear(1)
+      : size === 2
+        ? jets.scale(i === j ? 1 : -1, entry(j + 1, i + 1))
+        : jets.add(
+            jets.multiply(entry(j + 1, i + 1), entry(j + 2, i + 2)),
+            jets.multiply(entry(j + 1, i + 2), entry(j + 2, i + 1)),
+            -1,
+          );
+  return range(size).map((i) => range(size).map((j) => (mapping === "gradient" ? entry(j, i) : adjugate(i, j))));
+}
+
+/** The physical basis, as `[basis][component]`. `chart` gives the reference coordinates, and is of one order more. */
+export function basisJets({ family, linked: { space } }: Field, entity: Entity, chart: Jet[], jets: Jets): Jet[][] {
+  if (family.name === "Real" || entity.dimension === 0) return [[jets.linear(1)]];
+  const element = space.element.transformation?.span ?? space.element;
+  const own = chart.slice(0, entity.dimension);
+  const point = Float64Array.from(own, ([value]) => value);
+  const steps = own.map((entry) => jets.linear(0).map((_, place) => (place > 0 ? entry[place] : 0)));
+  const { exponents, factorials } = Jets.of(own.length, jets.order);
+  const tables = exponents.map((exponent) => element.tabulate(point, exponent));
+  const monomials = exponents.map((exponent, place) =>
+    exponent.reduce(
       (product, count, axis) => (count > 0 ? jets.multiply(product, jets.power(steps[axis], count)) : product),
       jets.linear(1 / factorials[place]),
     ),
-  }));
-  const width = ["P", "DG"].includes(field.family) ? 1 : x.length;
-  const piola = (i: number, j: number) =>
-    width === 1 ? 1 : field.family === "Nedelec" ? inverse[j][i] : jacobian[i][j] / determinant;
-  return range(element.size).map((basis) =>
-    range(width).map((i) => {
-      const jet = jets.linear(0);
-      for (const { table, monomial } of series) {
-        let factor = 0;
-        for (let j = 0; j < width; j++) factor += piola(i, j) * table[basis * width + j];
-        for (let place = 0; place < jet.length; place++) jet[place] += factor * monomial[place];
-      }
-      return jet;
-    }),
+  );
+  const axes = range(own.length);
+  const width = own.length ** family.rank;
+  const gradient = own.map((entry) => axes.map((axis) => jets.partial(entry, axis)));
+  const piola = family.mapping && piolaOf(family, gradient, jets);
+  const mapped = range(element.size).map((basis) => {
+    const value = range(width).map((i) => jets.combine(monomials, (place) => tables[place][basis * width + i]));
+    if (!piola) return value;
+    if (family.rank === 1) return piola.map((row) => jets.dot(row, value));
+    return piola.flatMap((left) => {
+      const row = axes.map((j) =>
+        jets.dot(
+          left,
+          axes.map((i) => value[i * axes.length + j]),
+        ),
+      );
+      return piola.map((right) => jets.dot(row, right));
+    });
+  });
+  const { size, transformation } = space.element;
+  if (!transformation)
+    return mapped.map((value, basis) =>
+      value.map((jet) => jets.scale(space.signs?.[entity.index * size + basis] ?? 1, jet)),
+    );
+  const weights = basisOn(space, entity.index);
+  const components = range(width).map((i) => mapped.map((value) => value[i]));
+  return range(size).map((basis) =>
+    components.map((functions) => jets.combine(functions, (old) => weights[basis * element.size + old])),
   );
 }
 
 /** Where each basis function's value is, among all fields' values: `[copy][basis]`. */
-export function placesOn({ family, numbering }: Field, simplex: Simplex, size: number): number[][] {
-  const { start, blocks, nodes, rows } = numbering;
-  const row = rows ? rows[simplex.index] : simplex?.index;
-  const nodeOf = (basis: number) => (family === "Real" ? 0 : nodes[row * size + basis]);
+export function placesOn({ family, linked: { start, space } }: Field, entity: Entity, size: number): number[][] {
+  const { blocks, nodes, facets } = space;
+  const row = facets ? facets.rows[entity.index] : entity.index;
+  const nodeOf = (basis: number) => (family.name === "Real" ? 0 : nodes[row * size + basis]);
   return range(blocks).map((copy) => range(size).map((basis) => start + nodeOf(basis) * blocks + copy));
 }
 
 export function combine(field: Field, basis: Jet[][], places: number[][], values: Float64Array, jets: Jets): Jet[] {
   const copies = places.flatMap((list) =>
-    basis[0].map((_, component) => {
-      const jet = jets.linear(0);
-      list.forEach((place, local) => {
-        for (let k = 0; k < jet.length; k++) jet[k] += values[place] * basis[local][component][k];
-      });
-      return jet;
-    }),
+    basis[0].map((_, component) =>
+      jets.combine(
+        basis.map((value) => value[component]),
+        (local) => values[list[local]],
+      ),
+    ),
   );
   return arrange(field, copies, jets);
 }

@@ -1,10 +1,13 @@
 // Random well-typed forms.
 import { seededRandom } from "../../support/meshes.js";
-import { cellStatement, range } from "../support.js";
+import { range } from "../support.js";
 import * as e from "./expressions.js";
 import type { Expression } from "./expressions.js";
 import type { Field } from "./fields.js";
-import { PARTS, type Term } from "./integrate.js";
+import { entitiesOf } from "./geometry.js";
+import { partsIn, type Term } from "./integrate.js";
+import { type Cells, meshStatement, randomMesh } from "./meshes.js";
+import { type SpaceChoice, spacesOn } from "./spaces.js";
 
 export const PARAMETERS = { alpha: 0.625, beta: -1.375 };
 
@@ -40,56 +43,64 @@ const PLACES: [Term["type"], string | undefined, string[], Partial<Scope & Term>
   ["ds", "Sigma", ["A", "B", "Sigma"], { plus: "A", side: "B" }],
   ["ds", "interface(B, A)", ["A", "B", "Sigma"], { plus: "B", side: "B" }],
   ["ds", "Sigma + Wall", [], { side: "A" }],
+  ["dK", undefined, ["Bones"]], ["dK", undefined, ["Bones", "A"]], ["dK", "B", ["Bones", "B"]], ["dK", undefined, ["Sigma", "A"]],
+  ["ds", undefined, ["Bones"]], ["dS", undefined, ["Bones"], { plus: "", twoValued: "all" }],
+  ["dx", undefined, [], { point: [] }],
 ];
-
-const LOWEST = { P: 1, DG: 0, RT: 0, BDM: 1, Nedelec: 0, Real: 0 };
-const SCALAR_LAYOUTS = ["plain", "vector", "tensor", "symmetric", "skew", "traceless"];
-export const SPACES = Object.keys(LOWEST).flatMap((family) =>
-  (["P", "DG", "Real"].includes(family) ? SCALAR_LAYOUTS : ["plain", "tensor"]).map((layout) => ({ family, layout })),
-);
 
 export class Generator {
   readonly random: () => number;
   readonly fields: Field[] = [];
+  readonly dimension: number;
+  readonly shaped: ReturnType<typeof randomMesh>;
   private readonly geometry: ReturnType<typeof e.geometry>;
 
+  /** `first` are the spaces of the first unknowns. */
   constructor(
     private readonly seed: number,
-    readonly dimension: number,
+    readonly cells: Cells,
+    first: SpaceChoice[] = [],
   ) {
     this.random = seededRandom(seed);
-    this.geometry = e.geometry(dimension);
-    for (const home of [undefined, undefined, undefined, "A", "B", "Sigma", "Wall"]) this.declare(true, home);
+    this.dimension = cells.dimension;
+    this.shaped = randomMesh(cells, seed);
+    this.geometry = e.geometry(this.dimension);
+    for (const position of range(Math.max(3, first.length))) this.declare(true, undefined, first[position]);
+    for (const home of ["A", "B", "Sigma", "Wall", "Bones"]) this.declare(true, home);
     for (const home of [undefined, this.pick(["A", "B"]), this.pick(["Sigma", "Wall"])]) this.declare(false, home);
-    this.declare(false, undefined, { family: "DG", layout: "plain" }, 0);
+    const constants = spacesOn(cells).find(({ family }) => family.name === "DG");
+    this.declare(false, undefined, constants, 0);
   }
 
   /** Most forms stop a degree lower, to be quick. */
   private get highest(): number {
-    return 5 - this.dimension + Number(this.seed % 10 >= 8);
+    return 5 - this.dimension - Number(this.cells.isProduct) + Number(this.seed % 10 >= 8);
+  }
+
+  private get isBent(): boolean {
+    return this.cells.bent !== "none";
   }
 
   pick<Item>(items: Item[]): Item {
     return items[Math.floor(this.random() * items.length)];
   }
 
-  private declare(isUnknown: boolean, home?: string, space?: (typeof SPACES)[0], highest = this.highest): void {
-    const onFacets = home === "Sigma" || home === "Wall";
-    const family = this.pick(onFacets ? ["P", "P", "DG", "DG", "Real"] : [...Object.keys(LOWEST), "P", "DG"]);
+  private declare(isUnknown: boolean, home?: string, given?: SpaceChoice, highest = this.highest): void {
+    const onFacets = ["Sigma", "Wall", "Bones"].includes(home);
+    const spaces = spacesOn(this.cells);
+    const names = onFacets ? ["P", "DG", home === "Bones" ? "DG" : "Real"] : spaces.map(({ family }) => family.name);
+    const name = this.pick([...new Set(names), "P", "DG"]);
+    const { family, layout } = given ?? this.pick(spaces.filter((each) => each.family.name === name));
+    const degree = Math.max(family.lowest, this.pick(range(highest + 1)));
     const count = this.fields.length;
-    // The first two go through all spaces in turn, in each dimension.
-    space ??= count < 2 ? SPACES[((this.seed & ~1) + count) % SPACES.length] : undefined;
-    space ??= this.pick(SPACES.filter((each) => each.family === family));
-    const degree = space.family === "Real" ? 0 : Math.max(LOWEST[space.family], this.pick(range(highest + 1)));
-    const isVector = !["P", "DG", "Real"].includes(space.family);
-    const rank = space.layout === "plain" ? Number(isVector) : space.layout === "vector" ? 1 : 2;
     this.fields.push({
-      ...space,
+      family,
+      layout,
       name: `${isUnknown ? "u" : "w"}${count}`,
       test: isUnknown ? `v${count}` : undefined,
       degree,
-      highest: degree + Number(isVector && space.family !== "BDM"),
-      shape: range(rank).map(() => this.dimension),
+      highest: family.highest(degree, this.dimension),
+      shape: range(layout === "plain" ? family.rank : layout === "vector" ? 1 : 2).map(() => this.dimension),
       home,
       onFacets,
     });
@@ -97,11 +108,12 @@ export class Generator {
 
   get declarations(): string {
     const fields = this.fields.map(({ name, test, family, degree, layout, home }) => {
-      const basic = family === "Real" ? family : `${family}(${degree})`;
+      const basic = family.text.replace("(k)", `(${degree})`);
       const where = `${name} in ${layout === "plain" ? basic : `${layout}(${basic})`}${home ? ` on ${home}` : ""}`;
       return test ? `unknown ${where} test ${test}\n` : `coefficient ${where}\n`;
     });
-    return `${cellStatement(this.dimension)}${PARTS}param alpha = 1\nparam beta = 2\n${fields.join("")}`;
+    const head = meshStatement(this.cells) + partsIn(this.dimension) + e.FUNCTIONS;
+    return `${head}param alpha = 1\nparam beta = 2\n${fields.join("")}`;
   }
 
   private literal(): Expression {
@@ -127,13 +139,18 @@ export class Generator {
   }
 
   private derive(a: Expression): Expression {
-    const names =
-      a.shape.length > 0 ? ["grad", "div", "curl", "rot"] : ["grad", "grad", "curl"].slice(0, 5 - this.dimension);
-    return e.differentiate(a.shape.length > 2 ? "div" : this.pick(names), a, this.dimension);
+    const rotations = a.shape.length > 0 && this.dimension > 1 ? ["curl", "rot"] : this.dimension === 2 ? ["curl"] : [];
+    const names = ["grad", a.shape.length > 0 ? "div" : "grad", ...rotations];
+    return e.differentiate(a.shape.length > 2 ? "div" : this.pick(names), a, this.cells);
+  }
+
+  /** A curved normal has only tangential derivatives. They are those of an extension up to the first order alone. */
+  private takesNormal({ derivatives }: Scope): boolean {
+    return !this.isBent || derivatives < 2;
   }
 
   private restricted(scope: Scope, make: (scope: Scope) => Expression): Expression {
-    const name = this.pick(["plus", "minus", "jump", "avg", "jump n"]);
+    const name = this.pick(["plus", "minus", "jump", "avg", this.takesNormal(scope) ? "jump n" : "jump"]);
     const absent = { plus: [scope.plus === "A" ? "B" : "A"], minus: [scope.plus] }[name] ?? ["A", "B"];
     const homes = scope.homes.filter((home) => !scope.plus || !absent.includes(home));
     const a = make({ ...scope, homes, plus: undefined, twoValued: undefined });
@@ -147,27 +164,32 @@ export class Generator {
       this.fields.filter((each) => fits(each) && (!each.home || scope.homes.includes(each.home))),
     );
     let value = e.fieldValue(field, role === "test");
-    const count = Math.min(3 - scope.derivatives, field.highest, this.pick([0, 0, 0, 1, 1, 2, 3]));
-    const free = field.onFacets || field.family === "Real" || !scope.twoValued;
+    const count = Math.min((this.isBent ? 2 : 3) - scope.derivatives, field.highest, this.pick([0, 0, 0, 1, 1, 2, 3]));
+    const free = field.onFacets || field.family.name === "Real" || !scope.twoValued;
     if (free || (field.home && scope.twoValued === "everywhere")) {
       if (!role && field.test && this.random() < 0.2) value = e.lagged(value);
       return range(count).reduce((derived) => this.derive(derived), value);
     }
-    if (scope.derivatives === 0 && field.family !== "DG" && this.random() < 0.5) {
-      if (field.family === "P") return value;
-      return (field.family === "Nedelec" ? e.cross : e.dot)(value, this.geometry.n);
+    const { continuous } = field.family;
+    if (scope.derivatives === 0 && continuous && this.random() < 0.5) {
+      if (continuous === "value") return value;
+      const { n } = this.geometry;
+      if (continuous === "normal-normal") return e.dot(e.dot(value, n), n);
+      return (continuous === "tangential" ? e.cross : e.dot)(value, n);
     }
     return this.restricted(scope, (inner) => this.field(inner, role));
   }
 
   private leaf(scope: Scope): Expression {
-    const { x, I, n, tangent, hT, hE } = this.geometry;
+    const { x, I, n, tangent, hT, hE, volume, radius, area } = this.geometry;
+    const ofCell = this.pick([hT, volume, this.cells.isProduct ? hT : radius]);
+    const normals = this.takesNormal(scope) ? [n, n, this.dimension === 2 ? tangent : n] : [];
     const name = this.pick(["alpha", "beta"]);
     return this.pick([
       () => this.pick([this.literal(), e.number(Math.PI, "pi"), e.number(this.dimension, "dim"), I]),
       () => e.number(PARAMETERS[name], name),
-      () => (scope.twoValued ? this.restricted(scope, () => hT) : hT),
-      ...(scope.onFacets ? [() => this.pick([n, hE, this.dimension === 2 ? tangent : n])] : []),
+      () => (scope.twoValued ? this.restricted(scope, () => ofCell) : ofCell),
+      ...(scope.onFacets ? [() => this.pick([...normals, hE, this.isBent ? hE : area])] : []),
       ...(scope.data === "constant" ? [] : [() => x, () => x, () => this.field(scope)]),
       () => this.field(scope),
       () => this.field(scope),
@@ -222,11 +244,12 @@ export class Generator {
       () => e.power(positive(), this.pick([bounded(), e.number(this.pick([0.5, -0.5, 1.5, -1.5, 2.3]))])),
       () => e.wholePower(positive(), this.pick([-1, -2, 0, 5])),
       () => e.divide(any(shape), positive()),
+      () => e.slopeAt(this.pick([bounded, regular])(), this.geometry.I),
       () => e.eliminated(this.pick(["det", "inv", "inv"]), regular()),
       ...(scope.unknowns ? [() => e.lagged(any(shape))] : []),
     ];
     const kinked = [
-      () => e.scalarFunction(this.pick(["atan", "abs", "sign", "floor"]), any()),
+      () => e.scalarFunction(this.pick(["sign", "abs", "atan", "floor"]), any()),
       () => e.binaryFunction(this.pick(["min", "max", "atan2"]), any(), any()),
       () => e.power(e.norm(anyShape()), this.pick([e.number(2), e.number(3), e.number(PARAMETERS.alpha, "alpha")])),
       () => e.norm(anyShape()),
@@ -251,7 +274,11 @@ export class Generator {
     const matrix = (name: string) => () => e.matrixFunction(name, same([d, d]));
     const byRank = [
       [product(e.dot, [d], [d]), product(e.inner, [d, d], [d, d]), matrix("tr"), () => this.entryOf(same([d, d]), 2)],
-      [product(e.times, [d, d], [d]), product(e.dot, [d], [d, d]), product(e.cross, this.pick([[d], [d, d]]), [d])],
+      [
+        product(e.times, [d, d], [d]),
+        product(e.dot, [d], [d, d]),
+        ...(d > 1 ? [product(e.cross, this.pick([[d], [d, d]]), [d])] : []),
+      ],
       [
         product(e.times, [d, d], [d, d]),
         product(e.outer, [d], [d]),
@@ -278,7 +305,7 @@ export class Generator {
 
   /** A bilinear term keeps the unknowns out of its coefficients. */
   term(linear: Arguments, depth: number, given: Partial<Scope> = {}, summands = 1): Term {
-    const [type, part, homes, { side, ...rest } = {} as Term] = this.pick(PLACES);
+    const [type, part, homes, { side, point, ...rest } = {} as Term] = this.pick(PLACES);
     const data = this.pick(["constant", "polynomial", "any", "any"] as const);
     const scope = {
       homes,
@@ -296,14 +323,36 @@ export class Generator {
     const sum = (count: number): Expression =>
       count === 1 ? summand() : e.add(sum(count >> 1), sum(count - (count >> 1)));
     const integrand = sum(summands);
-    const exact = summands === 1 && integrand.degree <= 13 - 3 * this.dimension && this.random() < 0.8;
-    return { integrand, type, part, side, degree: exact ? undefined : this.pick(range(7 - this.dimension)) };
+    if (point) return { integrand, type, point: this.point() };
+    const exact = !this.isBent && summands === 1 && integrand.degree <= 13 - 3 * this.dimension && this.random() < 0.8;
+    const degree = this.pick<Term["degree"]>([...range(7 - this.dimension), "vertices"]);
+    return { integrand, type, part, side, degree: exact ? undefined : degree };
+  }
+
+  /** A vertex, or the middle of a facet or of a cell. */
+  private point(): number[] {
+    const { cells, facets } = entitiesOf(this.shaped.mesh, this.shaped.bend);
+    return this.pick([this.pick(this.pick(cells).corners), this.pick(facets).centroid, this.pick(cells).centroid]);
+  }
+
+  /** An unknown's gradient and second derivatives in cells, and its value times the normal on their boundaries. */
+  tour(field: Field): Term[] {
+    const [u, v] = [false, true].map((isTest) => e.fieldValue(field, isTest));
+    const gradient = (a: Expression) => e.differentiate("grad", a, this.cells);
+    const scalar = (a: Expression) => this.reshape(a, []);
+    const flux = e.times(scalar(u), this.geometry.n);
+    return [
+      { integrand: e.times(scalar(gradient(gradient(scalar(u)))), scalar(this.derive(v))), type: "dx", degree: 2 },
+      { integrand: e.times(scalar(gradient(flux)), scalar(v)), type: "dK", degree: 1 },
+    ];
   }
 }
 
 export function printForm(terms: Term[]): string {
-  const texts = terms.map(({ integrand, type, part, side, degree }) => {
-    const options = [part, side && `side=${side}`, degree !== undefined && `degree=${degree}`].filter(Boolean);
+  const texts = terms.map(({ integrand, type, part, side, degree, point }) => {
+    if (point) return `at(${integrand.text}, [${point}])`;
+    const rule = degree !== undefined && `${degree === "vertices" ? "rule" : "degree"}=${degree}`;
+    const options = [part, side && `side=${side}`, rule].filter(Boolean);
     return `${integrand.text}*${type}${options.length > 0 ? `(${options.join(", ")})` : ""}`;
   });
   return texts.join("\n    + ");

@@ -49,12 +49,26 @@ export class Jets {
     return this.exponents.map((_, place) => (place === 0 ? value : (slopes[place - 1] ?? 0)));
   }
 
+  /** The first variables, about these values. */
+  variablesAt(values: number[]): Jet[] {
+    return values.map((value, axis) => this.linear(value, [...new Array(axis).fill(0), 1]));
+  }
+
   add(a: Jet, b: Jet, factor = 1): Jet {
     return a.map((value, place) => value + factor * b[place]);
   }
 
   sum(terms: Jet[]): Jet {
     return terms.reduce((total, term) => this.add(total, term), this.linear(0));
+  }
+
+  combine(terms: Jet[], weight: (index: number) => number): Jet {
+    const result = this.linear(0);
+    terms.forEach((term, index) => {
+      const factor = weight(index);
+      for (let place = 0; place < result.length; place++) result[place] += factor * term[place];
+    });
+    return result;
   }
 
   scale(factor: number, a: Jet): Jet {

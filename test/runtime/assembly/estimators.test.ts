@@ -1,6 +1,6 @@
 // The cell that each term of an estimator credits.
 import { describe, expect, it } from "vitest";
-import { simplicesOf } from "../../compiler/oracle/geometry.js";
+import { entitiesOf } from "../../compiler/oracle/geometry.js";
 import { linkOn, untidyMesh } from "../../compiler/support.js";
 import { runSource } from "../../support/forms.js";
 import { expectRefusal } from "../../support/outputs.js";
@@ -41,7 +41,7 @@ const cellTerms = {
 describe.each([2, 3])("in %iD", (dimension) => {
   it("each cell has its share of each term, and an estimator of estimators has their sum", async () => {
     const mesh = untidyMesh(dimension, dimension === 2 ? 4 : 2);
-    const { cells, facets } = simplicesOf(mesh);
+    const { cells, facets } = entitiesOf(mesh);
     const integral = (simplex) => simplex.measure * (1 + simplex.centroid[1]);
     const expected = [
       ...Object.values(cellTerms).map((share) => cells.map((cell) => share(cell) * integral(cell))),
@@ -104,7 +104,7 @@ estimator b = abs(R)`;
 
   it("takes a cell's shares for its indicator, and their sums for its value", async () => {
     const mesh = untidyMesh(2, 4);
-    const { cells, facets } = simplicesOf(mesh);
+    const { cells, facets } = entitiesOf(mesh);
     const around = (cell, term) => facets.reduce((sum, each) => sum + (each.cells.includes(cell) ? term(each) : 0), 0);
     const shares = cells.map((cell) => [
       cell.measure * (1 + cell.centroid[1]) + around(cell, (facet) => (isOuter(facet) ? 2 * facet.measure : 0)),
