@@ -1,5 +1,11 @@
 // Every format of generated module that a release has written, and the way from each to today's contract.
-import type { Formula, FormModule as Current, Names, SystemDescriptor } from "./contract.js";
+import {
+  type Formula,
+  type FormModule as Current,
+  type Names,
+  type SystemDescriptor,
+  type Kernel,
+} from "./contract.js";
 import { simplex } from "./element/cell.js";
 import type { Family } from "./element/families/index.js";
 import type { Layout } from "./element/layout.js";
@@ -78,7 +84,28 @@ export function upgrade<N extends Names>(module: FormModule<N>): Current<N> {
   );
 }
 
+/** Every kernel of a module, in an order that is the same each time that it is loaded. */
+export function kernelsOf(module: Current): Kernel[] {
+  const found = new Set<object>([module]);
+  for (const value of found)
+    for (const member of Object.values(value)) if (typeof member === "object" && member !== null) found.add(member);
+  return [...found].filter((value): value is Kernel => "run" in value);
+}
+
+interface Source {
+  readonly script: string;
+  readonly kernels: readonly Kernel[];
+}
+
+const sources = new WeakMap<Kernel, Source>();
+
+/** The script that a kernel was loaded from, which another thread can load too. An imported module has none. */
+export const sourceOf = (kernel: Kernel): Source | undefined => sources.get(kernel);
+
 /** Runs the script that the compiler prints, anywhere. Unlike an imported module, it is freed with its last use. */
 export function loadScript(script: string): Current {
-  return upgrade(new Function(`"use strict";\n${script}\nreturn form;\n//# sourceURL=generated.form.js`)());
+  const module = upgrade(new Function(`"use strict";\n${script}\nreturn form;\n//# sourceURL=generated.form.js`)());
+  const source = { script, kernels: kernelsOf(module) };
+  for (const kernel of source.kernels) sources.set(kernel, source);
+  return module;
 }

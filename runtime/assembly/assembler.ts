@@ -2,7 +2,6 @@
 import type { Kernel, MatrixKernel, VectorKernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { bindIntegral, type IntegralBinding, type Sources } from "./binding.js";
-import { serialExecutor } from "./executor.js";
 import { KernelData } from "./kernel-data.js";
 import { firstNotFinite, NotFiniteError } from "./not-finite.js";
 import { numbersOfPoints } from "./points/locate.js";
@@ -84,15 +83,7 @@ export class Assembler<K extends VectorKernel = VectorKernel> {
 
   private run(target: Float64Array): void {
     if (this.bindings.length === 0) return;
-    const { executor = serialExecutor } = this.sources.discretisation.options;
-    this.bindings.forEach((binding, index) =>
-      executor({
-        binding,
-        target,
-        ranges: this.data[index].ranges,
-        run: (start, end) => this.data[index].run(target, start, end),
-      }),
-    );
+    for (const data of this.data) data.addAll(target);
     const entry = firstNotFinite(target);
     if (entry >= 0) this.explain(target, entry);
   }

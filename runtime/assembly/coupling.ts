@@ -1,6 +1,6 @@
 // The matrix entries between two fields, one node of the test space at a time.
 import type { Placement } from "../contract.js";
-import { advised, newInts } from "../linalg/allocation.js";
+import { newInts } from "../linalg/allocation.js";
 import type { Space } from "../space/space.js";
 
 const LONGEST_INSERTION_SORT = 96;
@@ -98,6 +98,7 @@ export class Coupling {
     private readonly trial: Space,
     /** The trial field's first column. */
     readonly start: number,
+    private readonly allocate: (bytes: number) => ArrayBufferLike,
   ) {
     this.trialBlocks = Array.from({ length: test.blocks }, () => []);
     this.firsts = this.trialBlocks.map(() => newInts(test.nodeCount));
@@ -129,7 +130,8 @@ export class Coupling {
       if (!list) {
         const length = incidence.places.length * size;
         const longestRow = width * this.links.reduce((sum, { met }) => sum + met.length, 1);
-        list = longestRow < 2 ** 16 ? new Uint16Array(advised(new ArrayBuffer(2 * length))) : newInts(length);
+        list =
+          longestRow < 2 ** 16 ? new Uint16Array(this.allocate(2 * length)) : new Int32Array(this.allocate(4 * length));
         steps.push({ width, list });
       }
       return { firsts: this.firsts[test], shift: this.trialBlocks[test].indexOf(trial), steps: list };

@@ -9,7 +9,6 @@ import { settleConditions, type Share } from "../space/frames.js";
 import { cellSpace, facetSpace, type Space } from "../space/space.js";
 import { conditionOf } from "./assigned-entities.js";
 import { type EntitySet, resolveDomain, resolveSide, type SideIndices, whereBent } from "./domain.js";
-import type { Executor } from "./executor.js";
 import { checkMemory } from "./memory.js";
 
 /** A node's number in each cell that has it, and a share of its values. */
@@ -22,7 +21,6 @@ export interface DiscretisationOptions {
   readonly progress?: (step: string, fraction?: number) => void;
   readonly warn?: Warn;
   readonly solver?: LinearSolver;
-  readonly executor?: Executor;
   /** In bytes. */
   readonly availableMemory?: () => number;
 }

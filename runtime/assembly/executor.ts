@@ -1,18 +1,95 @@
-// Who runs a kernel over its cells or facets.
-import type { VectorKernel } from "../contract.js";
+// Who runs a kernel over its cells or facets, when that is more than the calling thread.
+import type { Kernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "../contract.js";
+import { advised } from "../linalg/allocation.js";
 import type { Binding, Range } from "./binding.js";
+import type { Discretisation } from "./discretisation.js";
 
-export interface AssemblyTask {
-  readonly binding: Binding<VectorKernel>;
-  /** Ranges that share a node add into the same entries. */
-  readonly target: Float64Array;
-  /** Each is short, and together they cover the binding's entities. */
-  readonly ranges: readonly Range[];
-  /** Adds a range, or a part of one, on the calling thread. */
-  readonly run: (start: number, end: number) => void;
+export interface Task {
+  readonly kernel: Kernel;
+  /** Its `target` is memory from `allocate`. */
+  readonly input: KernelInput;
+  /** Fills the input's `store` for each range. */
+  readonly data?: { readonly kernel: PointKernel; readonly input: KernelInput };
 }
 
-/** Returns when every range has been added, in any order. */
-export type Executor = (task: AssemblyTask) => void;
+export interface Team {
+  /** Runs the ranges at once, so they must write different entries. Each sees the target from its `offset` on. */
+  run(ranges: readonly (readonly [start: number, end: number, offset: number])[]): void;
+  close(): void;
+}
 
-export const serialExecutor: Executor = ({ binding, ranges, run }) => binding.visit("assembling", ranges, run);
+export interface Executor {
+  /** Memory that all its threads see. */
+  allocate(bytes: number): ArrayBufferLike;
+  /** Undefined for a kernel whose code it cannot hand on. */
+  hire(task: Task): Team | undefined;
+}
+
+/** In nanoseconds: what it costs to start a team, and to hand it one entity. */
+const WORTH_A_TEAM = 4e7;
+const WORTH_AN_ENTITY = 120;
+const COLOURS = 31;
+
+/** For the large arrays of assembly, which a team would otherwise have to copy. */
+export const allocate = ({ options }: Discretisation, bytes: number): ArrayBufferLike =>
+  advised((bytes > 2 ** 20 && options.solver?.executor?.allocate(bytes)) || new ArrayBuffer(bytes));
+
+/** The executor, if the work is worth sharing. That goes by a count and not by the clock, so that runs repeat exactly. */
+export function executorFor({ sources: { discretisation }, kernel, input, count }: Binding): Executor | undefined {
+  const sizeOf = (access: number): number => discretisation.space(kernel.accesses[access].field).element.size;
+  const { blocks = [], data, features, factorsPerPoint = 0 } = kernel as Partial<MatrixKernel>;
+  const points = blocks.length > 0 && factorsPerPoint === 0 ? 0 : input.pointCount;
+  const entries = blocks.reduce((sum, [test, , trial]) => sum + sizeOf(test) * sizeOf(trial), 0);
+  const reads = kernel.accesses.reduce((sum, _, access) => sum + sizeOf(access), 0);
+  const each = entries * (3 + points) + points * (5 + reads + (data || features ? 40 : 0));
+  return each > WORTH_AN_ENTITY && each * count > WORTH_A_TEAM ? discretisation.options.solver?.executor : undefined;
+}
+
+/** Whether two entities can add to one entry only if their cells share a vertex. */
+function isLocal({ sources: { discretisation }, kernel }: Binding<VectorKernel>): boolean {
+  const isFar = (access: number): boolean => {
+    const { element, coarse } = discretisation.space(kernel.accesses[access].field);
+    return element.global === true || coarse !== undefined;
+  };
+  const { blocks } = kernel as Partial<MatrixKernel>;
+  return blocks
+    ? !blocks.some(([test, , trial]) => isFar(test) && isFar(trial))
+    : !kernel.accesses.some(({ role }, access) => role === "argument" && isFar(access));
+}
+
+/** Deals ranges into rounds, so that no two in a round add to one entry. Undefined if that cannot be told. */
+export function inRounds(binding: Binding<VectorKernel>, ranges: readonly Range[]): Range[][] | undefined {
+  if (!isLocal(binding)) return undefined;
+  const { entities, halves } = binding.set;
+  const { mesh } = binding.sources.discretisation;
+  const { vertexCount: corners, facetCount } = mesh.cell;
+  const cells = mesh.entities(0).ofCells;
+  const around = halves && mesh.facets.halves;
+  const taken = new Int32Array(mesh.vertexCount);
+  /** Adds `colours` to the vertices of a range, and returns those that they had. */
+  const visit = ([start, end]: Range, colours: number): number => {
+    let seen = 0;
+    for (let position = start; position < end; position++) {
+      for (let side = 0; side < (around ? 2 : 1); side++) {
+        const cell = around ? Math.floor(around[2 * entities[position] + side] / facetCount) : entities[position];
+        for (let slot = cell * corners; cell >= 0 && slot < (cell + 1) * corners; slot++) {
+          seen |= taken[cells[slot]];
+          taken[cells[slot]] |= colours;
+        }
+      }
+    }
+    return seen;
+  };
+  const rounds: Range[][] = [];
+  const alone: Range[][] = [];
+  for (const range of ranges) {
+    const seen = visit(range, 0);
+    const colour = 31 - Math.clz32(~seen & (seen + 1));
+    if (colour >= COLOURS) alone.push([range]);
+    else {
+      visit(range, 1 << colour);
+      (rounds[colour] ??= []).push(range);
+    }
+  }
+  return [...rounds, ...alone];
+}

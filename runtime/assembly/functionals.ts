@@ -3,6 +3,7 @@ import type { Creditor, FunctionalKernel } from "../contract.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { oppositeHalf } from "../mesh/topology.js";
 import type { Binding, IntegralBinding } from "./binding.js";
+import { executorFor } from "./executor.js";
 import { NotFiniteError } from "./not-finite.js";
 import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 
@@ -12,6 +13,8 @@ export interface Integrals {
   /** By `creditorKey`, what this kernel gives to each cell. */
   readonly indicators: ReadonlyMap<string, Float64Array>;
 }
+
+const RANGES_AT_ONCE = 64;
 
 export const creditorKey = (owner: Creditor): string =>
   "share" in owner ? `share ${owner.share}` : `estimator ${owner.estimator}`;
@@ -64,9 +67,7 @@ export function integrate(binding: IntegralBinding<FunctionalKernel>): Integrals
     monitor,
     outputs.map(({ source }) => source),
   );
-  binding.visit("integrating", binding.ranges(rules.keys()), (start, end) => {
-    const rule = rules.get(start);
-    kernel.run(rule ? binding.inputAt(rule.points, rule.weights) : input, start, end);
+  const collect = (values: Float64Array, start: number, end: number): void => {
     for (let output = 0; output < outputs.length; output++) {
       const collector = collectors[output];
       let sum = 0;
@@ -77,6 +78,25 @@ export function integrate(binding: IntegralBinding<FunctionalKernel>): Integrals
       }
       totals[output] += sum;
     }
-  });
+  };
+  const ranges = binding.ranges(rules.keys());
+  const executor = executorFor(binding);
+  const target = executor && new Float64Array(executor.allocate(RANGES_AT_ONCE * values.byteLength));
+  const team = target && executor.hire({ kernel, input: { ...input, target } });
+  try {
+    for (let first = 0; first < ranges.length; first += RANGES_AT_ONCE) {
+      const some = ranges.slice(first, first + RANGES_AT_ONCE);
+      team?.run(some.map(([start, end], index) => [start, end, index * values.length]));
+      let index = 0;
+      binding.visit("integrating", some, (start, end) => {
+        const [rule, offset] = [rules.get(start), index++ * values.length];
+        if (team && !rule) return collect(target.subarray(offset), start, end);
+        kernel.run(rule ? binding.inputAt(rule.points, rule.weights) : input, start, end);
+        collect(values, start, end);
+      });
+    }
+  } finally {
+    team?.close();
+  }
   return { totals, indicators };
 }

@@ -3,6 +3,7 @@ import type { KernelInput, PointKernel, VectorKernel } from "../contract.js";
 import type { QuadratureRule } from "../element/quadrature/simplex.js";
 import { entityMeasure } from "../mesh/geometry.js";
 import { Binding, evaluatePoints, type IntegralBinding, type Range } from "./binding.js";
+import { executorFor, inRounds } from "./executor.js";
 import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 
 const LARGEST_STORE = 2 ** 27;
@@ -32,6 +33,7 @@ export class KernelData {
   private batches: Float64Array[] = [];
   private rules = new Map<number, QuadratureRule>();
   private readonly inputs = new Map<number, KernelInput>();
+  private rounds?: Range[][];
   private signature?: string;
 
   constructor(private readonly binding: IntegralBinding<VectorKernel>) {
@@ -56,6 +58,7 @@ export class KernelData {
     this.inputs.clear();
     this.rules = adaptRules(binding, monitorOf(data), binding.kernel.dataSources ?? []);
     this.ranges = binding.ranges(this.rules.keys());
+    this.rounds = undefined;
     this.signature = signature;
   }
 
@@ -76,6 +79,38 @@ export class KernelData {
     };
     if (this.iterated) this.inputs.set(position, input);
     return input;
+  }
+
+  /** Returns the ranges that are left for this thread. Data that are kept between runs are kept here alone. */
+  private addInTeam(target: Float64Array): readonly Range[] {
+    const { binding, data, ranges } = this;
+    const executor = data && this.iterated ? undefined : executorFor(binding);
+    if (executor === undefined) return ranges;
+    const rounds = (this.rounds ??= inRounds(
+      binding,
+      ranges.filter(([start]) => !this.rules.has(start)),
+    ));
+    const isShared = !(target.buffer instanceof ArrayBuffer);
+    const sums = isShared || !rounds ? target : new Float64Array(executor.allocate(target.byteLength));
+    const team =
+      rounds &&
+      executor.hire({ kernel: binding.kernel, input: { ...binding.input, target: sums, probing: false }, data });
+    if (team === undefined) return ranges;
+    try {
+      let done = 0;
+      for (const round of rounds ?? []) {
+        team.run(round.map(([start, end]) => [start, end, 0]));
+        binding.sources.discretisation.options.progress?.("assembling", (done += round.length) / ranges.length);
+      }
+    } finally {
+      team.close();
+    }
+    for (let entry = 0; !isShared && entry < sums.length; entry++) target[entry] += sums[entry];
+    return ranges.filter(([start]) => this.rules.has(start));
+  }
+
+  addAll(target: Float64Array): void {
+    this.binding.visit("assembling", this.addInTeam(target), (start, end) => this.run(target, start, end));
   }
 
   /** Adds one of the ranges, or a part of one. */

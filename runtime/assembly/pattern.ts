@@ -9,6 +9,7 @@ import type { Space } from "../space/space.js";
 import type { Binding } from "./binding.js";
 import { Coupling, Incidence } from "./coupling.js";
 import type { Discretisation } from "./discretisation.js";
+import { allocate } from "./executor.js";
 import { checkMemory } from "./memory.js";
 
 const MOST_ENTRIES = 2 ** 31 - 2;
@@ -28,7 +29,9 @@ class FieldRows {
     if (!this.couplings.has(trial)) {
       this.couplings.set(
         trial,
-        new Coupling(this.space, this.discretisation.space(trial), this.starts.get(trial) as number),
+        new Coupling(this.space, this.discretisation.space(trial), this.starts.get(trial) as number, (bytes) =>
+          allocate(this.discretisation, bytes),
+        ),
       );
     }
     return this.couplings.get(trial) as Coupling;

@@ -1,3 +1,4 @@
+import { type Executor } from "../assembly/executor.js";
 import { WeakformError } from "../errors.js";
 import type { FieldSpace } from "./field-space.js";
 import type { SparsityPattern } from "./sparse.js";
@@ -106,6 +107,8 @@ export interface LinearSolver {
   analyse(structure: SystemStructure): Promise<Factorisation>;
   /** Takes the systems that are not the file's equations, such as projections. By default, an embedded solver. */
   readonly auxiliary?: LinearSolver;
+  /** @internal Lends its threads to assembly. */
+  readonly executor?: Executor;
   /** Ends its threads or processes. */
   close(): Promise<void>;
 }

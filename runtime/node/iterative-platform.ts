@@ -2,10 +2,7 @@
 import { setFlagsFromString } from "node:v8";
 import type { IterativePlatform } from "../linalg/iterative/memory/arenas.js";
 import { createJobs } from "./workers/kernel-jobs.js";
-import { WorkerPool } from "./workers/pool.js";
-
-/** More threads only wait for the memory, and weaken the smoother. */
-const MOST_THREADS = 8;
+import type { WorkerPool } from "./workers/pool.js";
 
 /** V8 optimises a function only for its next call, and most kernels of the setup are called once, for long. */
 function compileOptimised(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
@@ -18,8 +15,7 @@ function compileOptimised(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
   }
 }
 
-export function iterativePlatform(threads: number, availableMemory: () => number): IterativePlatform {
-  const pool = new WorkerPool(Math.min(threads, MOST_THREADS));
+export function iterativePlatform(pool: WorkerPool, availableMemory: () => number): IterativePlatform {
   return {
     availableMemory,
     threads: pool.threads,

@@ -10,7 +10,9 @@ import { availableMemory } from "./available-memory.js";
 import { iterativePlatform } from "./iterative-platform.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { openBlas } from "./openblas.js";
+import { threadedExecutor } from "./threaded-assembly.js";
 import { Team } from "./threads.js";
+import { WorkerPool } from "./workers/pool.js";
 
 export interface ThreadedSolverOptions {
   /** At most this many, the calling thread included. By default, the machine's cores. */
@@ -25,6 +27,9 @@ const FACTOR_BYTES_PER_WORKER = 5e7;
 const UNKNOWNS_PER_WORKER = 2e5;
 /** A worker reserves addresses for its code and its workspace, and most must be left for the factors. */
 const ADDRESSES_PER_THREAD = 2 ** 32;
+
+/** More threads only wait for the memory, and weaken the smoother. */
+const MOST_IN_POOL = 8;
 
 let module: WebAssembly.Module | undefined;
 
@@ -58,5 +63,7 @@ export function threadedSolver({ threads = availableParallelism(), method }: Thr
     },
     close: () => team.close(),
   };
-  return solverOn(platform, iterativePlatform(threads, platform.availableMemory), method);
+  const pool = new WorkerPool(Math.min(threads, MOST_IN_POOL));
+  const solver = solverOn(platform, iterativePlatform(pool, platform.availableMemory), method);
+  return { ...solver, executor: threads > 1 ? threadedExecutor(pool) : undefined };
 }

@@ -1,9 +1,10 @@
 // The mesh that a problem starts from, with its parts decided.
 import { labelMesh, coordinateTolerance } from "../assembly/labels.js";
-import { type BaseRecipe, type FormModule, type MeshRecipe, type Kernel } from "../contract.js";
+import { type BaseRecipe, type FormModule, type MeshRecipe } from "../contract.js";
 import { plural, referenceCells } from "../element/cell.js";
 import { traitsOf } from "../element/space-tree.js";
 import { type Warn, WeakformError } from "../errors.js";
+import { kernelsOf } from "../formats.js";
 import { removeCells } from "../mesh/build.js";
 import { followFile } from "../mesh/curved/file-cells.js";
 import { box, rectangle, sector, productGrid } from "../mesh/generate/generators.js";
@@ -124,18 +125,15 @@ function checkSeams(module: FormModule, mesh: Mesh): void {
       (space.shape.length > 0 && traitsOf(space).mapping === "identity" && continuity !== "none")
     );
   });
-  const across = kernelsOf(module).find(({ sides }) => sides.some(({ kind }) => kind === "minus"));
+  const across = kernelsOf(module).find(
+    (kernel) => "quadrature" in kernel && kernel.sides.some(({ kind }) => kind === "minus"),
+  );
   if (!vector && !across) return;
   throw new WeakformError(
     `the periodic sides of this mesh are turned against each other, which ${vector ? `'${vector.name}' cannot follow` : "terms that read both sides of a facet cannot follow"}; that needs sides that differ by a shift`,
     vector?.location ?? across?.domain.source.location,
   );
 }
-
-const kernelsOf = ({ systems, functionals }: FormModule): Kernel[] => [
-  ...systems.flatMap(({ load, linear, rest }) => [...load, ...linear, ...rest]),
-  ...functionals,
-];
 
 /** The recipes that are made of another, from the innermost. */
 export const stepsOf = (recipe?: MeshRecipe): Exclude<MeshRecipe, BaseRecipe>[] =>

@@ -2,6 +2,7 @@
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { cellMatrices } from "../assembly/cell-matrices.js";
+import { allocate } from "../assembly/executor.js";
 import { fieldRanges, withPatches } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
@@ -32,7 +33,8 @@ function negate(vector: Float64Array, result: Float64Array): void {
 }
 
 /** Zeros that are in memory already, so that assembly does not stall on each new page. */
-const mappedZeros = (length: number): Float64Array => newDoubles(length).fill(0);
+const mappedZeros = ({ discretisation }: State, length: number): Float64Array =>
+  new Float64Array(allocate(discretisation, 8 * length)).fill(0);
 
 export class System {
   readonly unknowns: Unknowns;
@@ -92,13 +94,13 @@ export class System {
     this.fields = fieldRanges(discretisation, unknowns);
     const entries = this.pattern.columns.length;
     this.parts = {
-      load: mappedZeros(length),
+      load: mappedZeros(state, length),
       rest: new Float64Array(this.affine ? 0 : length),
-      linear: mappedZeros(entries),
+      linear: mappedZeros(state, entries),
     };
     const readLater = this.conditions.length > 0 && !(this.affine && descriptor.constraints.length === 0);
-    this.matrix = jacobian.length === 0 && !readLater ? this.parts.linear : mappedZeros(entries);
-    this.scratch = mappedZeros(length);
+    this.matrix = jacobian.length === 0 && !readLater ? this.parts.linear : mappedZeros(state, entries);
+    this.scratch = mappedZeros(state, length);
     this.fixed = new Uint8Array(length);
     this.prescribed = new Float64Array(length);
   }
@@ -251,7 +253,7 @@ export class System {
   }
 
   private async assemblePreconditioner(): Promise<Float64Array> {
-    const values = await this.preconditioner.addTo(mappedZeros(this.matrix.length));
+    const values = await this.preconditioner.addTo(mappedZeros(this.state, this.matrix.length));
     eliminate(this.pattern, values, this.fixed);
     return values;
   }

@@ -38,7 +38,7 @@ export async function sharesOf(state: Evaluator, owner: Creditor): Promise<Share
     );
     if (own.length === 0) continue;
     const integrals = await state.integrate(kernel);
-    for (const [position, term] of own) terms[term] = integrals.totals[position];
+    for (const [position, term] of own) terms[term] = (terms[term] ?? 0) + integrals.totals[position];
     const share = integrals.indicators.get(key) as Float64Array;
     for (let cell = 0; cell < cells.length; cell++) cells[cell] += share[cell];
   }

@@ -22,7 +22,7 @@ import {
 import { addProduct, diagonalOf, type SparseMatrix, withoutZeros } from "../../linalg/sparse.js";
 import { addMultiple, dot, fillRandom, multiply } from "../../linalg/vectors.js";
 import { isComplex } from "../../space/complex.js";
-import { eliminate, findIdleRow } from "../fixed-rows.js";
+import { eliminate, findIdleRow, FixedEntries } from "../fixed-rows.js";
 import type { Stopwatch } from "../stopwatch.js";
 
 export const LARGEST_COUNTED_KERNEL = 20;
@@ -64,7 +64,7 @@ async function assemble(state: State, descriptor: SystemDescriptor): Promise<Ass
   const operator = await assemblers[0].addTo(new Float64Array(pattern.columns.length));
   const norm = await assemblers[1].addTo(new Float64Array(pattern.columns.length));
   const fixed = await fixedUnknowns(state, descriptor);
-  const idle = findIdleRow(pattern, operator, fixed, fields) !== undefined;
+  const idle = findIdleRow(pattern, operator, fixed, fields, new FixedEntries(pattern, fixed).rows) !== undefined;
   for (const values of [operator, norm]) eliminate(pattern, values, fixed);
 
   const measured = Float64Array.from(fixed, (isFixed) => 1 - isFixed);

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { compile, link } from "../../../dist/cli/index.js";
 import { expectRelative } from "../../support/forms.js";
 import { ordersOf, problems, runSource, runWarned } from "../../support/problems.js";
 
@@ -70,6 +71,11 @@ test.each([
     output theorem = assemble(div(r)*dx) - assemble(dot(r, n)*ds)`;
   for (const [name, value] of Object.entries((await runWarned(source)).outputs))
     expect(Math.abs(value), name).toBeLessThan(1e-7);
+});
+
+test("a term of an estimator is the sum over straight and curved cells", async () => {
+  const problem = link(await compile(`${disc(3)}\n${trivial}\nestimator eta = 1*dx`));
+  expectRelative((await problem.state.estimate(0)).terms[0], Math.PI, 1e-4);
 });
 
 test("adaptive refinement keeps the cells on the circle", async () => {
