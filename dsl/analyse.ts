@@ -3,7 +3,7 @@ import type { Name, Statement, Syntax } from "./ast.js";
 import { checkProgram } from "./check/program.js";
 import type { Value } from "./check/value.js";
 import { type Host, load } from "./load.js";
-import { type Model, type StatedCell } from "./model.js";
+import type { Model, StatedCell } from "./model.js";
 import { parseExpression } from "./parser.js";
 import type { Diagnostic, Source } from "./source.js";
 

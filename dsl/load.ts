@@ -1,6 +1,6 @@
 // Reads a file and those that it includes into one list of statements.
 import type { Statement } from "./ast.js";
-import { type StatedCell } from "./model.js";
+import type { StatedCell } from "./model.js";
 import { parse } from "./parser.js";
 import type { Diagnostic, Source, Span } from "./source.js";
 

@@ -1,11 +1,5 @@
 // Every format of generated module that a release has written, and the way from each to today's contract.
-import {
-  type Formula,
-  type FormModule as Current,
-  type Names,
-  type SystemDescriptor,
-  type Kernel,
-} from "./contract.js";
+import type { Formula, FormModule as Current, Names, SystemDescriptor, Kernel } from "./contract.js";
 import { simplex } from "./element/cell.js";
 import type { Family } from "./element/families/index.js";
 import type { Layout } from "./element/layout.js";

@@ -7,7 +7,7 @@ import { judgeStability, uniformStudy } from "../../runtime/study/stability.js";
 import { loadProgram, type Program } from "../compilation/program.js";
 import { terminalWidth } from "../terminal.js";
 import { Job } from "./job.js";
-import { type Options } from "./options.js";
+import type { Options } from "./options.js";
 import { comparedJobs, type Conclusion, runJobs } from "./run.js";
 
 class StabilityJob extends Job {

@@ -4,7 +4,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { decodeSource } from "../../dsl/decode.js";
 import type { Host } from "../../dsl/load.js";
-import { type StatedCell } from "../../dsl/model.js";
+import type { StatedCell } from "../../dsl/model.js";
 import type { Source } from "../../dsl/source.js";
 import { WeakformError } from "../../runtime/errors.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";

@@ -1,6 +1,6 @@
 // From a source to JavaScript or TypeScript. This loads the parser and the compiler, so a cached run does not import it.
 import { generate, type Generated } from "../../compiler/compile.js";
-import { type LoweringOptions } from "../../compiler/lower/model.js";
+import type { LoweringOptions } from "../../compiler/lower/model.js";
 import { analyse, type AnalysisOptions } from "../../dsl/analyse.js";
 import type { Statement } from "../../dsl/ast.js";
 import type { Model } from "../../dsl/model.js";

@@ -1,5 +1,5 @@
 // The geometry of a cell or facet. Its coordinates are a function on the reference cell, in an element of their own.
-import { type Domain } from "../../runtime/contract.js";
+import type { Domain } from "../../runtime/contract.js";
 import type { ReferenceCell } from "../../runtime/element/cell.js";
 import type { ReferenceElement } from "../../runtime/element/element.js";
 import { coordinateElement } from "../../runtime/element/space-tree.js";

@@ -2,7 +2,7 @@
 import { fail } from "../../dsl/check/failure.js";
 import { normOf } from "../../dsl/check/spectral/norms.js";
 import { isComplexField } from "../../dsl/complex.js";
-import { type Expression, type Model } from "../../dsl/model.js";
+import type { Expression, Model } from "../../dsl/model.js";
 import { bothParts } from "../complex/parts.js";
 import { formulaOf, type FormulaPlan, type LoweredSystem } from "../lowered.js";
 import type { Symbols } from "./symbols.js";

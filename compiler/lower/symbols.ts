@@ -14,7 +14,7 @@ import type {
 import { referenceCells } from "../../runtime/element/cell.js";
 import { elementOf, framed, isNested, layoutOf, polynomialsLike, traitsOf } from "../../runtime/element/space-tree.js";
 import { ComplexLowering } from "../complex/lowering.js";
-import { type ComplexPart } from "../complex/parts.js";
+import type { ComplexPart } from "../complex/parts.js";
 import { identifier } from "../emit/output.js";
 import { type Algebra, Bases, type FieldEntry, type Instance } from "../fields/basis.js";
 import { Geometry } from "../fields/geometry.js";

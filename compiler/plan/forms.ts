@@ -1,6 +1,6 @@
 // From integrands with a test function to the plans of vector and matrix kernels.
 import type { Export, SystemDescriptor } from "../../runtime/contract.js";
-import { type Algebra } from "../fields/basis.js";
+import type { Algebra } from "../fields/basis.js";
 import { derivative } from "../graph/derivative.js";
 import { factorisation, splitting } from "../graph/factorise.js";
 import { GraphTooLarge } from "../graph/graph.js";

@@ -1,6 +1,6 @@
 // The choice of a quadrature degree.
 import type { Quadrature } from "../../runtime/contract.js";
-import { type Geometry } from "../fields/geometry.js";
+import type { Geometry } from "../fields/geometry.js";
 import { Depends, dependsOn, type Node } from "../graph/node.js";
 import type { Integrand, Rule } from "../lowered.js";
 

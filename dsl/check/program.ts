@@ -4,7 +4,7 @@ import { blockOf, traitsOf } from "../../runtime/element/space-tree.js";
 import type { Name, NamedKind, Option, Statement, Syntax } from "../ast.js";
 import { isComplexField } from "../complex.js";
 import type { Host } from "../load.js";
-import { type Equation, type Expression, type Field, type Model, type Named, type StatedCell } from "../model.js";
+import type { Equation, Expression, Field, Model, Named, StatedCell } from "../model.js";
 import { type Diagnostic, type Span, textOf } from "../source.js";
 import { fieldUses, solutionUse } from "../uses.js";
 import { applyFunction, multiply, sum } from "./algebra.js";

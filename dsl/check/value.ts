@@ -1,17 +1,7 @@
 // What an expression in a file can stand for, and how each kind is asked for.
-import { type Dimension, type ReferenceCell } from "../../runtime/element/cell.js";
+import type { Dimension, ReferenceCell } from "../../runtime/element/cell.js";
 import type { Call, Name, Syntax } from "../ast.js";
-import {
-  type Expression,
-  type Field,
-  type Figure,
-  type Form,
-  type Measure,
-  type MeshRecipe,
-  type Part,
-  type Space,
-  type StatedCell,
-} from "../model.js";
+import type { Expression, Field, Figure, Form, Measure, MeshRecipe, Part, Space, StatedCell } from "../model.js";
 import type { Span } from "../source.js";
 import { constant, describeShape, isZero, leaf, quote, use, valueOf } from "./expression.js";
 import { fail, listWords, type Failure } from "./failure.js";

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { decodeBytes } from "../../dsl/decode.js";
 import { MAX_SOURCE_SIZE } from "../../dsl/limits.js";
-import { type StatedCell } from "../../dsl/model.js";
+import type { StatedCell } from "../../dsl/model.js";
 import { existingSpelling, readWholeFile } from "../../runtime/node/read-file.js";
 import { readMeshFile } from "../../runtime/node/read-mesh.js";
 import type { Files } from "../service/workspace.js";

@@ -6,7 +6,7 @@ import { textOf } from "../../dsl/source.js";
 import type { EstimatorTerm, Run } from "../../runtime/study/results.js";
 import { own } from "../table/columns.js";
 import { texName } from "../symbols.js";
-import { type Typesetter } from "./formula.js";
+import type { Typesetter } from "./formula.js";
 import { type Markup, markup } from "../markup.js";
 import { mathmlOr } from "./mathml.js";
 import { estimatorParts, typesetterFor } from "./notation.js";

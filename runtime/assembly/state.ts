@@ -3,7 +3,7 @@
 import type { Formula, FunctionalKernel, Kernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { newDoubles } from "../linalg/allocation.js";
-import { type Complex } from "../linalg/eigen/dense.js";
+import type { Complex } from "../linalg/eigen/dense.js";
 import { coefficientCount } from "../space/complex.js";
 import type { DiscreteField } from "../space/evaluate.js";
 import type { LiveSources } from "./assembler.js";

@@ -1,6 +1,6 @@
 // A finite element space before there is a mesh: a tree whose leaves are elements of one family.
 import { WeakformError } from "../errors.js";
-import { type ReferenceCell } from "./cell.js";
+import type { ReferenceCell } from "./cell.js";
 import { constructElement, type Definition } from "./construct.js";
 import type { ReferenceElement, Traits } from "./element.js";
 import { enrich } from "./enrichment.js";

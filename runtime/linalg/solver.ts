@@ -1,4 +1,4 @@
-import { type Executor } from "../assembly/executor.js";
+import type { Executor } from "../assembly/executor.js";
 import { WeakformError } from "../errors.js";
 import type { FieldSpace } from "./field-space.js";
 import type { SparsityPattern } from "./sparse.js";

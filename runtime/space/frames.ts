@@ -7,7 +7,7 @@ import { pointCount } from "../element/quadrature/simplex.js";
 import { WeakformError } from "../errors.js";
 import { facetMeasure } from "../mesh/geometry.js";
 import { trueMeasures } from "../mesh/mapping.js";
-import { type Mesh } from "../mesh/mesh.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { placeOf } from "../mesh/topology.js";
 import type { Functionals, Scheme } from "./interpolate.js";

@@ -1,6 +1,6 @@
 // The mesh that a problem starts from, with its parts decided.
 import { labelMesh, coordinateTolerance } from "../assembly/labels.js";
-import { type BaseRecipe, type FormModule, type MeshRecipe } from "../contract.js";
+import type { BaseRecipe, FormModule, MeshRecipe } from "../contract.js";
 import { plural, referenceCells } from "../element/cell.js";
 import { traitsOf } from "../element/space-tree.js";
 import { type Warn, WeakformError } from "../errors.js";

@@ -19,7 +19,7 @@ import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { placeOf } from "../mesh/topology.js";
 import { realFields } from "../space/complex.js";
-import { type DiscreteField } from "../space/evaluate.js";
+import type { DiscreteField } from "../space/evaluate.js";
 import { describePoint } from "../space/transfer.js";
 import { CompatibilityCheck } from "../systems/constraints/compatibility.js";
 import { modeOf } from "../systems/spectral/modes.js";

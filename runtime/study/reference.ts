@@ -4,7 +4,7 @@ import { elementSpace, type SpaceTree, traitsOf } from "../element/space-tree.js
 import { Discretisation } from "../assembly/discretisation.js";
 import { State } from "../assembly/state.js";
 import type { FieldDescriptor, Kernel } from "../contract.js";
-import { type Complex } from "../linalg/eigen/dense.js";
+import type { Complex } from "../linalg/eigen/dense.js";
 import { allIndices } from "../mesh/indices.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { prolong } from "../space/transfer.js";

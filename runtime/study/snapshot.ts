@@ -1,7 +1,7 @@
 // What a solved level offers for drawing and export.
 import { Binding, evaluatePoints } from "../assembly/binding.js";
 import { cellSet, facetSet } from "../assembly/domain.js";
-import { type State, type Stability } from "../assembly/state.js";
+import type { State, Stability } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { formatComplex } from "../linalg/eigen/dense.js";

@@ -1,7 +1,7 @@
 // The recipes for meshes: generators, files, plane domains, and what is made of another mesh.
 import { type Dimension, referenceCells, simplex } from "../../../runtime/element/cell.js";
 import type { Call, Syntax } from "../../ast.js";
-import { type Expression, type MeshRecipe, type StatedCell } from "../../model.js";
+import type { Expression, MeshRecipe, StatedCell } from "../../model.js";
 import { list } from "../algebra.js";
 import { describeShape, leaf, quote, requireShape, sameShape, use, valueOf } from "../expression.js";
 import { fail } from "../failure.js";

@@ -1,7 +1,7 @@
 // The multifrontal method. The workspace holds, from the bottom up: the index of each position in the current front,
 // records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
 import { advised } from "../allocation.js";
-import { type AssemblyTree } from "./analysis.js";
+import type { AssemblyTree } from "./analysis.js";
 import { type Batch, FactorStore, type Slabs } from "./factor-store.js";
 import { type Blas, updateColumns, type Updater } from "./front-update.js";
 import type { LowerColumns } from "./lower-columns.js";

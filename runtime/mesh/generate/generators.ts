@@ -1,4 +1,4 @@
-import { type Dimension } from "../../element/cell.js";
+import type { Dimension } from "../../element/cell.js";
 import { WeakformError } from "../../errors.js";
 import { newDoubles, newInts } from "../../linalg/allocation.js";
 import { sortTuples } from "../arrays.js";

@@ -4,7 +4,7 @@ import { lineBetween } from "../generate/grid.js";
 import { allIndices } from "../indices.js";
 import { describeEntity } from "../mapping.js";
 import { type Labels, Mesh } from "../mesh.js";
-import { type Seam } from "../periodic/glue.js";
+import type { Seam } from "../periodic/glue.js";
 import { extendSeams, renumberSeams, twinsTogether } from "../periodic/seams.js";
 import { hasTrueGeometry, type TrueCurve } from "../true-geometry.js";
 import { requireUnfolded } from "../generate/mapped.js";

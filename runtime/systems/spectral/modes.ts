@@ -1,10 +1,10 @@
 // Makes eigenvectors as definite as they can be: orthogonal within an eigenspace, of unit size, and of one phase.
-import { type Spectrum, type State } from "../../assembly/state.js";
+import type { Spectrum, State } from "../../assembly/state.js";
 import { addComplexMultiple, combine, scalarProduct } from "../../linalg/eigen/basis.js";
 import { type Complex, minus, modulus, reciprocal, scaled, times } from "../../linalg/eigen/dense.js";
 import type { Pair } from "../../linalg/eigen/krylov-schur.js";
 import { divide, dot } from "../../linalg/vectors.js";
-import { type DiscreteField } from "../../space/evaluate.js";
+import type { DiscreteField } from "../../space/evaluate.js";
 import type { Pencil } from "./pencil.js";
 
 /** Coefficients that are equal by symmetry differ by less, and the first of them counts as the largest. */

@@ -3,7 +3,7 @@ import { range } from "../support.js";
 import type { Field } from "./fields.js";
 import type { Entity } from "./geometry.js";
 import type { Jet, Jets } from "./jets.js";
-import { type Cells } from "./meshes.js";
+import type { Cells } from "./meshes.js";
 
 export interface Point {
   x: number[];
