@@ -48,6 +48,9 @@ export async function studyWithReport<N extends Names>(
   report.beginRun();
   const run = await study(module, {
     ...options,
+    async onInstant({ isFrame, name, t }, solution) {
+      if (isFrame) await solution.withSnapshot((snapshot) => report.addFrame(name, t, snapshot), false);
+    },
     async onLevel(level, solution) {
       await solution.withSnapshot((snapshot) => report.addLevel(snapshot));
       await options.onLevel?.(level, solution);

@@ -1,3 +1,4 @@
+import { ticks as roundValues, tickStep } from "d3-array";
 import { type Markup, markup, minus, type Part, powerOfTen } from "./markup.js";
 
 export interface Tick {
@@ -11,21 +12,19 @@ export function linearTicks(low: number, high: number, most: number): { ticks: T
   const magnitude = Math.floor(Math.log10(Math.max(Math.abs(low), Math.abs(high))) + 1e-9);
   const exponent = magnitude > 3 || magnitude < -2 ? magnitude : 0;
   const factor = exponent === 0 ? undefined : markup`×${powerOfTen(exponent)}`;
-  for (let decade = Math.floor(Math.log10((high - low) / most)); ; decade++) {
-    for (const multiple of [1, 2, 5]) {
-      const step = multiple * 10 ** decade;
-      const first = Math.ceil(low / step - 1e-6);
-      const count = Math.floor(high / step + 1e-6) - first + 1;
-      if (count > most) continue;
-      const decimals = Math.min(20, Math.max(0, exponent - decade));
-      const ticks = Array.from({ length: count }, (_, index) => {
-        const value = (first + index) * step;
-        return { value, label: value === 0 ? "0" : minus((value / 10 ** exponent).toFixed(decimals)) };
-      });
-      return { ticks, factor };
-    }
-  }
+  const slack = 1e-7 * (high - low);
+  let count = 2 * most;
+  while (count > 1 && roundValues(low - slack, high + slack, count).length > most) count--;
+  const step = tickStep(low - slack, high + slack, count);
+  const decimals = Math.min(20, Math.max(0, exponent - Math.floor(Math.log10(step) + 1e-9)));
+  const ticks = roundValues(low - slack, high + slack, count).map((value) => ({
+    value,
+    label: value === 0 ? "0" : minus((value / 10 ** exponent).toFixed(decimals)),
+  }));
+  return { ticks, factor };
 }
+
+export const rounded = (value: number, digits = 6): string => minus(String(Number(value.toPrecision(digits))));
 
 /** Ticks between two decimal logarithms, with their values as logarithms too. */
 export function logarithmicTicks(low: number, high: number): Tick[] {

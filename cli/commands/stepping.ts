@@ -52,7 +52,10 @@ export class Stepping {
   async observe({ name, t, step, isFrame, history }: Instant, solution: Solution, level: number): Promise<void> {
     const { directory, clock } = this;
     if (isFrame && directory)
-      await solution.withSnapshot((snapshot) => directory.addFrame(level, step?.step ?? 0, t, snapshot), false);
+      await solution.withSnapshot(
+        (snapshot) => directory.addFrame(level, step?.step ?? 0, { name, t }, snapshot),
+        false,
+      );
     const now = performance.now();
     const isQuick = now - clock.last < LONGEST_WAIT;
     clock.last = now;

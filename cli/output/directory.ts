@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { historySvg } from "../../report/plot/history.js";
 import { historiesOf } from "../../report/table/columns.js";
+import type { Instant } from "../../runtime/drivers/time/evolve.js";
 import { WeakformError } from "../../runtime/errors.js";
 import { type Frame, pvd } from "../../runtime/io/pvd.js";
 import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
@@ -115,8 +116,14 @@ export class OutputDirectory {
   }
 
   /** `step` is 0 at the start of a level. */
-  addFrame(level: number, step: number, time: number, snapshot: Snapshot): void {
+  addFrame(
+    level: number,
+    step: number,
+    { name: timeName, t: time }: Pick<Instant, "name" | "t">,
+    snapshot: Snapshot,
+  ): void {
     const stem = this.stems[this.stems.length - 1];
+    this.report.addFrame(timeName, time, snapshot);
     explainingFailures(this.path, () => {
       if (step > 0) this.clear();
       for (const [kind, content] of [["", cellsVtu(snapshot)] as const, [".facets", facetsVtu(snapshot)] as const]) {

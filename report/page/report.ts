@@ -1,4 +1,5 @@
 import type { EstimatorTerm, Results, Run, Snapshot } from "../../runtime/study/results.js";
+import { Film } from "../picture/film.js";
 import { historyPlots } from "../plot/history.js";
 import { labelsOf, own } from "../table/columns.js";
 import { convergencePlot, convergenceSvg, timePlot } from "../plot/convergence.js";
@@ -6,6 +7,7 @@ import { figure, type Markup, markup, minus, type Part, symbol } from "../markup
 import { drawLevel, type MeshPicture } from "../picture/pictures.js";
 import { type Description, Problem } from "../typeset/problem.js";
 import { termShares } from "../plot/shares.js";
+import { slider, sliderDigest, sliderScript } from "./slider.js";
 import { style } from "./style.js";
 import { htmlTable } from "../table/html.js";
 
@@ -17,9 +19,13 @@ interface Gallery {
   readonly terms: (readonly EstimatorTerm[])[];
   /** Of the last level. */
   fields: readonly Markup[];
+  doubtful: readonly Markup[];
+  /** The frames of the last two levels, until the run ends and those of one are drawn. */
+  films: { readonly film: Film; readonly level: number; readonly timeName: string }[];
+  animation?: { readonly level: number; readonly content: Markup };
 }
 
-/** The page has no script and may load nothing, whatever text finds its way in. */
+/** The page may load nothing and run nothing but its slider, whatever text finds its way in. */
 const policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
 /** Collects the figures of a study as it goes, and prints them with its results as one self-contained page. */
@@ -29,19 +35,40 @@ export class Report {
   private finished = false;
 
   beginRun(description?: Description): void {
-    this.galleries.push({ description, meshes: [], terms: [], fields: [] });
+    this.endRun();
+    this.galleries.push({ description, meshes: [], terms: [], fields: [], doubtful: [], films: [] });
+  }
+
+  /** A frame of the level that is being solved. */
+  addFrame(timeName: string, time: number, snapshot: Snapshot): void {
+    const gallery = this.galleries[this.galleries.length - 1];
+    const level = gallery.meshes.length;
+    if (gallery.films.at(-1)?.level !== level)
+      gallery.films = [...gallery.films.slice(-1), { film: new Film(snapshot), level, timeName }];
+    gallery.films[gallery.films.length - 1].film.add(time, snapshot);
+  }
+
+  /** A level that failed in its first step has nothing to show. */
+  private endRun(): void {
+    const gallery = this.galleries.at(-1);
+    const last = gallery?.films.splice(0).findLast(({ film }) => film.length > 1);
+    const frames = last?.film.draw();
+    if (gallery && last && frames?.[0].figures.length)
+      gallery.animation = { level: last.level, content: slider(last.timeName, frames) };
   }
 
   addLevel(snapshot: Snapshot): void {
     const gallery = this.galleries[this.galleries.length - 1];
-    const { mesh, fields } = drawLevel(snapshot, gallery.meshes.length);
+    const { mesh, fields, doubtful } = drawLevel(snapshot, gallery.meshes.length);
     gallery.meshes.push(mesh);
     gallery.fields = fields;
+    gallery.doubtful = doubtful;
     gallery.terms.push(snapshot.terms);
     this.dimension = snapshot.mesh.dimension;
   }
 
   finish(): void {
+    this.endRun();
     this.finished = true;
   }
 
@@ -89,11 +116,12 @@ export class Report {
             ),
           ];
     const links = files.map((file) => markup`<a href="./${encodeURIComponent(file)}">${file}</a>&emsp; `);
+    const moves = this.galleries.some(({ animation }) => animation);
     return markup`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta http-equiv="Content-Security-Policy" content="${policy}${moves && `; script-src '${sliderDigest}'`}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${title}</title>
@@ -103,7 +131,7 @@ export class Report {
 <h1>${title}</h1>
 ${!this.finished && markup`<p class="note">The study had not ended when this was written. These are its finished levels.</p>`}
 ${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
-</body>
+${moves && sliderScript}</body>
 </html>
 `.source;
   }
@@ -119,7 +147,7 @@ ${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p
   }
 
   private details(index: number, run: Run, rank: number): Part {
-    const { meshes, terms, fields, problem } = this.galleries[index];
+    const { meshes, terms, fields, doubtful, animation, problem } = this.galleries[index];
     const shares = termShares(terms, (term) => problem?.term(term) ?? markup`<code>${term.text}</code>`);
     return [
       shares.length > 0 && section(rank, "Estimator terms", shares),
@@ -133,6 +161,9 @@ ${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p
         `${run.levels[0]?.kernel === undefined ? "Fields" : "The worst mode"} on level ${meshes.length - 1}`,
         fields,
       ),
+      doubtful.length > 0 &&
+        markup`<details><summary>Vector fields as displacements</summary><div class="figures">${doubtful}</div></details>\n`,
+      animation && section(rank, `Frames of level ${animation.level}`, animation.content),
     ];
   }
 }

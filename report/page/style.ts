@@ -30,6 +30,10 @@ thead th { font-weight: normal; padding-block: 0.3rem; }
 figure { margin: 0; max-width: 100%; break-inside: avoid; }
 figure svg { display: block; overflow: visible; max-width: 100%; height: auto; }
 figcaption { text-align: center; font-size: 0.95rem; width: 0; min-width: 100%; overflow-wrap: anywhere; }
+.controls { display: flex; gap: 1rem; max-width: 40rem; margin: 0; }
+.controls button { width: 4.5rem; font: inherit; }
+.controls input { flex: 1; min-width: 0; accent-color: #0072b2; }
+.time { margin: 0.4rem 0; }
 .key { display: inline-block; }
 .scroll + .scroll { margin-top: 0.8rem; }
 .swatch { display: inline-block; width: 0.75em; height: 0.75em; margin: 0 0.3em; outline: 0.5px solid #555;

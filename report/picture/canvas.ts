@@ -1,3 +1,5 @@
+import type { ReferenceCell } from "../../runtime/element/cell.js";
+
 /** Which point of which cell or facet each pixel shows. Drawn once per view, it then serves every field. */
 export class Canvas {
   /** -1 where there is nothing. */
@@ -10,10 +12,14 @@ export class Canvas {
   readonly heights: Float32Array;
   /** The derivatives of the height along a row and down a column. */
   readonly slopes: Float32Array;
+  /** For the present triangle, the distance to each edge: at its first corner, and its two derivatives. */
+  private readonly distances = new Float64Array(18);
 
   constructor(
     readonly width: number,
     readonly height: number,
+    /** Of the entities. */
+    readonly cell: ReferenceCell,
   ) {
     const size = width * height;
     this.entities = new Int32Array(size).fill(-1);
@@ -24,16 +30,16 @@ export class Canvas {
   }
 
   /**
-   * `screen` has the column, row and height of each corner, `reference` its three reference coordinates. The side
-   * opposite the corner `hidden` is no edge of the mesh.
+   * `screen` has the column, row and height of each corner, `reference` its three reference coordinates. The triangle
+   * is widened by `slack` pixels, so that none falls between it and its neighbour.
    */
-  triangle(entity: number, screen: Float64Array, reference: Float64Array, hidden = -1): void {
+  triangle(entity: number, screen: Float64Array, reference: Float64Array, slack = 1e-5): void {
     const x = screen[0];
     const y = screen[1];
-    const top = Math.max(0, Math.ceil(Math.min(y, screen[4], screen[7]) - 0.5));
-    const bottom = Math.min(this.height - 1, Math.floor(Math.max(y, screen[4], screen[7]) - 0.5));
-    const left = Math.max(0, Math.ceil(Math.min(x, screen[3], screen[6]) - 0.5));
-    const right = Math.min(this.width - 1, Math.floor(Math.max(x, screen[3], screen[6]) - 0.5));
+    const top = Math.max(0, Math.ceil(Math.min(y, screen[4], screen[7]) - 0.5 - slack));
+    const bottom = Math.min(this.height - 1, Math.floor(Math.max(y, screen[4], screen[7]) - 0.5 + slack));
+    const left = Math.max(0, Math.ceil(Math.min(x, screen[3], screen[6]) - 0.5 - slack));
+    const right = Math.min(this.width - 1, Math.floor(Math.max(x, screen[3], screen[6]) - 0.5 + slack));
     const area = (screen[3] - x) * (screen[7] - y) - (screen[6] - x) * (screen[4] - y);
     if (top > bottom || left > right || Math.abs(area) < 1e-9) return;
 
@@ -42,11 +48,29 @@ export class Canvas {
     const firstY = (x - screen[6]) / area;
     const secondX = (y - screen[4]) / area;
     const secondY = (screen[3] - x) / area;
-    const altitude0 = 1 / Math.sqrt((firstX + secondX) ** 2 + (firstY + secondY) ** 2);
-    const altitude1 = 1 / Math.sqrt(firstX ** 2 + firstY ** 2);
-    const altitude2 = 1 / Math.sqrt(secondX ** 2 + secondY ** 2);
+    const leastRest = -slack * Math.sqrt((firstX + secondX) ** 2 + (firstY + secondY) ** 2);
+    const leastFirst = -slack * Math.sqrt(firstX ** 2 + firstY ** 2);
+    const leastSecond = -slack * Math.sqrt(secondX ** 2 + secondY ** 2);
     const slopeX = (screen[5] - screen[2]) * firstX + (screen[8] - screen[2]) * secondX;
     const slopeY = (screen[5] - screen[2]) * firstY + (screen[8] - screen[2]) * secondY;
+
+    const { distances } = this;
+    let end = 0;
+    for (const { constant, slope } of this.cell.levels) {
+      let [level, first, second] = [constant, 0, 0];
+      for (let axis = 0; axis < slope.length; axis++) {
+        level += slope[axis] * reference[axis];
+        first += slope[axis] * (reference[3 + axis] - reference[axis]);
+        second += slope[axis] * (reference[6 + axis] - reference[axis]);
+      }
+      // A facet that the triangle lies in, or runs along, is no edge of it.
+      if (Math.abs(first) + Math.abs(second) < 1e-12) continue;
+      const [alongX, alongY] = [first * firstX + second * secondX, first * firstY + second * secondY];
+      const steepness = Math.sqrt(alongX ** 2 + alongY ** 2);
+      distances[end++] = level / steepness;
+      distances[end++] = alongX / steepness;
+      distances[end++] = alongY / steepness;
+    }
 
     for (let row = top; row <= bottom; row++) {
       const down = row + 0.5 - y;
@@ -55,8 +79,7 @@ export class Canvas {
         const first = firstX * across + firstY * down;
         const second = secondX * across + secondY * down;
         const rest = 1 - first - second;
-        // The margin keeps a pixel on a shared edge from falling between its two triangles.
-        if (first < -1e-7 || second < -1e-7 || rest < -1e-7) continue;
+        if (first < leastFirst || second < leastSecond || rest < leastRest) continue;
         const pixel = row * this.width + column;
         const height = screen[2] + slopeX * across + slopeY * down;
         if (this.entities[pixel] >= 0 && height <= this.heights[pixel]) continue;
@@ -64,11 +87,13 @@ export class Canvas {
         this.heights[pixel] = height;
         this.slopes[2 * pixel] = slopeX;
         this.slopes[2 * pixel + 1] = slopeY;
-        this.clearance[pixel] = Math.min(
-          hidden === 0 ? Infinity : rest * altitude0,
-          hidden === 1 ? Infinity : first * altitude1,
-          hidden === 2 ? Infinity : second * altitude2,
-        );
+        let clearance = Infinity;
+        for (let at = 0; at < end; at += 3)
+          clearance = Math.min(
+            clearance,
+            Math.abs(distances[at] + distances[at + 1] * across + distances[at + 2] * down),
+          );
+        this.clearance[pixel] = clearance;
         for (let axis = 0; axis < 3; axis++) {
           this.reference[3 * pixel + axis] =
             rest * reference[axis] + first * reference[3 + axis] + second * reference[6 + axis];
@@ -79,11 +104,13 @@ export class Canvas {
 
   /** 1 on the outline of what is drawn, on its creases, and where one part hides another. */
   outline(): Uint8Array {
-    const { width, entities } = this;
+    const { width, entities, heights } = this;
     const outline = new Uint8Array(entities.length);
+    const differs = (pixel: number, next: number): boolean =>
+      entities[pixel] !== entities[next] || heights[pixel] !== heights[next];
     for (let pixel = 0; pixel < entities.length - width; pixel++) {
-      if (entities[pixel] !== entities[pixel + 1] && this.breaks(pixel, pixel + 1, 0)) outline[pixel] = 1;
-      if (entities[pixel] !== entities[pixel + width] && this.breaks(pixel, pixel + width, 1)) outline[pixel] = 1;
+      if (differs(pixel, pixel + 1) && this.breaks(pixel, pixel + 1, 0)) outline[pixel] = 1;
+      if (differs(pixel, pixel + width) && this.breaks(pixel, pixel + width, 1)) outline[pixel] = 1;
     }
     return outline;
   }
@@ -93,6 +120,7 @@ export class Canvas {
     if (entities[pixel] < 0 || entities[next] < 0) return true;
     const steepest = Math.max(Math.abs(slopes[2 * pixel + direction]), Math.abs(slopes[2 * next + direction]));
     if (Math.abs(heights[next] - heights[pixel]) > 1 + 2 * steepest) return true;
+    if (slopes[2 * pixel] === slopes[2 * next] && slopes[2 * pixel + 1] === slopes[2 * next + 1]) return false;
     const product = (one: number, other: number): number =>
       1 + slopes[2 * one] * slopes[2 * other] + slopes[2 * one + 1] * slopes[2 * other + 1];
     return product(pixel, next) < creaseCosine * Math.sqrt(product(pixel, pixel) * product(next, next));

@@ -1,226 +1,189 @@
-// The ways to look at a mesh: a plane domain, a solid's surface, a cut through it, and facets on their own.
-import type { Mesh } from "../../runtime/mesh/mesh.js";
-import { oppositeHalf } from "../../runtime/mesh/topology.js";
+// The ways to look at a body: its outside, cuts through it, and edges as bands.
+import { shapeNodes } from "../../runtime/mesh/curved/nodes.js";
+import { type Body, type Pieces, piecesOf, reachOf, skinOf } from "./body.js";
+import { border, type Camera, project, unitVectors } from "./camera.js";
 import { Canvas } from "./canvas.js";
 
-/** Pixels along the longer side of a picture, and around it. */
-const resolution = 600;
-export const border = 6;
+export interface Cut {
+  readonly axis: number;
+  readonly position: number;
+}
 
 export interface View {
+  readonly camera: Camera;
   readonly canvas: Canvas;
   readonly outline: Uint8Array;
-  /** For a flat view, the axis and the range of coordinates along the picture and up it. */
-  readonly axes?: readonly { readonly axis: number; readonly low: number; readonly high: number }[];
-  readonly cut?: { readonly axis: number; readonly position: number };
+  readonly cuts?: readonly Cut[];
   /** What lies beneath, in grey. */
   readonly backdrop?: Canvas;
-}
-
-const azimuth = 0.6;
-const elevation = 0.45;
-/** The directions right, up and towards the viewer of a solid, which is seen from the positive octant. */
-export const oblique = [
-  [-Math.sin(azimuth), Math.cos(azimuth), 0],
-  [-Math.cos(azimuth) * Math.sin(elevation), -Math.sin(azimuth) * Math.sin(elevation), Math.cos(elevation)],
-  [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)],
-];
-
-function unitVector(axis: number): number[] {
-  return [0, 1, 2].map((other) => (other === axis ? 1 : 0));
-}
-
-interface Projection {
-  readonly canvas: Canvas;
-  /** The column, row and height of each vertex. */
-  readonly screen: Float64Array;
-  readonly ranges: readonly { low: number; high: number }[];
-}
-
-/** Fits the whole mesh into a new canvas. A direction that is left out gives zeros. */
-function project({ coordinates, dimension, vertexCount }: Mesh, directions: readonly number[][]): Projection {
-  const screen = new Float64Array(3 * vertexCount);
-  const ranges = directions.map((direction, index) => {
-    let low = Infinity;
-    let high = -Infinity;
-    for (let vertex = 0; vertex < vertexCount; vertex++) {
-      let value = 0;
-      for (let axis = 0; axis < dimension; axis++) value += direction[axis] * coordinates[vertex * dimension + axis];
-      screen[3 * vertex + index] = value;
-      low = Math.min(low, value);
-      high = Math.max(high, value);
-    }
-    return { low, high };
-  });
-  const extents = ranges.map(({ low, high }) => high - low);
-  const scale = resolution / Math.max(extents[0], extents[1]);
-  // A domain too slender to see is stretched; its axes say so.
-  const [width, height] = extents.map((extent) => Math.max(resolution / 20, Math.round(scale * extent)));
-  for (let slot = 0; slot < screen.length; slot += 3) {
-    screen[slot] = border + ((screen[slot] - ranges[0].low) / extents[0]) * width;
-    screen[slot + 1] = border + ((ranges[1].high - screen[slot + 1]) / extents[1]) * height;
-    if (directions.length > 2) screen[slot + 2] = (screen[slot + 2] - ranges[2].low) * scale;
-  }
-  return { canvas: new Canvas(width + 2 * border, height + 2 * border), screen, ranges };
-}
-
-function flatView({ canvas, ranges }: Projection, axes: readonly number[]): View {
-  return { canvas, outline: canvas.outline(), axes: axes.map((axis, index) => ({ axis, ...ranges[index] })) };
 }
 
 const corners = new Float64Array(9);
 const reference = new Float64Array(9);
 
-/** Puts a corner of the next triangle at a vertex, which is the `local` one of its entity. */
-function setCorner(corner: number, screen: Float64Array, vertex: number, local: number): void {
-  for (let axis = 0; axis < 3; axis++) {
-    corners[3 * corner + axis] = screen[3 * vertex + axis];
-    reference[3 * corner + axis] = axis === local - 1 ? 1 : 0;
+/** Goes through the simplices of some pieces, and draws triangles whose corners lie on their edges. */
+class Painter {
+  readonly canvas: Canvas;
+  /** Of the present simplex, its corners among those of `screen`. */
+  readonly nodes = new Int32Array(4);
+  screen: Float64Array = new Float64Array(0);
+  private points: Float64Array = new Float64Array(0);
+  private entity = 0;
+  private first = 0;
+
+  constructor(
+    private readonly body: Body,
+    private readonly camera: Camera,
+  ) {
+    this.canvas = new Canvas(camera.width, camera.height, body.cell);
+  }
+
+  each(all: Iterable<Pieces>, size: number, visit: (pieces: Pieces) => void): void {
+    for (const pieces of all) {
+      const { entities, points, simplices, positions } = pieces;
+      this.screen = project(this.camera, positions, this.body.mesh.dimension);
+      this.points = points;
+      for (let index = 0; index < entities.length; index++) {
+        this.entity = entities[index];
+        this.first = (index * points.length) / this.body.cell.dimension;
+        for (let start = 0; start < simplices.length; start += size) {
+          for (let corner = 0; corner < size; corner++) this.nodes[corner] = this.first + simplices[start + corner];
+          visit(pieces);
+        }
+      }
+    }
+  }
+
+  /** Puts a corner of the next triangle that share of the way from one node to another. */
+  place(corner: number, from: number, to = from, share = 0): void {
+    const { screen, points, first } = this;
+    const { dimension } = this.body.cell;
+    for (let axis = 0; axis < 3; axis++)
+      corners[3 * corner + axis] = screen[3 * from + axis] + share * (screen[3 * to + axis] - screen[3 * from + axis]);
+    for (let axis = 0; axis < dimension; axis++) {
+      const start = points[(from - first) * dimension + axis];
+      reference[3 * corner + axis] = start + share * (points[(to - first) * dimension + axis] - start);
+    }
+  }
+
+  draw(slack?: number): void {
+    this.canvas.triangle(this.entity, corners, reference, slack);
   }
 }
 
-export function planeView(mesh: Mesh): View {
-  const projection = project(mesh, [0, 1].map(unitVector));
-  for (let cell = 0; cell < mesh.cellCount; cell++) {
-    for (let corner = 0; corner < 3; corner++)
-      setCorner(corner, projection.screen, mesh.cells[3 * cell + corner], corner);
-    projection.canvas.triangle(cell, corners, reference);
-  }
-  return flatView(projection, [0, 1]);
+/** Plane cells, faces in space, or the outside of solid cells. */
+export function outerView(body: Body, camera: Camera): View {
+  const painter = new Painter(body, camera);
+  painter.each(body.cell.dimension === 3 ? skinOf(body) : piecesOf(body), 3, () => {
+    for (let corner = 0; corner < 3; corner++) painter.place(corner, painter.nodes[corner]);
+    painter.draw();
+  });
+  return { camera, canvas: painter.canvas, outline: painter.canvas.outline() };
 }
 
-/** Edges of a plane mesh, as bands over its plane view. */
-export function edgesView(mesh: Mesh, facets: Int32Array, plane: View): View {
-  const { canvas, screen } = project(mesh, [0, 1].map(unitVector));
-  const { vertices } = mesh.facets;
-  for (const facet of facets) {
-    const alongX = screen[3 * vertices[2 * facet + 1]] - screen[3 * vertices[2 * facet]];
-    const alongY = screen[3 * vertices[2 * facet + 1] + 1] - screen[3 * vertices[2 * facet] + 1];
-    const halfWidth = border / Math.hypot(alongX, alongY);
+/** Edges of a plane mesh, as bands. Many are drawn thinner, to leave room between them. */
+export function edgesView(body: Body, camera: Camera): View {
+  const painter = new Painter(body, camera);
+  const { nodes, canvas } = painter;
+  const along = (axis: number): number => painter.screen[3 * nodes[1] + axis] - painter.screen[3 * nodes[0] + axis];
+  let length = 0;
+  painter.each(piecesOf(body), 2, () => (length += Math.hypot(along(0), along(1))));
+  const halfWidth = Math.max(1, Math.min(border, (0.2 * canvas.entities.length) / length));
+  painter.each(piecesOf(body), 2, ({ bent }) => {
+    const reach = halfWidth / Math.hypot(along(0), along(1));
     // Two triangles, each with one long side of the band and one corner across it.
     for (let end = 0; end < 2; end++) {
       for (let corner = 0; corner < 3; corner++) {
-        const local = corner < 2 ? corner : end;
-        const side = (corner < 2 ? 1 : -1) * (end === 0 ? halfWidth : -halfWidth);
-        setCorner(corner, screen, vertices[2 * facet + local], local);
-        corners[3 * corner] -= side * alongY;
-        corners[3 * corner + 1] += side * alongX;
+        const side = (corner < 2 ? 1 : -1) * (end === 0 ? reach : -reach);
+        painter.place(corner, nodes[corner < 2 ? corner : end]);
+        corners[3 * corner] -= side * along(1);
+        corners[3 * corner + 1] += side * along(0);
       }
-      canvas.triangle(facet, corners, reference);
+      painter.draw(bent ? 0.3 : undefined);
     }
-  }
-  return over({ canvas, outline: new Uint8Array(canvas.entities.length), axes: plane.axes }, plane);
+  });
+  return { camera, canvas, outline: new Uint8Array(canvas.entities.length) };
 }
 
-/** The outside of some tetrahedra. */
-export function surfaceView(mesh: Mesh, cells: Int32Array): View {
-  const { canvas, screen } = project(mesh, oblique);
-  const { facets } = mesh;
-  const included = new Uint8Array(mesh.cellCount);
-  for (const cell of cells) included[cell] = 1;
-  for (const cell of cells) {
-    for (let facet = 0; facet < 4; facet++) {
-      const opposite = oppositeHalf(facets, 4 * cell + facet);
-      if (opposite >= 0 && included[opposite >> 2]) continue;
-      for (let corner = 0; corner < 3; corner++) {
-        const local = corner < facet ? corner : corner + 1;
-        setCorner(corner, screen, mesh.cells[4 * cell + local], local);
-      }
-      canvas.triangle(cell, corners, reference);
-    }
-  }
-  return { canvas, outline: canvas.outline() };
-}
-
-/** Faces of a solid mesh, over its surface view. */
-export function facesView(mesh: Mesh, facets: Int32Array, surface: View): View {
-  const { canvas, screen } = project(mesh, oblique);
-  const { vertices } = mesh.facets;
-  for (const facet of facets) {
-    for (let corner = 0; corner < 3; corner++) setCorner(corner, screen, vertices[3 * facet + corner], corner);
-    canvas.triangle(facet, corners, reference);
-  }
-  return over({ canvas, outline: canvas.outline() }, surface);
-}
-
-/** A view of a part in front of the same view of the whole. */
+/** A view of a part in front of a view of the whole. */
 export function over(part: View, whole: View): View {
   const { entities } = part.canvas;
   const outline = part.outline.map((own, pixel) => (entities[pixel] < 0 ? own | whole.outline[pixel] : own));
   return { ...part, outline, backdrop: whole.canvas };
 }
 
-/** A plane through the middle of some tetrahedra, across the axis along which the mesh is thinnest. */
-export function cutView(mesh: Mesh, cells: Int32Array): View {
-  const cut = chooseCut(mesh, cells);
-  const axes = [0, 1, 2].filter((axis) => axis !== cut.axis);
-  const projection = project(mesh, axes.map(unitVector));
-  const { canvas, screen } = projection;
-  const distances = new Float64Array(4);
-  // The cell's vertices: those above the plane, then the others.
-  const order = new Int32Array(4);
-  const crossing = (corner: number, cell: number, above: number, below: number): void => {
-    const from = order[above];
-    const to = order[below];
-    const share = distances[from] / (distances[from] - distances[to]);
-    for (let axis = 0; axis < 3; axis++) {
-      const start = screen[3 * mesh.cells[4 * cell + from] + axis];
-      corners[3 * corner + axis] = start + share * (screen[3 * mesh.cells[4 * cell + to] + axis] - start);
-      reference[3 * corner + axis] = axis === from - 1 ? 1 - share : axis === to - 1 ? share : 0;
+/** A cell's least and largest coordinate along an axis, as its nodes have them. */
+function spanFinder({ mesh }: Body, axis: number): (cell: number) => [low: number, high: number] {
+  const { coordinates, cells, element } = shapeNodes(mesh);
+  return (cell) => {
+    let [low, high] = [Infinity, -Infinity];
+    for (let slot = cell * element.size; slot < (cell + 1) * element.size; slot++) {
+      low = Math.min(low, coordinates[3 * cells[slot] + axis]);
+      high = Math.max(high, coordinates[3 * cells[slot] + axis]);
     }
+    return [low, high];
   };
-  for (const cell of cells) {
-    let above = 0;
-    for (let local = 0, last = 3; local < 4; local++) {
-      distances[local] = mesh.coordinates[3 * mesh.cells[4 * cell + local] + cut.axis] - cut.position;
-      order[distances[local] > 0 ? above++ : last--] = local;
-    }
-    if (above === 2) {
-      // A quadrilateral, in two halves that share the side opposite corner 2.
-      crossing(0, cell, 0, 2);
-      crossing(1, cell, 1, 3);
-      for (let half = 0; half < 2; half++) {
-        crossing(2, cell, half, 3 - half);
-        canvas.triangle(cell, corners, reference, 2);
-      }
-    } else if (above % 2 === 1) {
-      for (let corner = 0; corner < 3; corner++) {
-        crossing(corner, cell, above === 1 ? 0 : corner, above === 1 ? corner + 1 : 3);
-      }
-      canvas.triangle(cell, corners, reference);
-    }
-  }
-  return { ...flatView(projection, axes), cut };
 }
 
-function chooseCut(mesh: Mesh, cells: Int32Array): { axis: number; position: number } {
-  const { coordinates } = mesh;
-  const extents = [0, 1, 2].map((axis) => {
-    let low = Infinity;
-    let high = -Infinity;
-    for (let slot = axis; slot < coordinates.length; slot += 3) {
-      low = Math.min(low, coordinates[slot]);
-      high = Math.max(high, coordinates[slot]);
-    }
-    return high - low;
-  });
-  const axis = extents.findLastIndex((extent) => extent <= 1.01 * Math.min(...extents));
+/** The last of the axes along which a solid is thinnest. */
+export function thinnestAxis(body: Body): number {
+  const extents = reachOf([body], unitVectors).map(({ low, high }) => high - low);
+  return extents.findLastIndex((extent) => extent <= 1.01 * Math.min(...extents));
+}
 
-  const lows = new Float64Array(cells.length).fill(Infinity);
-  const highs = new Float64Array(cells.length).fill(-Infinity);
-  let low = Infinity;
-  let high = -Infinity;
-  for (let index = 0; index < cells.length; index++) {
-    for (let local = 0; local < 4; local++) {
-      const value = coordinates[3 * mesh.cells[4 * cells[index] + local] + axis];
-      lows[index] = Math.min(lows[index], value);
-      highs[index] = Math.max(highs[index], value);
-    }
-    low = Math.min(low, lows[index]);
-    high = Math.max(high, highs[index]);
-  }
-  const middle = (low + high) / 2;
+export function middleCut(body: Body, axis: number): Cut {
+  const [{ low, high }] = reachOf([body], [unitVectors[axis]]);
+  const spanOf = spanFinder(body, axis);
+  // Rounded, so that the middle of a ball is 0.
+  const unit = 10 ** Math.floor(Math.log10(high - low) - 2);
+  const middle = Number((Math.round((low + high) / 2 / unit) * unit).toPrecision(14));
   // The middle of a region in several pieces may lie between them.
-  const meets = lows.some((value, index) => value <= middle && middle < highs[index]);
-  return { axis, position: meets ? middle : (lows[0] + highs[0]) / 2 };
+  const meets = body.entities.some((cell) => spanOf(cell)[0] <= middle && middle < spanOf(cell)[1]);
+  const [from, to] = spanOf(body.entities[0]);
+  return { axis, position: meets ? middle : (from + to) / 2 };
+}
+
+/** Planes through solid cells. */
+export function cutView(body: Body, camera: Camera, cuts: readonly Cut[]): View {
+  const painter = new Painter(body, camera);
+  const distances = new Float64Array(4);
+  // The corners of a tetrahedron: those above the plane, then the others.
+  const order = new Int32Array(4);
+  const crossing = (corner: number, above: number, below: number): void => {
+    const [from, to] = [order[above], order[below]];
+    painter.place(corner, painter.nodes[from], painter.nodes[to], distances[from] / (distances[from] - distances[to]));
+  };
+  for (const { axis, position } of cuts) {
+    // Just off a layer of faces, whose rounding would otherwise decide cell by cell.
+    const level =
+      position + 1e-7 * (camera.ranges[0].high - camera.ranges[0].low) * Math.min(1, camera.height / camera.width);
+    const spanOf = spanFinder(body, axis);
+    const entities = body.entities.filter((cell) => {
+      const [low, high] = spanOf(cell);
+      const bulge = body.isBent?.(cell) ? (high - low) / 4 : 0;
+      return low - bulge <= level && level <= high + bulge;
+    });
+    painter.each(piecesOf({ ...body, entities }), 4, ({ positions, bent }) => {
+      let above = 0;
+      for (let corner = 0, last = 3; corner < 4; corner++) {
+        distances[corner] = positions[3 * painter.nodes[corner] + axis] - level;
+        order[distances[corner] > 0 ? above++ : last--] = corner;
+      }
+      // Neighbours may cut a twisted face along different diagonals.
+      const slack = bent ? 0.5 : undefined;
+      if (above === 2) {
+        crossing(0, 0, 2);
+        crossing(1, 1, 3);
+        for (let half = 0; half < 2; half++) {
+          crossing(2, half, 3 - half);
+          painter.draw(slack);
+        }
+      } else if (above % 2 === 1) {
+        for (let corner = 0; corner < 3; corner++)
+          crossing(corner, above === 1 ? 0 : corner, above === 1 ? corner + 1 : 3);
+        painter.draw(slack);
+      }
+    });
+  }
+  return { camera, canvas: painter.canvas, outline: painter.canvas.outline(), cuts };
 }

@@ -18,7 +18,7 @@ export function convergencePlot(results: Results, dimension?: number): Markup | 
 
 /** That plot as a drawing on its own, which says so if there is nothing to plot. */
 export function convergenceSvg(results: Results, dimension?: number): Markup {
-  const excuse = "nothing to plot: no error, estimator or changing output";
+  const excuse = "nothing to plot: that takes two rows with an error, an estimator or a changing output";
   return convergencePlot(results, dimension) ?? svg(480, 40, excuse, text(240, 24, "middle", excuse));
 }
 

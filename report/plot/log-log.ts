@@ -1,4 +1,5 @@
 // Log-log plots. Inside this file every coordinate is a decimal logarithm until it is placed.
+import { scaleLinear } from "d3-scale";
 import { type Markup, markup, minus, type Part, svg, text } from "../markup.js";
 import { logarithmicTicks } from "../scales.js";
 
@@ -36,7 +37,7 @@ const markers = [
   "m0 4l3.7-6.4h-7.4z",
 ];
 
-/** Undefined if there is no point to plot. */
+/** Undefined unless the points lie at two places along the axis, at least. */
 export function logLogPlot(plot: Plot): Markup | undefined {
   const series = plot.series
     .map((one) => ({
@@ -46,14 +47,14 @@ export function logLogPlot(plot: Plot): Markup | undefined {
         .filter((point) => point.every(Number.isFinite)),
     }))
     .filter(({ points }) => points.length > 0);
-  if (series.length === 0) return undefined;
-
   const points = series.flatMap((one) => one.points);
+  if (points.every(([x]) => x === points[0][0])) return undefined;
+
   const guides = slopeGuides(series, plot.dimension);
   const [xLow, xHigh] = paddedRange(points.map(([x]) => x));
   const [yLow, yHigh] = paddedRange([...points, ...guides.flatMap(({ from, to }) => [from, to])].map(([, y]) => y));
-  const column = (x: number): number => area.left + ((x - xLow) / (xHigh - xLow)) * area.width;
-  const row = (y: number): number => bottom - ((y - yLow) / (yHigh - yLow)) * area.height;
+  const column = scaleLinear([xLow, xHigh], [area.left, area.left + area.width]);
+  const row = scaleLinear([yLow, yHigh], [bottom, area.top]);
   const place = ([x, y]: Point): Point => [column(x), row(y)];
 
   const xTicks = logarithmicTicks(xLow, xHigh).map(({ value, label }) => [

@@ -1,9 +1,8 @@
 // What is printed of a file that asks for no number: the range and the norm of each field.
-import { entityMeasure } from "../../runtime/mesh/geometry.js";
-import { ownCell } from "../../runtime/mesh/mapping.js";
+import { CellMap, ownCell } from "../../runtime/mesh/mapping.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import type { SampledField, Snapshot } from "../../runtime/study/results.js";
-import { batches, componentCount } from "../../runtime/study/sampled.js";
+import { batches, componentCount, componentNames } from "../../runtime/study/sampled.js";
 import { rangesOf } from "../extremes.js";
 import { printable, scientific } from "./columns.js";
 import { textTable } from "./layout.js";
@@ -12,16 +11,21 @@ import { textTable } from "./layout.js";
 function normsOf(field: SampledField, mesh: Mesh, size: number): number[] {
   const onFacets = field.on === "facets";
   const cell = ownCell(mesh, onFacets);
-  const { points, weights } = cell.quadrature(2 * field.degree);
+  const { points, weights } = cell.quadrature(
+    2 * field.degree + (mesh.data.order ?? Number(mesh.cell.isProduct)) * mesh.dimension,
+  );
+  const map = new CellMap(mesh, onFacets);
   const squares = new Array<number>(componentCount(field)).fill(0);
   for (const batch of batches(field.entities, weights.length)) {
     const values = field.sample(batch, points);
     let slot = 0;
     for (const entity of batch) {
-      const stretch = entityMeasure(mesh, entity, onFacets) / cell.measure;
-      for (const weight of weights)
+      map.moveTo(entity);
+      for (let point = 0; point < weights.length; point++) {
+        const weight = weights[point] * Math.abs(map.at(points, point).determinant);
         for (let component = 0; component < squares.length; component++)
-          squares[component] += stretch * weight * (values[slot++] / size) ** 2;
+          squares[component] += weight * (values[slot++] / size) ** 2;
+      }
     }
   }
   return squares.map((square) => size * Math.sqrt(square));
@@ -33,9 +37,9 @@ function rowsOf(field: SampledField, mesh: Mesh): string[][] {
   const ranges = rangesOf(field, mesh);
   const [, longest] = ranges[ranges.length - 1];
   const norms = normsOf(field, mesh, longest || 1);
-  const indices = (at: number): number[] => (shape.length === 1 ? [at] : [Math.floor(at / shape[1]), at % shape[1]]);
+  const names = componentNames(field).map(printable);
   const rows = norms.map((norm, at) => [
-    shape.length === 0 ? name : `${name}[${indices(at).join(",")}]`,
+    names[at],
     ...ranges[at].map((value) => scientific(value, 4)),
     scientific(norm),
   ]);

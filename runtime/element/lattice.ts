@@ -1,22 +1,12 @@
 // Equally spaced points on a reference cell, for drawing and export.
 import type { ReferenceCell } from "./cell.js";
 
-export const isSimplex = ({ vertexCount, dimension }: ReferenceCell): boolean => vertexCount === dimension + 1;
-
-/** For each facet, the affine function that is 0 on it and at most 1 in the cell: its constant, then its slopes. */
-export function facetFunctions(cell: ReferenceCell): number[][] {
-  const axes = [...cell.centroid.keys()];
-  const along = (axis: number, slope: number): number[] => axes.map((other) => (other === axis ? slope : 0));
-  const far = isSimplex(cell) ? [axes.map(() => -1)] : axes.map((axis) => along(axis, -1));
-  return [...axes.map((axis) => [0, ...along(axis, 1)]), ...far.map((slopes) => [1, ...slopes])];
-}
-
 /** The points of the cell whose coordinates are multiples of `1/divisions`, as those multiples. */
 export function lattice(cell: ReferenceCell, divisions: number): number[][] {
   let nodes: number[][] = [[]];
   for (let axis = 0; axis < cell.dimension; axis++) {
     nodes = nodes.flatMap((node) => {
-      const used = isSimplex(cell) ? node.reduce((sum, steps) => sum + steps, 0) : 0;
+      const used = cell.isProduct ? 0 : node.reduce((sum, steps) => sum + steps, 0);
       return Array.from({ length: divisions - used + 1 }, (_, steps) => [...node, steps]);
     });
   }
@@ -26,4 +16,21 @@ export function lattice(cell: ReferenceCell, divisions: number): number[][] {
 /** The reference coordinates of a lattice's nodes. With no divisions, the one node is the centroid. */
 export function latticePoints(cell: ReferenceCell, divisions: number, nodes = lattice(cell, divisions)): Float64Array {
   return divisions === 0 ? cell.centroid : Float64Array.from(nodes.flat(), (steps) => steps / divisions);
+}
+
+/** Simplices that fill the cell, with corners on its lattice: `[simplex][corner]`. They are Freudenthal's. */
+export function latticeSimplices(cell: ReferenceCell, divisions: number): Int32Array {
+  const nodes = lattice(cell, divisions);
+  const numbers = new Map(nodes.map((node, number) => [String(node), number]));
+  // On a simplex, a step along one axis is a step back along the one before.
+  const step = (node: number[], axis: number): number[] =>
+    node.map((steps, other) => steps + Number(other === axis) - Number(!cell.isProduct && other === axis - 1));
+  const walks = (node: number[], axes: number[]): number[][] => {
+    const number = numbers.get(String(node));
+    if (number === undefined) return [];
+    if (axes.length === 0) return [[number]];
+    const rests = axes.flatMap((axis, at) => walks(step(node, axis), axes.toSpliced(at, 1)));
+    return rests.map((rest) => [number, ...rest]);
+  };
+  return Int32Array.from(nodes.flatMap((node) => walks(node, [...node.keys()]).flat()));
 }

@@ -1,12 +1,23 @@
-// The nodes of VTK's Lagrange simplices. A node is a list of whole weights, one per vertex, that add up to the degree.
+// VTK's cells: their type numbers, and the order in which they list the nodes of a lattice.
+import type { CellShape, ReferenceCell } from "../element/cell.js";
+
+/** The linear type, and the Lagrange type. */
+export const vtkTypes: Readonly<Record<CellShape, readonly [number, number]>> = {
+  point: [1, 1],
+  interval: [3, 68],
+  triangle: [5, 69],
+  quadrilateral: [9, 70],
+  tetrahedron: [10, 71],
+  hexahedron: [12, 72],
+};
 
 // prettier-ignore
 const edges = [[], [[0, 1]], [[0, 1], [1, 2], [2, 0]], [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]]];
 // prettier-ignore
 const tetrahedronFaces = [[0, 1, 3], [2, 3, 1], [0, 3, 2], [0, 2, 1]];
 
-/** In VTK's order: vertices, edges, faces, then the interior as a smaller simplex of the same kind. */
-export function lagrangeNodes(dimension: number, degree: number): number[][] {
+/** As whole weights of the vertices: vertices, edges, faces, then the interior as a smaller simplex of the same kind. */
+function simplexNodes(dimension: number, degree: number): number[][] {
   const corners = dimension + 1;
   const place = (vertices: readonly number[], weights: readonly number[]): number[] => {
     const node = new Array<number>(corners).fill(0);
@@ -14,7 +25,7 @@ export function lagrangeNodes(dimension: number, degree: number): number[][] {
     return node;
   };
   const interior = (entityDimension: number): number[][] =>
-    lagrangeNodes(entityDimension, degree - entityDimension - 1).map((node) => node.map((weight) => weight + 1));
+    simplexNodes(entityDimension, degree - entityDimension - 1).map((node) => node.map((weight) => weight + 1));
 
   if (degree <= 0) return degree === 0 ? [place([], [])] : [];
   const nodes = Array.from({ length: corners }, (_, vertex) => place([vertex], [degree]));
@@ -28,9 +39,20 @@ export function lagrangeNodes(dimension: number, degree: number): number[][] {
   return nodes;
 }
 
-/** The reference coordinates of the nodes. The one node of degree 0 is the centroid. */
-export function referencePoints(nodes: readonly (readonly number[])[], degree: number): Float64Array {
-  return Float64Array.from(
-    nodes.flatMap((node) => node.slice(1).map((weight) => (degree === 0 ? 1 / node.length : weight / degree))),
-  );
+/**
+ * Each entity by its coordinates; a star runs over the inner nodes, the first one fastest. The upright edges of a
+ * hexahedron have the order of file version 1.0, the last that meshio reads. VTK 9 converts it.
+ */
+const productEntities = [
+  "00 10 11 01 *0 1* *1 0* **",
+  "000 100 110 010 001 101 111 011 *00 1*0 *10 0*0 *01 1*1 *11 0*1 00* 10* 01* 11* 0** 1** *0* *1* **0 **1 ***",
+];
+
+/** The nodes of `lattice(cell, degree)`, in VTK's order. */
+export function vtkNodes({ dimension, isProduct }: ReferenceCell, degree: number): number[][] {
+  if (!isProduct) return simplexNodes(dimension, degree).map((weights) => weights.slice(1));
+  const inner = Array.from({ length: degree - 1 }, (_, steps) => steps + 1);
+  const extend = (nodes: number[][], mark: string): number[][] =>
+    (mark === "*" ? inner : [degree * Number(mark)]).flatMap((steps) => nodes.map((node) => [...node, steps]));
+  return productEntities[dimension - 2].split(" ").flatMap((entity) => [...entity].reduce(extend, [[]]));
 }

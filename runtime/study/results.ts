@@ -1,3 +1,4 @@
+import type { Mapping } from "../element/element.js";
 import type { Effort } from "../linalg/solver.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { Warning } from "./warnings.js";
@@ -96,6 +97,8 @@ export interface SampledField {
   readonly degree: number;
   readonly continuous: boolean;
   readonly on: "cells" | "facets";
+  /** For an unknown, how its element is mapped. */
+  readonly mapping?: Mapping;
   /** If it is an unknown in one of several modes: that unknown's name, and the eigenvalue. */
   readonly mode?: { readonly of: string; readonly index: number; readonly eigenvalue: string; readonly value: string };
   /** The cells or facets where it lives, increasing. */

@@ -5,6 +5,7 @@ import type { State, Stability } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { formatComplex } from "../linalg/eigen/dense.js";
+import { shapeNodes } from "../mesh/curved/nodes.js";
 import { CellMap, ownCell } from "../mesh/mapping.js";
 import { notFinite, withBorderLimits } from "../space/border-limits.js";
 import { realFields } from "../space/complex.js";
@@ -14,11 +15,14 @@ import { modeOf } from "../systems/spectral/modes.js";
 import type { EstimatorTerm, SampledField, Snapshot } from "./results.js";
 
 function sampledField(field: DiscreteField): SampledField {
-  const { descriptor, element, facets } = field.space;
+  const { descriptor, element, facets, mesh } = field.space;
+  // On a bent cell a Piola map is no polynomial.
+  const isRational = element.mapping !== "identity" && shapeNodes(mesh).bent?.includes(1);
   return {
     name: descriptor.name,
     shape: descriptor.space.shape,
-    degree: element.polynomialDegree,
+    degree: element.polynomialDegree + (isRational ? 1 : 0),
+    mapping: element.mapping,
     continuous: element.continuity === "value",
     on: facets ? "facets" : "cells",
     entities: entitiesOf(field.space),

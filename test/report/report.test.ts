@@ -10,9 +10,11 @@ import { parse } from "../../dsl/parser.js";
 import { box, rectangle } from "../../runtime/mesh/generate/generators.js";
 import type { Level } from "../../runtime/study/results.js";
 import { chromiumPath, launchBrowser, noChromium } from "../support/browser.js";
+import { workspace } from "../support/command.js";
 import { awkward, fieldOf, levelOf, snapshotOf } from "../support/snapshots.js";
 
 const root = mkdtempSync(join(tmpdir(), "weakform-report-"));
+const { folder, weakform } = workspace();
 let browser: Browser | undefined;
 afterAll(async () => {
   await browser?.close();
@@ -94,6 +96,22 @@ describe("in Chromium", () => {
     colours.flat().forEach((channel, index) => expect(Math.abs(channel - expected[index])).toBeLessThan(5));
   });
 
+  test("the slider and its button go through the frames of the last level, which share a colour bar", async () => {
+    const cwd = folder({
+      "a.form": `mesh rectangle([0, 0], [1, 1], cells=2)\ntime s, end=4, steps=2*2^level\nunknown u in P(1) test v
+        \nequation Dt(u)*v*dx == x[0]*v*dx\nstudy levels=2`,
+    });
+    expect((await weakform(["run", "a.form", "--out", "out"], { cwd })).status).toBe(0);
+    const page = await visit(join(cwd, "out", "report.html"));
+    const shown = (part) => page.locator(`.frame:visible ${part}`).allTextContents();
+    expect(await shown(".time")).toEqual(["s = 4"]);
+    await page.getByRole("slider").fill("1");
+    expect(await shown(".time")).toEqual(["s = 1"]);
+    expect(await shown(".bar text")).toEqual(["0", "1", "2", "3", "4"]);
+    await page.getByRole("button", { name: "play" }).click();
+    await page.getByText("s = 4").waitFor();
+  });
+
   test("users' text stays text in a comparison of solids, and in the SVG file", async () => {
     const directory = OutputDirectory.open(join(root, "names"));
     const mesh = box([0, 0, 0], [8, 1, 1], 1);
@@ -103,6 +121,7 @@ describe("in Chromium", () => {
       settings: { [awkward]: awkward },
       description: descriptionOf(`G = boundary("${part}")`),
     });
+    directory.addLevel(levelOf({ unknowns: 9 }), snapshotOf(mesh));
     directory.addLevel(
       levelOf({ errors: { [awkward]: 1, total: 1 }, estimators: { [awkward]: 2 }, outputs: { [awkward]: 1 } }),
       snapshotOf(mesh, {
@@ -153,7 +172,7 @@ test("zero, constant and undefined values put no NaN into a drawing", () => {
     fieldOf(mesh, "v", () => [value, 0], { shape: [2] }),
   ]);
   const level = levelOf({ errors: { e: 0, total: 0 }, effectivity: { theta: null } });
-  const html = htmlOf([level, level], snapshotOf(mesh, { fields })).replace(/base64,[^"]*/g, "");
+  const html = htmlOf([level, { ...level, unknowns: 300 }], snapshotOf(mesh, { fields })).replace(/base64,[^"]*/g, "");
   expect(html.match(/<figure>/g)).toHaveLength(2 + 1 + fields.length);
   expect(html).not.toMatch(/NaN|Infinity|undefined/);
 });
@@ -164,4 +183,8 @@ test("a study over a param on one mesh is plotted against the param; one with no
     levelOf({ unknowns, errors: {}, estimators: {}, outputs: { drag: 5 + 1 / unknowns } }),
   );
   expect(htmlOf(levels)).toMatch(/change from the level before.*class="guide".*?>−1</);
+});
+
+test("a study of one row has no convergence plot", () => {
+  expect(htmlOf([levelOf()])).not.toContain("Convergence");
 });

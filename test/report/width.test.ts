@@ -90,8 +90,9 @@ describe("the command", () => {
     skip(status !== 0 && !stdout, "util-linux's script is not installed");
     const screens = [[]];
     // Each piece but the last ends by erasing some lines.
-    for (const piece of stdout.replace(/\r\x1b\[K[^\r\n]*(?=\r\x1b)|\r\x1b\[K/g, "").split("A\x1b[J")) {
-      const [text, erased = 0] = piece.split("\r\x1b[");
+    const visible = stdout.replaceAll("\x1b", "␛").replace(/\r␛\[K[^\r\n]*(?=\r␛)|\r␛\[K/g, "");
+    for (const piece of visible.split("A␛[J")) {
+      const [text, erased = 0] = piece.split("\r␛[");
       const lines = [...screens.pop(), ...text.split("\r\n").slice(0, -1)];
       screens.push(lines, lines.slice(0, lines.length - erased));
     }

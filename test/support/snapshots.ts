@@ -1,6 +1,9 @@
 // Results and snapshots made from closed forms, with no solver behind them.
+import { mapMesh } from "../../runtime/mesh/generate/mapped.js";
+import { ownCell } from "../../runtime/mesh/mapping.js";
 import { Mesh } from "../../runtime/mesh/mesh.js";
 import type { Level, SampledField, Snapshot } from "../../runtime/study/results.js";
+import { positionField } from "../../runtime/study/sampled.js";
 
 /** Text that is markup, a formula or a path in one format or another. */
 export const awkward = `=</title><b id="x">&amp; '%$#_{}~^\\ ]]> ../σ,é`;
@@ -21,23 +24,11 @@ export function levelOf(changes: Partial<Level> = {}): Level {
   };
 }
 
-export function verticesOf(mesh: Mesh, on: "cells" | "facets", entity: number): number[][] {
-  const { dimension, coordinates } = mesh;
-  const corners = on === "cells" ? dimension + 1 : dimension;
-  const vertices = (on === "cells" ? mesh.cells : mesh.facets.vertices).subarray(
-    entity * corners,
-    (entity + 1) * corners,
-  );
-  return [...vertices].map((vertex) => [...coordinates.subarray(vertex * dimension, (vertex + 1) * dimension)]);
-}
-
 /** The cells or facets whose centroid meets a condition. */
 export function entitiesWhere(mesh: Mesh, on: "cells" | "facets", condition: (x: number[]) => boolean): Int32Array {
-  const all = new Int32Array(on === "cells" ? mesh.cellCount : mesh.facets.count).map((_, entity) => entity);
-  return all.filter((entity) => {
-    const vertices = verticesOf(mesh, on, entity);
-    return condition(vertices[0].map((_, axis) => vertices.reduce((sum, x) => sum + x[axis], 0) / vertices.length));
-  });
+  const { entities, sample } = fieldOf(mesh, "", (x) => [Number(condition(x))], { on });
+  const meets = sample(entities, ownCell(mesh, on === "facets").centroid);
+  return entities.filter((entity) => meets[entity] === 1);
 }
 
 export function fieldOf(
@@ -46,39 +37,26 @@ export function fieldOf(
   value: (x: number[], entity: number) => number[],
   changes: Partial<SampledField> = {},
 ): SampledField {
-  const { on = "cells", shape = [] } = changes;
-  const { dimension, coordinates } = mesh;
-  const size = shape.reduce((product, extent) => product * extent, 1);
-  const axes = on === "cells" ? dimension : dimension - 1;
-  const vertices = on === "cells" ? mesh.cells : mesh.facets.vertices;
-  return {
-    name,
-    shape,
-    on,
-    degree: 1,
-    continuous: true,
-    entities: new Int32Array(vertices.length / (axes + 1)).map((_, entity) => entity),
-    sample(entities, points) {
-      const values = new Float64Array(((entities.length * points.length) / axes) * size);
-      const x = new Array<number>(dimension).fill(0);
-      let slot = 0;
-      for (const entity of entities) {
-        for (let point = 0; point < points.length; point += axes) {
-          for (let axis = 0; axis < dimension; axis++) {
-            const origin = coordinates[vertices[entity * (axes + 1)] * dimension + axis];
-            x[axis] = origin;
-            for (let edge = 0; edge < axes; edge++) {
-              const end = coordinates[vertices[entity * (axes + 1) + edge + 1] * dimension + axis];
-              x[axis] += points[point + edge] * (end - origin);
-            }
-          }
-          for (const component of value(x, entity)) values[slot++] = component;
-        }
-      }
-      return values;
-    },
-    ...changes,
+  const { dimension } = mesh;
+  const position = positionField(mesh, changes.on ?? "cells");
+  const sample = (entities, points) => {
+    const x = position.sample(entities, points);
+    const values = [];
+    for (let slot = 0; slot < x.length; slot += dimension)
+      values.push(
+        ...value([...x.subarray(slot, slot + dimension)], entities[Math.floor((slot * entities.length) / x.length)]),
+      );
+    return Float64Array.from(values);
   };
+  return { ...position, name, shape: [], degree: 1, sample, ...changes };
+}
+
+/** Three quarters of a ring between the radii 1 and 2, or of a tube, from a mesh of the unit square or cube. */
+export function ring(unit: Mesh, order = 3): Mesh {
+  const turn = 1.5 * Math.PI;
+  return mapMesh(unit, ([r, s, ...z]) => [(1 + r) * Math.cos(turn * s), (1 + r) * Math.sin(turn * s), ...z]).with({
+    order,
+  });
 }
 
 export function snapshotOf(mesh: Mesh, changes: Partial<Snapshot> = {}): Snapshot {

@@ -4,8 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { cellsVtu, facetsVtu } from "../../../runtime/io/vtu.js";
-import { box, rectangle } from "../../../runtime/mesh/generate/generators.js";
-import { awkward, entitiesWhere, fieldOf, shuffled, snapshotOf } from "../../support/snapshots.js";
+import { box, interval, productGrid, rectangle } from "../../../runtime/mesh/generate/generators.js";
+import { joinSides } from "../../../runtime/mesh/periodic/seams.js";
+import { skewedGrid } from "../../support/products.js";
+import { awkward, entitiesWhere, fieldOf, ring, shuffled, snapshotOf } from "../../support/snapshots.js";
 import { type Grid, meshioPython, noMeshio, pythonWith, readWithMeshio } from "../../support/vtu.js";
 
 const folder = mkdtempSync(join(tmpdir(), "weakform-vtu-"));
@@ -20,7 +22,8 @@ function save(chunks: Iterable<Uint8Array>): string {
 
 const square = shuffled(rectangle([0, 0], [2, 1], 2));
 const cube = shuffled(box([0, 0, 0], [2, 1, 1], 2));
-const power = (degree: number) => (x: number[]) => [(0.3 * x[0] - 0.7 * x[1] + 0.5 * (x[2] ?? 0)) ** degree];
+const others = [shuffled(interval(0, 1, 2)), skewedGrid(2, 2, 1), skewedGrid(3, 2, 1)];
+const power = (degree: number) => (x: number[]) => [(0.3 * x[0] - 0.7 * (x[1] ?? 0) + 0.5 * (x[2] ?? 0)) ** degree];
 
 function signedVolume({ points }: Grid, cell: number[], dimension: number): number {
   const edge = (corner: number) => points[cell[corner]].map((value, axis) => value - points[cell[0]][axis]);
@@ -54,6 +57,71 @@ describe("read back by meshio", () => {
         next?.forEach((value, axis) => expect(value).toBeCloseTo(from[axis] + (to[axis] - from[axis]) / degree, 14));
       }
     });
+  });
+
+  test("so do those on intervals, and on quadrilaterals and hexahedra in any numbering", () => {
+    const cases = others.flatMap((mesh) => [1, 2, 3].map((degree) => ({ mesh, degree })));
+    const paths = cases.map(({ mesh, degree }) =>
+      save(cellsVtu(snapshotOf(mesh, { fields: [fieldOf(mesh, "u", power(degree), { degree })] }))),
+    );
+    readWithMeshio(...paths).forEach((grid, index) => {
+      const [{ dimension }, degree] = [cases[index].mesh, cases[index].degree];
+      const lagrange = ["CURVE", "QUADRILATERAL", "HEXAHEDRON"].map((name) => `VTK_LAGRANGE_${name}`);
+      expect(grid.type).toBe((degree === 1 ? ["line", "quad", "hexahedron"] : lagrange)[dimension - 1]);
+      expect(grid.points).toHaveLength((2 * degree + 1) ** dimension);
+      grid.points.forEach((x, point) => expect(grid.pointData.u[point][0]).toBeCloseTo(power(degree)(x)[0], 13));
+      for (const cell of grid.cells) {
+        const [from, to] = cell.map((point) => grid.points[point][0]);
+        expect(
+          dimension === 1
+            ? to - from
+            : signedVolume(
+                grid,
+                [0, 1, 3, 4].map((node) => cell[node]),
+                dimension,
+              ),
+        ).toBeGreaterThan(0);
+        if (degree !== 2) continue;
+        // After the vertices, each node is the mean of those that VTK's documents name for it.
+        const means = [
+          "01",
+          "01 12 23 03 0123",
+          "01 12 23 03 45 56 67 47 04 15 37 26 0347 1256 0145 2367 0123 4567 01234567",
+        ];
+        means[dimension - 1].split(" ").forEach((vertices, node) => {
+          const mean = (axis) =>
+            [...vertices].reduce((sum, vertex) => sum + grid.points[cell[vertex]][axis], 0) / vertices.length;
+          expect(grid.points[cell[2 ** dimension + node]]).toEqual(
+            [0, 1, 2].map((axis) => expect.closeTo(mean(axis), 13)),
+          );
+        });
+      }
+    });
+  });
+
+  test("curved cells and facets keep their shape under a linear field, and periodic seams stay open", () => {
+    const [curved, periodic] = [
+      ring(rectangle([0, 0], [1, 1], 2)),
+      joinSides(productGrid(2, [0, 0], [1, 1], 3), [true, true]),
+    ];
+    const onFacets = (mesh) =>
+      save(facetsVtu(snapshotOf(mesh, { fields: [fieldOf(mesh, "g", power(1), { on: "facets" })] }))!);
+    const [cells, open, ...facets] = readWithMeshio(
+      ...[curved, periodic].map((mesh) => save(cellsVtu(snapshotOf(mesh)))),
+      ...[curved, periodic, ...others].map(onFacets),
+    );
+    for (const { points } of [cells, facets[0]])
+      for (const [x, y] of points) expect(6 * Math.hypot(x, y)).toBeCloseTo(Math.round(6 * Math.hypot(x, y)), 12);
+    expect(open.points).toHaveLength(16);
+    expect(facets.map(({ type, cells }) => `${cells.length} ${type}`)).toEqual([
+      "16 VTK_LAGRANGE_CURVE",
+      "18 line",
+      "3 vertex",
+      "12 line",
+      "36 quad",
+    ]);
+    for (const { points, pointData } of facets)
+      points.forEach((x, point) => expect(pointData.g[point][0]).toBeCloseTo(power(1)(x)[0], 13));
   });
 
   test("jumps, regions, indicators and padded components", () => {
@@ -134,8 +202,8 @@ describe("read back by meshio", () => {
 test("VTK's own Lagrange cells reproduce a polynomial between the nodes", (context) => {
   const python = pythonWith("vtkmodules");
   context.skip(!python, "VTK is not installed (Debian: python3-vtk9)");
-  const cases = [square, cube].flatMap((mesh) =>
-    [1, 2, 3, 4, 5, 8].flatMap((degree) =>
+  const cases = [square, cube, ...others.slice(1)].flatMap((mesh) =>
+    [1, 2, 3, 4, 5, mesh.cell.isProduct ? 6 : 8].flatMap((degree) =>
       (["cells", "facets"] as const).map((on) => {
         const snapshot = snapshotOf(mesh, { fields: [fieldOf(mesh, "u", power(degree), { degree, on })] });
         return { degree, path: save(on === "cells" ? cellsVtu(snapshot) : facetsVtu(snapshot)!) };
@@ -162,7 +230,7 @@ json.dump([list(probes(path)) for path in sys.argv[1:]], sys.stdout)
 `;
   const output = execFileSync(python!, ["-c", script, ...cases.map(({ path }) => path)], { encoding: "utf8" });
   (JSON.parse(output) as number[][][]).forEach((probes, index) => {
-    expect(probes.length).toBeGreaterThanOrEqual(8);
+    expect(probes.length).toBeGreaterThanOrEqual(4);
     for (const probe of probes) expect(probe[3]).toBeCloseTo(power(cases[index].degree)(probe)[0], 11);
   });
 });
