@@ -58,6 +58,8 @@ test("the README", async () => {
 test("the language reference", async () => {
   const { outputs } = await follow("docs/language.md");
   expect(outputs[0].at(-1).outputs.outflow).toBeCloseTo(2 * Math.PI * Math.sinh(1), 8);
+  // The torsion function of the unit square, by its series.
+  expect(outputs[1][0].outputs.centre).toBeCloseTo(0.07367, 3);
 });
 
 test("complex numbers", async () => {

@@ -37,10 +37,10 @@ export function addSpaces(left: Space, right: Space, cell: ReferenceCell, span: 
       `${both} are mapped differently, ${MAPPED[one.mapping]} and ${MAPPED[other.mapping]}, so they have no sum; give each an unknown`,
     );
   }
+  const rigid = [one, other].find((traits) => traits.global || traits.physicalOrder !== undefined);
+  if (rigid) fail(span, `${rigid.name} cannot be a summand; give each an unknown`);
   if (blockOf(left) !== left || blockOf(right) !== right || left.shape.length !== right.shape.length)
     fail(span, `${both} do not have the same kind of values; for a product of spaces, give each an unknown`);
-  const rigid = [one, other].find((traits) => traits.global || traits.physicalOrder !== undefined);
-  if (rigid) fail(span, `${rigid.name} cannot be a summand`);
   if (one.bubble && other.bubble) return one.degree < other.degree ? right : left;
   if (one.bubble) return addSpaces(right, left, cell, span);
   if (holds(left, right, cell)) return left;
