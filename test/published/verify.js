@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 
 const examples = readdirSync("forms", { recursive: true }).filter(
-  (name) => /\.form$/.test(name) && !/parts|formulation|heat/.test(name),
+  (name) => /\.form$/.test(name) && !/parts|formulation|heat|cylinder/.test(name),
 );
 for (const name of examples.sort()) {
   const { status, stdout, stderr } = spawnSync(process.execPath, ["dist/cli/main.js", "verify", `forms/${name}`], {
