@@ -10,8 +10,8 @@ export interface TrueCurve {
    * all three are points of the preimage.
    */
   readonly between: (a: ArrayLike<number>, b: ArrayLike<number>, t: number) => readonly number[];
-  /** Where to halve an edge that is no chord, if it lies in a cell so thin that it must bend with the curve. */
-  readonly midpointBeside?: (a: ArrayLike<number>, b: ArrayLike<number>) => readonly number[] | undefined;
+  /** How far the middle of an edge that is no chord moves, if it lies in a cell so thin that it must bend with the curve. */
+  readonly bulgeBeside?: (a: ArrayLike<number>, b: ArrayLike<number>) => readonly number[] | undefined;
 }
 
 export interface Preimage {

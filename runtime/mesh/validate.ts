@@ -24,10 +24,12 @@ function findTangledCell(mesh: Mesh): number {
   if (!bent?.includes(1)) return -1;
   const { points } = coordinateElement(mesh.cell, 2 * element.degree).interpolation(0);
   const map = new CellMap(mesh);
+  // Where two curves touch, the determinant is zero at a vertex, but for the error in their interpolation.
+  const slack = (point: number): number => (mesh.data.curves && point < mesh.cell.vertexCount ? 0.05 : 1e-9);
   return bent.findIndex((isBent, cell) => {
     const straight = isBent && cellDeterminant(mesh, cell);
     for (let point = 0; isBent && point < points.length / mesh.dimension; point++)
-      if (!(map.moveTo(cell).at(points, point).determinant / straight > -1e-9)) return true;
+      if (!(map.moveTo(cell).at(points, point).determinant / straight > -slack(point))) return true;
     return false;
   });
 }

@@ -22,14 +22,26 @@ const nodesOf = (element: ReferenceElement): Float64Array => element.interpolati
 function followCurves(mesh: Mesh, { element, coordinates, cells }: ShapeNodes): void {
   const { size, degree, cell } = element;
   const moved = new Map<number, readonly number[]>();
-  for (const { label, between } of mesh.data.curves ?? []) {
+  const endsOf = (half: number): Float64Array[] =>
+    cell.entities[1][half % 3].map((corner) =>
+      coordinates.subarray(2 * cells[Math.floor(half / 3) * size + corner]).slice(0, 2),
+    );
+  const move = (half: number, to: (t: number) => readonly number[]): void => {
+    const first = Math.floor(half / 3) * size + 3 + (half % 3) * (degree - 1);
+    for (let step = 1; step < degree; step++) moved.set(cells[first + step - 1], to(step / degree));
+  };
+  const { curves = [] } = mesh.data;
+  for (const { bulgeBeside } of curves) {
+    for (let half = 0; bulgeBeside && half < 3 * mesh.cellCount; half++) {
+      const [a, b] = endsOf(half);
+      const bulge = bulgeBeside(a, b);
+      if (bulge) move(half, (t) => bulge.map((step, axis) => a[axis] + t * (b[axis] - a[axis] + 4 * (1 - t) * step)));
+    }
+  }
+  for (const { label, between } of curves) {
     for (const half of mesh.labels.facets.get(label) ?? []) {
-      const [first, local] = [Math.floor(half / 3) * size, half % 3];
-      const [a, b] = cell.entities[1][local].map((corner) =>
-        coordinates.subarray(2 * cells[first + corner]).slice(0, 2),
-      );
-      for (let step = 1; step < degree; step++)
-        moved.set(cells[first + 3 + local * (degree - 1) + step - 1], between(a, b, step / degree));
+      const [a, b] = endsOf(half);
+      move(half, (t) => between(a, b, t));
     }
   }
   for (let first = 0; degree === 3 && moved.size > 0 && first < cells.length; first += size) {

@@ -6,7 +6,7 @@ import { checkCellCount } from "../limits.js";
 import { Mesh } from "../mesh.js";
 import { spatialOrder } from "../search/ordering.js";
 import { polygonOf, type Size } from "./chords.js";
-import { findHorns, midpointsIn } from "./horns.js";
+import { findHorns, bulgesIn } from "./horns.js";
 import type { Loop } from "./loop.js";
 import { boundsOf, contains, outlineOf, type Shape } from "./outline.js";
 import { refine } from "./refinement.js";
@@ -96,8 +96,8 @@ function toMesh(triangulation: Triangulation, named: readonly NamedShape[]): Mes
   const horns = findHorns(triangulation);
   const curves = [...onLoops].map(([loop, halves], index) => {
     labels.facets.set(`curve ${index}`, Int32Array.from(halves));
-    const midpointBeside = midpointsIn(horns.filter((horn) => horn.loop === loop));
-    return { label: `curve ${index}`, between: loop.between, midpointBeside };
+    const bulgeBeside = bulgesIn(horns.filter((horn) => horn.loop === loop));
+    return { label: `curve ${index}`, between: loop.between, bulgeBeside };
   });
   return new Mesh({ dimension: 2, coordinates, cells, labels, curves });
 }

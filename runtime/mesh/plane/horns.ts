@@ -37,8 +37,8 @@ export function findHorns(mesh: Triangulation): Horn[] {
   return horns;
 }
 
-/** Midpoints are taken in coordinates that are sheared until the horn's middle line is straight. */
-export function midpointsIn(horns: readonly Horn[]): TrueCurve["midpointBeside"] {
+/** Edges are straight in coordinates that are sheared until the horn's middle line is straight. */
+export function bulgesIn(horns: readonly Horn[]): TrueCurve["bulgeBeside"] {
   if (horns.length === 0) return undefined;
   return (first, second) => {
     const ends = [first, second].map((end): Point => [end[0], end[1]]);
@@ -47,7 +47,7 @@ export function midpointsIn(horns: readonly Horn[]): TrueCurve["midpointBeside"]
       const [from, to] = ends.map((end) => fractionAlong(tip, base, end));
       if (Math.min(from, to) < -0.01 || Math.max(from, to) > 1.1) continue;
       if (ends.some((end) => Math.abs(cross(minus(base, tip), minus(end, tip))) > reach)) continue;
-      return along(ends[0], ends[1], 0.5).map((value, axis) => value + bulge[axis] * (to - from) ** 2);
+      return bulge.map((step) => step * (to - from) ** 2);
     }
     return undefined;
   };

@@ -125,7 +125,7 @@ function placeVertices(mesh: Mesh, { children, ends }: Subdivision, facets: Labe
       for (let slot = start; slot < start + corners; slot++) if (slot !== half) curveOf.set(children[slot], curve);
     }
   }
-  const bending = curves.flatMap(({ midpointBeside }) => midpointBeside ?? []);
+  const bending = curves.flatMap(({ bulgeBeside }) => bulgeBeside ?? []);
   const points = new Float64Array((vertexCount + ends.length / 2) * dimension);
   points.set(preimage?.coordinates ?? mesh.coordinates);
   for (let midpoint = 0; midpoint < ends.length / 2; midpoint++) {
@@ -143,7 +143,8 @@ function placeVertices(mesh: Mesh, { children, ends }: Subdivision, facets: Labe
         ? lineBetween(grid[axis], points[first + axis], points[second + axis])
         : (points[first + axis] + points[second + axis]) / 2;
     }
-    for (const bend of bending) points.set(bend(points.subarray(first), points.subarray(second)) ?? [], start);
+    for (const bend of bending)
+      bend(points.subarray(first), points.subarray(second))?.forEach((step, axis) => (points[start + axis] += step));
   }
   return points;
 }

@@ -235,6 +235,17 @@ study adapt=eta, levels=5, mark=maximum(0.01), refine=${method}`);
     expect(levels[4].errors.e).toBeLessThan(levels[0].errors.e / 200);
   });
 
+  test.each([
+    [`${square} - disc([0, 0], 1)`, 3, 4 - PI],
+    ["disc([0, 0], 1) - disc([0.2, 0], 0.8)", 2, 0.36 * PI],
+    ["disc([0, 0], 1) - disc([0.2, 0], 0.8)", 3, 0.36 * PI],
+  ])("curved cells fill the cusps of %s at order %i", async (shape, order, area) => {
+    const { outputs } = await measure(`domain(${shape}, size=0.3, order=${order})`, "output area = assemble(1*dx)", {
+      levels: 3,
+    });
+    expectRelative(outputs.area, area, 1e-6);
+  });
+
   test("a study may move a shape, or shrink the size", async () => {
     const levels = await runSource(`param a = 0
 mesh domain(${square} * polygon([[a, -2], [2, -2], [2, 2], [a, 2]]), size=0.5 - a/2)
