@@ -77,7 +77,9 @@ function plot(
       };
     });
   });
-  const quantities = ["error", "estimator"].filter((kind) => kinds.has(kind as Column["kind"]));
+  const quantities = kinds.has("kernel")
+    ? ["inf-sup constant"]
+    : ["error", "estimator"].filter((kind) => kinds.has(kind as Column["kind"]));
   const yLabel = measured ? quantities.join(" and ") : "change from the level before";
   return logLogPlot({ title, xLabel, yLabel, series, dimension });
 }

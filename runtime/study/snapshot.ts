@@ -5,6 +5,7 @@ import type { State, Stability } from "../assembly/state.js";
 import type { FieldOutput } from "../contract.js";
 import { WeakformError } from "../errors.js";
 import { formatComplex } from "../linalg/eigen/dense.js";
+import { maxNorm } from "../linalg/vectors.js";
 import { shapeNodes } from "../mesh/curved/nodes.js";
 import { CellMap, ownCell } from "../mesh/mapping.js";
 import { notFinite, withBorderLimits } from "../space/border-limits.js";
@@ -105,7 +106,12 @@ function worstMode(state: State, { mode: { fields, values } }: Stability): Snaps
   const { module, mesh } = state.discretisation;
   const unknowns = fields.filter((field) => module.fields[field].kind === "unknown");
   const parts = unknowns.flatMap((field) => realFields(modeOf(state, { fields, modes: [values] }, field, 0)));
-  return { mesh, fields: parts.map(sampledField), regions: [], indicators: [], terms: [] };
+  // A null vector often lies in one field, and the rounding in the others would be drawn as a pattern.
+  const rounding = 1e-12 * maxNorm(values);
+  const shown = parts.map((part) =>
+    maxNorm(part.values) > rounding ? part : { ...part, values: part.values.map(() => 0) },
+  );
+  return { mesh, fields: shown.map(sampledField), regions: [], indicators: [], terms: [] };
 }
 
 export async function takeSnapshot(state: State, estimated = true): Promise<Snapshot> {

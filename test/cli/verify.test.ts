@@ -182,3 +182,23 @@ estimator theta = hE*jump(dot(u, tangent))^2*dS + abs(div(u) - f)^(4/3)*dx`,
     { verdict: "slow", rate: expect.closeTo(2 / 3, 1) },
   ]);
 });
+
+test.each([
+  ["exact u = sin(pi*x[0])*sin(pi*x[1])", 0],
+  ["exact u = sin(pi*x[0])*sin(pi*x[1])\nexact lambda = 3*pi^2", 1],
+  ["exact u = sin(pi*x[0])*x[1]*(1 - x[1])", 1],
+])("an eigenpair with %j gets the status %d", async (exact, status) => {
+  const cwd = folder({
+    "a.form": `mesh rectangle([0, 0], [1, 1], cells=4)
+eigenvalue lambda
+unknown u in P(1) test v
+equation dot(grad(u), grad(v))*dx == lambda*u*v*dx
+dirichlet u = 0 on boundary()
+${exact}`,
+  });
+  const result = await weakform(["verify", "a.form", "--json"], { cwd });
+  expect([result.status, JSON.parse(result.stdout).statements[0].verdict]).toEqual([
+    status,
+    status ? "fails" : "holds",
+  ]);
+});

@@ -5,6 +5,7 @@ import { type Complex, minus, modulus, plus, reciprocal, formatComplex } from ".
 import { dominantPairs, type Pair, UnconvergedError } from "../../linalg/eigen/krylov-schur.js";
 import { SingularMatrixError, UnsolvedError } from "../../linalg/solver.js";
 import { maxNorm } from "../../linalg/vectors.js";
+import { ILL_CONDITIONED_ADVICE } from "../singular/conditioning.js";
 import { explainSingular } from "../singular/explain.js";
 import type { System } from "../system.js";
 import { normalisedModes } from "./modes.js";
@@ -16,11 +17,13 @@ const LOOSEST_TOLERANCE = 1e-4;
 const ACCEPTED_ERROR = 1e-8;
 /** Data below this are the rounding of 0, such as sin(pi). */
 const NO_DATA = 1e-10;
-/** An eigenvalue that is this many times closer to the shift than the others takes as many of their digits. */
-const WIDEST_SPREAD = 1e5;
+/** An eigenvalue that is this many times closer to the shift than the others magnifies the rounding in their vectors. */
+const WIDEST_SPREAD = 3e3;
 /** The least distance of a shift that is moved off an eigenvalue, relative to what rounding moves that by. */
 const CLEARANCE = 1e5;
 const MOST_SHIFTS = 3;
+/** Of the bound on rounding, which is some ten times the likely error. */
+const NOTICEABLE = 1e-4;
 
 interface Found {
   readonly pairs: readonly Pair[];
@@ -80,9 +83,9 @@ async function search(pencil: Pencil, count: number, near: Complex): Promise<Fou
     const [distances, radius] = [from(found.shift), Math.max(...from(near))];
     // Beside a very close eigenvalue, the others may have been taken for infinite ones.
     const reach = found.pairs.length < count ? Math.max(radius, 1e-3 * scale) : radius;
-    const better = Math.max(1e-3 * reach, CLEARANCE * found.rounding);
+    const better = Math.max((10 / WIDEST_SPREAD) * reach, CLEARANCE * found.rounding);
     const tooClose = Math.max(reach, ...distances) > WIDEST_SPREAD * Math.min(...distances);
-    const tooFar = offset > 100 * better && failures < 2;
+    const tooFar = offset > 30 * better && failures < 2;
     if (!(tooClose || tooFar) || shifts++ === MOST_SHIFTS) return found;
     offset = better * (1 + shifts / 7);
   }
@@ -92,6 +95,21 @@ async function search(pencil: Pencil, count: number, near: Complex): Promise<Fou
 function inRisingOrder(pairs: readonly Pair[], blur: (value: Complex) => number): Pair[] {
   return pairs.toSorted(({ value: a }, { value: b }) =>
     Math.abs(a[0] - b[0]) <= blur(a) && Math.abs(a[1] - b[1]) > blur(a) ? a[1] - b[1] : a[0] - b[0],
+  );
+}
+
+/** A value that is no larger than its rounding passes for 0. */
+function warnOfRounding(
+  { state }: System,
+  { name, location }: Eigenproblem,
+  values: readonly Complex[],
+  rounding: number,
+): void {
+  const share = rounding / Math.min(...values.map(modulus).filter((size) => size > rounding));
+  if (!(share > NOTICEABLE)) return;
+  state.discretisation.options.warn?.(
+    `the eigenproblem is ill-conditioned: rounding may leave a relative error of up to 1e${Math.round(Math.log10(share))} in '${name}'; ${ILL_CONDITIONED_ADVICE}`,
+    location,
   );
 }
 
@@ -140,6 +158,7 @@ async function solvePencil(system: System, problem: Eigenproblem): Promise<void>
         `the eigenvalue ${formatComplex(value)} leaves a residual of ${error.toExponential(1)} of its terms`,
       );
   });
+  warnOfRounding(system, problem, values, rounding);
   values.forEach((value, index) => state.setEigenvalue(name, index, value));
   state.setEigenvalue(name, "selected", values[selected]);
   state.spectra.set(name, { fields: unknowns.fields, complex, values, modes, selected });

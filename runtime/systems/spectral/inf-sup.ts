@@ -64,8 +64,10 @@ async function assemble(state: State, descriptor: SystemDescriptor): Promise<Ass
   const operator = await assemblers[0].addTo(new Float64Array(pattern.columns.length));
   const norm = await assemblers[1].addTo(new Float64Array(pattern.columns.length));
   const fixed = await fixedUnknowns(state, descriptor);
-  const idle = findIdleRow(pattern, operator, fixed, fields, new FixedEntries(pattern, fixed).rows) !== undefined;
-  for (const values of [operator, norm]) eliminate(pattern, values, fixed);
+  const entries = new FixedEntries(pattern, fixed);
+  const idle = findIdleRow(pattern, operator, fixed, fields, entries.rows) !== undefined;
+  entries.exchange(operator);
+  eliminate(pattern, norm, fixed);
 
   const measured = Float64Array.from(fixed, (isFixed) => 1 - isFixed);
   // The rows of imaginary parts are held negated, in the norm too.

@@ -104,6 +104,22 @@ describe("a spectrum", () => {
     expectValues(again.lambda.slice(0, 4), lambda.slice(0, 4), 1e-10);
   });
 
+  test("of an operator that is far from normal does not suffer from a near that almost is one", async () => {
+    const problem = (near) =>
+      square(5, ", diagonal=crossed") +
+      laplace(`count=3, near=${near}`, {
+        space: "complex(P(1))",
+        walls: "",
+        terms: " + 60*dot([0.5 - x[1], x[0] - 0.5], grad(u))*v",
+      });
+    const found = await spectrumOf(problem("110 + 55j"));
+    const [real, imag] = [found["lambda.real"][1], found["lambda.imag"][1]];
+    for (const gap of [1e-2, 1e-3, 1e-6]) {
+      const again = await spectrumOf(problem(`${real + gap} + ${imag}*1j`));
+      expect(Math.min(...again["lambda.real"].map((value) => Math.abs(value - real)))).toBeLessThan(1e-9);
+    }
+  });
+
   test("holds the rigid motions of a free solid", async () => {
     const { lambda } = await spectrumOf(`
 mesh box([0, 0, 0], [1, 1, 1], cells=2)
@@ -194,6 +210,21 @@ output second = mu/pi^2`);
     const { lambda } = await spectrumOf(square(8) + laplace("count=3") + second);
     expectValues(lambda, [2 * PI ** 2, 25, 25 + PI ** 2], 1e-3);
   });
+});
+
+test("a periodic mesh of quadrilaterals has eigenvalues of multiplicity 4", async () => {
+  const mesh = square(8, ", periodic=[true, true], shape=quadrilateral");
+  const { lambda } = await spectrumOf(mesh + laplace("count=9", { walls: "" }));
+  expectValues(lambda, [0, 4, 4, 4, 4, 8, 8, 8, 8], 1e-3, PI ** 2);
+});
+
+test("a beam of too many cells is told of its rounding", async () => {
+  const { warnings } = await runWarned(`mesh interval(0, 1, cells=2000)
+eigenvalue lambda
+unknown u in Hermite test v
+equation inner(grad(grad(u)), grad(grad(v)))*dx == lambda*u*v*dx
+dirichlet u = 0 on boundary()`);
+  expect(warnings).toEqual([expect.stringMatching(/^2: the eigenproblem is ill-conditioned/)]);
 });
 
 test("reference() compares an eigenvalue with that of a finer mesh", async () => {
