@@ -112,6 +112,11 @@ equation u^3*v*dx == w*v*dx`);
   expect(levels.map(({ constant }) => constant.toFixed(8))).toEqual(Array(4).fill("0.75000000"));
 });
 
+test("an operator that is all kernel has the constant 0", async () => {
+  const { levels } = await examine(stokes.replace("cells=3", "cells=1"), "--set", "V=vector(P(1))", "--levels", "1");
+  expect(levels).toMatchObject([{ constant: 0, kernel: 3 }]);
+});
+
 test("a nonlinear method that is singular shows its kernel", async () => {
   const { status, levels } = await examine(`${stokes}equation dot(grad(u)*u, v)*dx == 0`, "--set", "V=vector(P(1))");
   expect([status, levels.at(-1).kernel]).toEqual([1, 7]);

@@ -12,18 +12,10 @@ const ACCURACY = { tolerance: 1e-10 };
  * The least values of a discrete inf-sup problem lie in a cluster, where vectors converge slowly and values quickly.
  * A loose tolerance would be met at once by the bulk of the spectrum, so it is loosened only after some steps.
  */
-const TOLERANCES = {
-  small: [
-    [150, 1e-4],
-    [0, 1e-8],
-  ],
-  large: [
-    [60, 3e-3],
-    [20, 1e-3],
-    [0, 1e-8],
-  ],
-} as const;
-const LARGE = 20_000;
+function toleranceFor(size: number, steps: number): number {
+  const patience = size < 3000 ? 150 : size < 20_000 ? 50 : 20;
+  return steps < patience ? 1e-8 : size < 20_000 && steps < 2 * patience ? 1e-4 : 1e-3;
+}
 
 /** Solves with a matrix and with its transpose. */
 export class TwoSidedInverse {
@@ -69,6 +61,8 @@ export interface SingularProblem {
   readonly test: InnerProduct;
   /** 1 for each unknown that the norms see, and 0 for the others. */
   readonly measured: Float64Array;
+  /** Of the space that the constraints leave. */
+  readonly dimension: number;
 }
 
 export interface LeastValue {
@@ -84,7 +78,7 @@ export interface LeastValue {
  * of both sides are kept, and taken out every time.
  */
 export async function leastSingularValue(
-  { inverse, trial, test, measured }: SingularProblem,
+  { inverse, trial, test, measured, dimension }: SingularProblem,
   { negligible, most }: { readonly negligible: number; readonly most: number },
 ): Promise<LeastValue> {
   const [right, left]: Float64Array[][] = [[], []];
@@ -106,7 +100,7 @@ export async function leastSingularValue(
     if (length * negligible < 1) break;
     if (right.length === most) return { value: 0, kernel: most, vector: right[0] };
     left.push((await toLeft(vector)).vector);
-    right.push(vector);
+    if (right.push(vector) === dimension) return { value: Infinity, kernel: dimension, vector: right[0] };
   }
   const apply = async (given: Float64Array): Promise<Float64Array> => {
     const vector = multiply(measured, given);
@@ -115,10 +109,9 @@ export async function leastSingularValue(
     const whole = await toRight(half.vector);
     return whole.vector.map((entry) => entry * length * half.length * whole.length);
   };
-  const tolerances = TOLERANCES[measured.length < LARGE ? "small" : "large"];
   const [pair] = await dominantPairs(
     { ...trial, size: measured.length, apply },
-    { count: 1, tolerance: (_, steps) => tolerances.find(([after]) => steps >= after)![1] },
+    { count: 1, tolerance: (_, steps) => toleranceFor(measured.length, steps) },
   );
   return { value: pair ? pair.value[0] ** -0.5 : Infinity, kernel: right.length, vector: right[0] ?? pair?.vector };
 }

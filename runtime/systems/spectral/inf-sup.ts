@@ -77,12 +77,14 @@ async function assemble(state: State, descriptor: SystemDescriptor): Promise<Ass
     if (isComplex(discretisation.space(unknowns[position])))
       for (let row = start + 1; row < end; row += 2) signs[row] = -1;
   });
+  const multipliers = discretisation.offsets(constraints.map(({ field }) => field)).size;
+  const dimension = dot(measured, measured) - multipliers;
   const gram = withoutZeros({ ...pattern, values: norm });
   const factors = multiply(signs, measured);
   const product = (vector: Float64Array): Float64Array => addProduct(new Float64Array(size), gram, gram.values, vector);
   return {
     structure: { pattern, fields, patches: buildPatches(discretisation, unknowns, bindings) },
-    ...{ operator, norm, idle, measured },
+    ...{ operator, norm, idle, measured, dimension },
     trial: { complex: false, weigh: (vector) => multiply(factors, product(vector)) },
     test: { complex: false, weigh: (vector) => product(multiply(factors, vector)) },
   };
@@ -160,7 +162,7 @@ export async function infSupConstant(
   clock: Stopwatch,
 ): Promise<LeastValue & { readonly effort?: Effort }> {
   const assembled = await clock.time("assemble", () => assemble(state, descriptor));
-  if (!assembled.measured.includes(1)) return { value: Infinity, kernel: 0 };
+  if (assembled.dimension <= 0) return { value: Infinity, kernel: 0 };
   // A complex null vector is two real ones.
   const complex =
     !descriptor.nonlinear && descriptor.unknowns.every((field) => isComplex(state.discretisation.space(field)));
