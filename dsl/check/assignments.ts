@@ -36,7 +36,7 @@ function targetOf(expression: Expression): Target | undefined {
 }
 
 /** `dot(A*n, n) = g` and `dot(grad(u), n) = g`. */
-function liftSecondKind(trace: Expression, value: Expression): [Target, Expression] | undefined {
+function liftSecondKind(trace: Expression, value: Expression, dimension: number): [Target, Expression] | undefined {
   const { tensor, direction } = doubleTrace(trace) ?? {};
   const stress = tensor && targetOf(tensor);
   if (stress && direction) {
@@ -49,11 +49,12 @@ function liftSecondKind(trace: Expression, value: Expression): [Target, Expressi
     trace.op === "dot" && trace.operands.some(isNormal) ? trace.operands.find(({ op }) => op === "grad") : undefined;
   const target = gradient && targetOf(gradient.operands[0]);
   if (target === undefined) return undefined;
-  const { takesSlope, name } = traitsOf(target.field.space);
-  if (!takesSlope)
+  const { takesSlope, physicalOrder, name } = traitsOf(target.field.space);
+  // On an interval every derivative at a vertex is the normal one.
+  if (!takesSlope && !(dimension === 1 && physicalOrder))
     fail(
       trace.span,
-      `only a field in Morley or Argyris has a normal derivative to set; in ${name}, let the condition enter the equation as a ds term`,
+      `only a field in Morley or Argyris, or in Hermite on intervals, has a normal derivative to set; in ${name}, let the condition enter the equation as a ds term`,
     );
   return [{ ...target, along: "slope" }, value];
 }
@@ -139,7 +140,7 @@ export function checkDirichlet(statement: Extract<Statement, { kind: "dirichlet"
   const [target, value] =
     (direct
       ? ([direct, data] as const)
-      : (liftSecondKind(trace, data) ?? liftTrace(trace, data, context.dimension()))) ??
+      : (liftSecondKind(trace, data, context.dimension()) ?? liftTrace(trace, data, context.dimension()))) ??
     fail(
       trace.span,
       `dirichlet sets an unknown u, a component u[i], dot(u, n) or cross(u, n), not ${quote(trace.span)}; ` +

@@ -69,7 +69,7 @@ export function findGroups(
 ): Field[][] {
   const inEquations = readsByTest(equations);
   const inData = [...dirichlet, ...initial].map(
-    ({ field, value }): Reads => new Map([[field, unknownsIn(value.uses)]]),
+    ({ field, value, slope = value }): Reads => new Map([[field, unknownsIn(slope.uses)]]),
   );
   const groups = components(fields.filter(isSolvedFor), merge([inEquations, ...inData, ofEigenvalues]));
   const together = (field: Field, use: FieldUse): boolean =>
@@ -79,8 +79,8 @@ export function findGroups(
     const hidden = unknownsIn(uses).find((use) => use.nonlocal && use.role === "value" && together(field, use));
     if (hidden) refuseNonlocal(hidden);
   }
-  for (const { field, value, part } of [...dirichlet, ...initial]) {
-    const use = unknownsIn(value.uses).find((each) => together(field, each));
+  for (const { field, value, slope = value, part } of [...dirichlet, ...initial]) {
+    const use = unknownsIn(slope.uses).find((each) => together(field, each));
     if (use === undefined) continue;
     const { name } = use.subject;
     const cause = use.subject === field ? "" : `, which is solved together with '${field.name}'`;

@@ -61,6 +61,8 @@ export interface PhysicalCell {
 export interface Combination {
   readonly first: number;
   readonly weights: readonly number[];
+  /** For the components of a vector: where their node is on the reference cell. */
+  readonly place?: Float64Array;
 }
 
 /** How degrees of freedom transform that no mapping preserves, such as derivatives and normal components. */

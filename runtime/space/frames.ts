@@ -4,10 +4,9 @@ import { inverse, Matrix } from "ml-matrix";
 import type { Combination, TracePart, Transformation } from "../element/element.js";
 import { axesOf, unit } from "../element/functionals.js";
 import { pointCount } from "../element/quadrature/simplex.js";
-import { WeakformError } from "../errors.js";
 import { facetMeasure } from "../mesh/geometry.js";
-import { trueMeasures } from "../mesh/mapping.js";
-import type { Mesh } from "../mesh/mesh.js";
+import { CellMap } from "../mesh/mapping.js";
+import { type Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { placeOf } from "../mesh/topology.js";
 import type { Functionals, Scheme } from "./interpolate.js";
@@ -104,9 +103,12 @@ function settleNode(rows: readonly Row[], conditions: readonly Condition[]): { f
   };
 }
 
-function isCurved(mesh: Mesh, half: number): boolean {
-  const facet = mesh.facets.ofCells[half];
-  return trueMeasures(mesh, true)[facet] > (1 + 1e-12) * facetMeasure(mesh, facet);
+/** The wall's direction at the point that the map is at, and the measure that it would have if it were so all over. */
+function alongBentWall(mesh: Mesh, map: CellMap, half: number, part: TracePart): Pick<Row, "weights" | "measure"> {
+  const { slope } = mesh.cell.levels[half % mesh.cell.facetCount];
+  const across = map.referenceAxes().map((axis) => dot(axis, slope));
+  const measure = Math.abs(map.determinant) * Math.hypot(...across) * mesh.cell.facet.measure;
+  return { weights: unit(part === "normal" ? across : [-across[1], across[0]]), measure };
 }
 
 /** The frames, by their first node, and for each condition what each of its facets adds to which degrees of freedom. */
@@ -119,19 +121,21 @@ export function settleConditions(
   const owners = element.cell.entities.flatMap((entities, dimension) =>
     entities.flatMap((vertices) => new Array<readonly number[]>(element.dofsPerEntity[dimension]).fill(vertices)),
   );
+  const map = new CellMap(mesh);
   const byNode = new Map<number, Row[]>();
   conditions.forEach(({ halves, sets, only }, condition) =>
     halves.forEach((half, position) => {
-      const [cell, measure] = [cellOf(mesh, half), facetMeasure(mesh, mesh.facets.ofCells[half])];
-      if (mesh.data.order && (sets === "normal" || sets === "tangent") && isCurved(mesh, half))
-        throw new WeakformError(
-          "on a curved wall a vector can only be set whole; impose its normal part weakly, or use order=1",
-        );
+      const cell = cellOf(mesh, half);
+      const isBent = (sets === "normal" || sets === "tangent") && map.moveTo(cell).isBent;
       for (const combination of determined(physicalCell(mesh, cell), half % mesh.cell.facetCount, sets)) {
+        const own =
+          isBent && combination.place
+            ? alongBentWall(mesh, map.at(combination.place, 0), half, sets)
+            : { measure: facetMeasure(mesh, mesh.facets.ofCells[half]) };
         const vertices = owners[combination.first].map((vertex) => mesh.cells[cell * mesh.cell.vertexCount + vertex]);
         if (only && (!only(position, vertices) || (element.physicalOrder && combination.weights.length > 1))) continue;
         const node = nodes[cell * element.size + combination.first];
-        byNode.set(node, [...(byNode.get(node) ?? []), { ...combination, condition, position, measure }]);
+        byNode.set(node, [...(byNode.get(node) ?? []), { ...combination, ...own, condition, position }]);
       }
     }),
   );

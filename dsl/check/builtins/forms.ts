@@ -12,6 +12,7 @@ import {
   isFieldUse,
   isUnknown,
   testUse,
+  isSkeleton,
 } from "../../uses.js";
 import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
@@ -66,6 +67,13 @@ export function assemble(form: Form, span: Span, op: "integral" | "largest" = "i
   forbidTestInForm(form, "a number");
   for (const { integrand } of form) {
     const local = integrand.uses.filter((entry) => !entry.nonlocal);
+    const onSkeleton = (entry: FieldUse): boolean => entry.role === "value" && entry.subject.support.some(isSkeleton);
+    const trace = fieldUses(integrand).find(onSkeleton);
+    if (trace && local.some((entry) => entry.role === "reference"))
+      fail(
+        trace.span,
+        `an integral of reference() is taken on the finer mesh, whose new facets have no ${quote(trace.span)}`,
+      );
     const size = local.find((entry) => entry.subject === "hT" || entry.subject === "hE");
     if (size && local.some((entry) => entry.role === "reference")) {
       fail(

@@ -1,6 +1,6 @@
 // Vector elements that are mapped component by component, with degrees of freedom along the directions of walls.
 import { WeakformError } from "../../errors.js";
-import type { ReferenceCell } from "../cell.js";
+import { type ReferenceCell, embedPoints } from "../cell.js";
 import type { Definition, EntityFunctionals } from "../construct.js";
 import type { Combination, PhysicalCell, TracePart } from "../element.js";
 import { acrossTangents, axesOf, edgesOf, means, noFunctionals, unit } from "../functionals.js";
@@ -40,16 +40,24 @@ export function framedVectors(reference: ReferenceCell, scalar: Definition): Def
   const { dimension } = reference;
   const space = timesEach(scalar.space, axesOf(dimension));
   const functionals = byComponent(scalar.functionals, dimension);
-  const owners = reference.entities
-    .flat()
-    .flatMap((vertices) => new Array<readonly number[]>(scalar.functionals(vertices, 0).count).fill(vertices));
+  const owners = reference.entities.flat().flatMap((vertices) => {
+    const { count, pointCount, points, weights } = scalar.functionals(vertices, 0);
+    const embedded = count > 0 ? embedPoints(reference, vertices, points) : points;
+    return Array.from({ length: count }, (_, dof) => {
+      const own = weights.subarray(dof * pointCount, (dof + 1) * pointCount);
+      const place = new Float64Array(dimension).map((_, axis) =>
+        own.reduce((sum, weight, point) => sum + weight * embedded[point * dimension + axis], 0),
+      );
+      return { vertices, place };
+    });
+  });
   const identity = Float64Array.from(axesOf(space.functions.length).flat());
   const determined = (cell: PhysicalCell, local: number, part?: TracePart): Combination[] => {
     const facet = reference.entities[dimension - 1][local];
     const directions = directionsOf(cell, facet, part);
-    return owners.flatMap((vertices, node) =>
+    return owners.flatMap(({ vertices, place }, node) =>
       vertices.every((vertex) => facet.includes(vertex))
-        ? directions.map((weights) => ({ first: node * dimension, weights }))
+        ? directions.map((weights) => ({ first: node * dimension, weights, place }))
         : [],
     );
   };

@@ -95,10 +95,36 @@ test.each([
     /cell \d, at \(.*\), is tangled/,
   ],
   [`${disc(2)}\nunknown u in Argyris test v\nequation u*v*dx == v*dx`, /Argyris needs straight cells/],
-  [
-    `${disc(2)}\nunknown u in vector(P(2)) test v\nequation dot(u - x, v)*dx == 0\ndirichlet dot(u, n) = 0 on boundary()`,
-    /curved wall/,
-  ],
 ])("what curved cells cannot do is refused (%#)", async (source, message) => {
   await expect(runSource(source)).rejects.toThrow(message);
+});
+
+test("a flow slips along curved walls at the optimal order, and loses no mass there", async () => {
+  const source = `${annulus("triangle", 2)}
+    unknown u in vector(P(2)) test v
+    unknown p in P(1) test q
+    g = curl((dot(x, x) - 1)*(dot(x, x) - 4)*x[0])
+    equation (inner(grad(u - g), grad(v)) + dot(u - g, v) - (p - x[1])*div(v) - q*div(u))*dx == 0
+    dirichlet dot(u, n) = 0 on boundary()
+    constraint p*dx == 0
+    error low = L2(u - g)
+    error high = L2(grad(u - g))
+    output leak = assemble(dot(u, n)*ds)`;
+  const levels = await runSource(source, { levels: 4 });
+  ordersOf(levels).forEach((order, index) => expect(order).toBeGreaterThan([2.8, 1.9][index]));
+  expect(Math.abs(levels[0].outputs.leak)).toBeLessThan(1e-12);
+});
+
+test.each([
+  [disc(3), "vector(P(3))", "tangent"],
+  [annulus("quadrilateral", 2), "vector(P(2))", "n"],
+  [shell("tetrahedron", 2), "vector(P(2))", "n"],
+  [shell("hexahedron", 1), "vector(P(1))", "n"],
+])("a vector that the space holds takes its own part along curved walls (%#)", async (mesh, space, direction) => {
+  const source = `${mesh}
+    unknown u in ${space} test v
+    equation dot(u - x, v)*dx == 0
+    dirichlet dot(u, ${direction}) = dot(x, ${direction}) on boundary()
+    error e = L2(u - x)`;
+  expect((await runSource(source, { levels: 2 }))[1].errors.e).toBeLessThan(1e-11);
 });

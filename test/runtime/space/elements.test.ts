@@ -4,6 +4,7 @@ import { compile, link, refineUniformly } from "../../../dist/cli/index.js";
 import { cellStatement, linkOn, solveOn, untidyMesh } from "../../compiler/support.js";
 import { runSource } from "../../support/forms.js";
 import { seededRandom } from "../../support/meshes.js";
+import { expectRefusal } from "../../support/outputs.js";
 
 const tangential = (dimension) => (dimension === 2 ? "dot(jump(c), tangent)" : "cross(jump(c), n)");
 const alongFacet = "(I - outer(n, n))";
@@ -209,3 +210,34 @@ test.each([
 ])("%s is %s", async (sum, space) =>
   expect((await compile(`cell triangle\nconst S = ${sum}`)).constants).toEqual([["S", space]]),
 );
+
+test("a beam in Hermite is clamped by its slope, and a load on its tip bends it by a third", async () => {
+  const [{ outputs }] = await runSource(`mesh interval(0, 1, cells=3)
+unknown u in Hermite test v
+equation inner(grad(grad(u)), grad(grad(v)))*dx == at(v, [1])
+dirichlet u = 0 on boundary("left")
+dirichlet dot(grad(u), n) = -2 on boundary("left")
+output tip = at(u, [1])`);
+  expect(outputs.tip).toBeCloseTo(2 + 1 / 3, 11);
+});
+
+test("a slope may come from an unknown that is declared later, but not from its own", async () => {
+  const plate = (slope) => `mesh rectangle([0, 0], [1, 1], cells=2)
+unknown u in Argyris test v
+unknown w in P(2) test z
+equation inner(grad(grad(u)), grad(grad(v)))*dx + (w - x[0]^2)*z*dx == 0
+error e = L2(u - x[0]^2)
+dirichlet u = x[0]^2 on boundary()
+dirichlet dot(grad(u), n) = ${slope} on boundary()`;
+  expect((await runSource(plate("dot(grad(w), n)")))[0].errors.e).toBeLessThan(1e-11);
+  await expectRefusal(plate("u"), /is data, and cannot depend on 'u'/);
+});
+
+test("a field on all facets has no value on those of a reference", () =>
+  expectRefusal(
+    `mesh rectangle([0, 0], [1, 1], cells=2)
+unknown w in DG(1) on facets() test z
+equation (w - x[0]^2)*z*dK == 0
+error e = L2(w - reference(w))`,
+    /whose new facets have no 'w'/,
+  ));
