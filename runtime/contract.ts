@@ -284,6 +284,9 @@ export interface SystemDescriptor {
   /** Increasing. */
   readonly unknowns: readonly number[];
   readonly load: readonly VectorKernel[];
+  /** More of the load, in time: vectors times numbers that change, and a matrix times fields that are known. */
+  readonly scaledLoads?: readonly { readonly factor: Formula; readonly kernels: readonly VectorKernel[] }[];
+  readonly recalled?: readonly MatrixKernel[];
   readonly linear: readonly MatrixKernel[];
   readonly rest: readonly VectorKernel[];
   readonly jacobian: readonly MatrixKernel[];
@@ -452,6 +455,8 @@ export interface Verification {
     /** Its Real unknowns that have none, and are taken as 0. */
     readonly assumed: readonly string[];
     readonly hasJumps: boolean;
+    /** Whether it reads `previous` of a field that it tests, as a difference in time does. */
+    readonly differences?: boolean;
     readonly residual: readonly VectorKernel[];
     /** The rounding error of the same terms, in units of the precision, once the tables are taken in absolute value. */
     readonly scale: readonly VectorKernel[];
@@ -464,6 +469,8 @@ export interface Verification {
   }[];
   /** For each Dirichlet condition, the exact solution and its mean size; absent where the field has none. */
   readonly dirichlet: readonly ({ readonly kernel: PointKernel; readonly size: Formula } | undefined)[];
+  /** Likewise for the `initial` values from which time steps start. */
+  readonly initial?: readonly { readonly given: Assignment; readonly kernel: PointKernel; readonly size: Formula }[];
 }
 
 /** The names in a `.form` file, as unions of string literals. */

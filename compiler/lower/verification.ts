@@ -1,6 +1,6 @@
 // The file's statements with the exact solution in place of the unknowns, for `weakform verify`.
 import { norm } from "../../dsl/check/algebra.js";
-import type { Equation, Field, Form } from "../../dsl/model.js";
+import type { Assignment, Equation, Field, Form } from "../../dsl/model.js";
 import { isFieldUse, subexpressions } from "../../dsl/uses.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import { partsOf } from "../complex/parts.js";
@@ -50,9 +50,31 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
     assumed: fieldsIn(residual, ["value", "lagged"])
       .filter((field) => field.kind === "unknown" && !model.exact.has(field))
       .map((field) => field.name),
+    differences: fieldsIn(residual, ["previous"]).some((field) => fieldsIn(residual, ["test"]).includes(field)) || undefined,
     hasJumps: residual.some(({ measure }) => measure.type === "dS" || measure.type === "dK"),
     form: missing(residual).length > 0 ? [] : symbols.integrals.form(unfixed(residual), "replaced"),
   });
+  const describeExact = (condition: Assignment): LoweredVerification["dirichlet"][number] => {
+      const { field, span } = condition;
+      const value = model.exact.get(field);
+      if (value === undefined) return undefined;
+      const [part] = field.support;
+      const integrand = value.complex ? norm(value, span) : value;
+      const form = [{ integrand, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
+      const integral = (change: (components: readonly Node[]) => Node): Node =>
+        symbols.integrals.number(form, { place: "global" }, change);
+      const mean = graph.divide(
+        integral((components) => graph.root(graph.dot(components, components))),
+        integral(() => graph.one),
+      );
+      return {
+        kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
+        size: formulaOf([mean]),
+      };
+  };
+  const remembered = fieldsIn(model.equations.flatMap(({ residual }) => residual), ["rate", "previous"]);
+  const isStart = ({ field, value }: Assignment): boolean =>
+    remembered.includes(field) && value.uses.every((use) => !isFieldUse(use) || use.role === "exact");
   return {
     equations: model.equations.filter((equation) => !equation.constraint).map(describeEquation),
     constraints: model.equations.flatMap(({ constraint, span }) => {
@@ -76,23 +98,10 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
       ]);
       return [{ source: symbols.quote(span), missing: missing(constraint.form), value }];
     }),
-    dirichlet: model.dirichlet.map((condition) => {
-      const { field, span } = condition;
-      const value = model.exact.get(field);
-      if (value === undefined) return undefined;
-      const [part] = field.support;
-      const integrand = value.complex ? norm(value, span) : value;
-      const form = [{ integrand, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
-      const integral = (change: (components: readonly Node[]) => Node): Node =>
-        symbols.integrals.number(form, { place: "global" }, change);
-      const mean = graph.divide(
-        integral((components) => graph.root(graph.dot(components, components))),
-        integral(() => graph.one),
-      );
-      return {
-        kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
-        size: formulaOf([mean]),
-      };
+    dirichlet: model.dirichlet.map(describeExact),
+    initial: model.initial.filter(isStart).flatMap((start) => {
+      const exact = describeExact(start);
+      return exact ? [{ given: lowerAssignment(symbols, start), ...exact }] : [];
     }),
   };
 }

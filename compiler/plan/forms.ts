@@ -10,6 +10,7 @@ import {
   type AssemblyPlan,
   atPoints,
   domainKey,
+  formulaOf,
   type Integrand,
   type Lowered,
   type LoweredExport,
@@ -21,6 +22,7 @@ import { splitByBend } from "./bends.js";
 import { separateData } from "./data.js";
 import { findFeatures } from "./features.js";
 import { findHazards } from "./hazards.js";
+import { splitLoad } from "./loads.js";
 import { chooseRule } from "./quadrature.js";
 
 export function withRule({ geometry }: Algebra, piece: Omit<Piece, "rule">): Piece {
@@ -104,6 +106,25 @@ export function assemblyPlans(lowered: Lowered, all: readonly Piece[]): Assembly
   });
 }
 
+function planLoad(
+  lowered: Lowered,
+  load: readonly Piece[],
+  unknowns: readonly number[],
+): Pick<Planned<SystemDescriptor>, "load" | "scaledLoads" | "recalled"> {
+  const { driver } = lowered.finished;
+  const system = lowered.systems.findIndex((each) => each.unknowns === unknowns);
+  if (driver.kind !== "time" || driver.paces[system] === "once") return { load: assemblyPlans(lowered, load) };
+  const { scaled, recalled, rest } = splitLoad(lowered, load);
+  return {
+    load: assemblyPlans(lowered, rest),
+    scaledLoads: [...scaled].map(([factor, pieces]) => ({
+      factor: formulaOf([factor]),
+      kernels: assemblyPlans(lowered, pieces),
+    })),
+    recalled: assemblyPlans(lowered, recalled),
+  };
+}
+
 export function planSystem(
   lowered: Lowered,
   { form, ...system }: Omit<LoweredSystem, "eigenproblem" | "norm">,
@@ -112,7 +133,7 @@ export function planSystem(
   const jacobian = jacobianOf(lowered, rest);
   return {
     ...system,
-    load: assemblyPlans(lowered, load),
+    ...planLoad(lowered, load, system.unknowns),
     linear: assemblyPlans(lowered, jacobianOf(lowered, linear)),
     rest: assemblyPlans(lowered, rest),
     jacobian: assemblyPlans(lowered, jacobian),

@@ -17,6 +17,9 @@ import {
   type WeakMode,
 } from "./solver.js";
 
+/** So many loads for each matrix repay exact factors from the start. */
+const MANY_LOADS = 30;
+
 /** The last back end takes every system. */
 export function checkedSolver(backends: readonly Backend[]): LinearSolver {
   return {
@@ -51,6 +54,8 @@ class CheckedFactorisation implements Factorisation {
     private structure: SystemStructure | undefined,
   ) {
     ({ pattern: this.pattern, fields: this.fields } = structure!);
+    const { matrices = 1, solves = 1 } = structure!.workload ?? {};
+    if (solves > MANY_LOADS * matrices) this.rough = undefined;
   }
 
   get weakMode(): WeakMode | undefined {

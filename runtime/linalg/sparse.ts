@@ -28,7 +28,16 @@ export function addProduct(
   if (isZero(vector)) return target;
   for (let row = 0; row < size; row++) {
     let sum = 0;
-    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) sum += values[entry] * vector[columns[entry]];
+    let entry = rowStarts[row];
+    const end = rowStarts[row + 1];
+    // Each turn of a loop costs V8 as much as an entry.
+    for (; entry < end - 2; entry += 3) {
+      sum +=
+        values[entry] * vector[columns[entry]] +
+        values[(entry + 1) | 0] * vector[columns[(entry + 1) | 0]] +
+        values[(entry + 2) | 0] * vector[columns[(entry + 2) | 0]];
+    }
+    for (; entry < end; entry++) sum += values[entry] * vector[columns[entry]];
     target[row] += sum;
   }
   return target;

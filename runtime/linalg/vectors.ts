@@ -30,6 +30,10 @@ export function addMultiple(target: Float64Array, factor: number, vector: Float6
   for (let k = 0; k < target.length; k++) target[k] += factor * vector[k];
 }
 
+export function scaleInto(target: Float64Array, factor: number, vector: Float64Array): void {
+  for (let k = 0; k < target.length; k++) target[k] = factor * vector[k];
+}
+
 export function divide(target: Float64Array, divisor: number): Float64Array {
   for (let k = 0; k < target.length; k++) target[k] /= divisor;
   return target;

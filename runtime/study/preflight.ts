@@ -4,6 +4,7 @@ import { bindIntegral } from "../assembly/binding.js";
 import { Discretisation } from "../assembly/discretisation.js";
 import { State } from "../assembly/state.js";
 import type { FormModule } from "../contract.js";
+import { setMoment, Timeline } from "../drivers/time/timeline.js";
 import { firstMesh } from "./first-mesh.js";
 import { overridesOf, resolveParameters } from "./settings.js";
 import { settingsOf, type StudyOptions } from "./study.js";
@@ -18,13 +19,20 @@ export function firstState(module: FormModule, options: StudyOptions): State {
   const parameters = resolveParameters(module, overrides);
   const { warn } = warningLog(options.onWarning);
   const mesh = firstMesh(module, parameters, options.mesh, warn);
-  return new State(new Discretisation(module, mesh, { ...options, warn }), parameters);
+  const state = new State(new Discretisation(module, mesh, { ...options, warn }), parameters);
+  if (module.driver.kind === "time") {
+    const { start, dt } = new Timeline(module.driver, parameters);
+    setMoment(state, { time: () => start, dt });
+  }
+  return state;
 }
 
 export function checkOnMesh(module: FormModule, options: StudyOptions): void {
   const state = firstState(module, options);
-  const equations = module.systems.flatMap(({ load, linear, rest, preconditioner }) => [
+  const equations = module.systems.flatMap(({ load, scaledLoads = [], recalled = [], linear, rest, preconditioner }) => [
     ...load,
+    ...scaledLoads.flatMap(({ kernels }) => kernels),
+    ...recalled,
     ...linear,
     ...rest,
     ...preconditioner,

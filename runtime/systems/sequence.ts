@@ -38,6 +38,7 @@ export interface SequenceOptions {
 
 export class Sequence {
   private readonly systems = new Map<number, System>();
+  private before?: Float64Array;
 
   constructor(
     readonly state: State,
@@ -63,7 +64,8 @@ export class Sequence {
   /** Solves the systems with these indices; by default, all. A failure leaves every unknown as it was. */
   async solve(indices: Iterable<number> = this.state.discretisation.module.systems.keys()): Promise<Outcome> {
     const all = this.state.unknowns();
-    const before = this.options.once ? undefined : all.solution.slice();
+    const before = this.options.once ? undefined : (this.before ??= new Float64Array(all.solution.length));
+    before?.set(all.solution);
     let outcome = NO_EFFORT;
     try {
       for (const index of indices) {

@@ -3,6 +3,7 @@ import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { cellMatrices } from "../assembly/cell-matrices.js";
 import { allocate } from "../assembly/executor.js";
+import { bindLoad } from "../assembly/load.js";
 import { fieldRanges, withPatches } from "../assembly/patches.js";
 import { buildPattern } from "../assembly/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
@@ -22,7 +23,8 @@ import {
 import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
-import { eliminate, findIdleRow, FixedEntries } from "./fixed-rows.js";
+import { indicesWhere } from "../mesh/indices.js";
+import { eliminate, findIdleRow, findFixedColumns, FixedEntries } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 /** Of a nonlinear iteration. */
@@ -51,11 +53,14 @@ export class System {
   readonly affine: boolean;
   /** The residual, as last assembled, is `load + linear * solution + rest`. */
   readonly parts: Readonly<Record<"load" | "linear" | "rest", Float64Array>>;
-  private readonly assemblers: { load: Assembler; rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
+  private readonly assemblers: { rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
+  private readonly updateLoad: ReturnType<typeof bindLoad>;
   private readonly preconditioner: MatrixAssembler;
   private readonly conditions: readonly BoundAssignment[];
   /** Where the matrix is the linear part: what must be out of it while the solver reads it. */
   private lent?: FixedEntries;
+  private fixedRows: Int32Array = new Int32Array(0);
+  private fixedColumns?: ReturnType<typeof findFixedColumns>;
   private factorisation?: Factorisation;
   private factorised = false;
   /** The Jacobians of the present solve. */
@@ -69,7 +74,7 @@ export class System {
     private readonly repeats = 1,
   ) {
     const { discretisation } = state;
-    const { unknowns, load, rest, linear, jacobian } = descriptor;
+    const { unknowns, rest, linear, jacobian } = descriptor;
     this.unknowns = state.unknowns(unknowns);
     const {
       starts,
@@ -78,8 +83,8 @@ export class System {
     const dirichlet = discretisation.module.dirichlet.filter(({ field }) => starts.has(field));
     this.affine = rest.length === 0;
     this.conditions = dirichlet.map((condition) => new BoundAssignment(state, condition));
+    this.updateLoad = bindLoad(state, descriptor);
     this.assemblers = {
-      load: new Assembler(state, load, starts),
       rest: new Assembler(state, rest, starts),
       linear: new Assembler(state, linear, starts),
       jacobian: new Assembler(state, jacobian, starts),
@@ -122,6 +127,9 @@ export class System {
           this.prescribed[start + index] = value;
         });
       }
+      // The conditions set the same unknowns each time.
+      if (this.conditions.length > 0 && this.fixedRows.length === 0)
+        this.fixedRows = indicesWhere(this.fixed.length, (row) => this.fixed[row] === 1);
     });
   }
 
@@ -135,7 +143,7 @@ export class System {
   residual(residual: Float64Array = newDoubles(this.fixed.length)): Promise<Float64Array> {
     return this.clock.time("assemble", async () => {
       const { state, parts, assemblers } = this;
-      await assemblers.load.update(parts.load);
+      await this.updateLoad(parts.load);
       await this.updateLinear();
       residual.set(parts.load);
       for (const { field, offset } of this.descriptor.constraints) {
@@ -179,14 +187,12 @@ export class System {
 
   /** Whether a step moves a fixed unknown. */
   lifts(step: Float64Array): boolean {
-    const { fixed } = this;
-    for (let row = 0; row < fixed.length; row++) if (fixed[row] && step[row] !== 0) return true;
-    return false;
+    return this.fixedRows.some((row) => step[row] !== 0);
   }
 
-  private withFixedRows(vector: Float64Array, values?: Float64Array): Float64Array {
-    if (this.conditions.length === 0) return vector;
-    for (let row = 0; row < vector.length; row++) if (this.fixed[row]) vector[row] = values ? values[row] : 0;
+  private withFixedRows(vector: Float64Array): Float64Array {
+    const { fixedRows } = this;
+    for (let index = 0; index < fixedRows.length; index++) vector[fixedRows[index]] = 0;
     return vector;
   }
 
@@ -196,16 +202,16 @@ export class System {
     const { jacobian } = this.assemblers;
     const { solution } = this.unknowns;
     const right = this.scratch;
-    const mismatch = new Float64Array(this.conditions.length > 0 ? residual.length : 0);
+    const { fixedRows } = this;
+    const moves = Float64Array.from(fixedRows, (row) => prescribed[row] - solution[row]);
     await this.clock.time("assemble", async () => {
       const varies = jacobian.bindings.length > 0;
       this.factorised &&= !varies;
       if (!this.factorised && matrix !== parts.linear) matrix.set(parts.linear);
       if (varies) await jacobian.addTo(matrix);
       negate(residual, right);
-      for (let row = 0; row < mismatch.length; row++) if (fixed[row]) mismatch[row] = solution[row] - prescribed[row];
-      addProduct(right, pattern, varies ? matrix : parts.linear, mismatch);
-      if (this.factorised || mismatch.length === 0) return;
+      if (moves.some((move) => move !== 0)) this.lift(right, varies ? matrix : parts.linear, moves);
+      if (this.factorised || this.conditions.length === 0) return;
       const entries = new FixedEntries(pattern, fixed);
       const idle = findIdleRow(pattern, matrix, fixed, this.fields, entries.rows);
       if (idle !== undefined) throw new SingularMatrixError(idle);
@@ -214,8 +220,14 @@ export class System {
     });
     await this.factorise();
     const step = await this.substitute(this.withFixedRows(right), this.affine ? {} : { around: solution });
-    negate(mismatch, mismatch);
-    return this.withFixedRows(step, mismatch);
+    fixedRows.forEach((row, index) => (step[row] = moves[index]));
+    return step;
+  }
+
+  /** Takes to the right side what the moves of the fixed unknowns do to the other rows. */
+  private lift(right: Float64Array, values: Float64Array, moves: Float64Array): void {
+    const { rows, entries, places } = (this.fixedColumns ??= findFixedColumns(this.pattern, this.fixed, this.fixedRows));
+    for (let index = 0; index < rows.length; index++) right[rows[index]] -= values[entries[index]] * moves[places[index]];
   }
 
   private get workload(): SystemStructure["workload"] {

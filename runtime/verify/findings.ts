@@ -2,7 +2,7 @@ import type { Quotation } from "../contract.js";
 
 /** What putting the exact solution into one statement shows. */
 export interface Finding {
-  readonly kind: "equation" | "constraint" | "dirichlet";
+  readonly kind: "equation" | "constraint" | "dirichlet" | "initial";
   readonly source: Quotation;
   readonly verdict: "holds" | "fails" | "unchecked";
   /** Where it fails, why it was not checked, or a reservation. */

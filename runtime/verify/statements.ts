@@ -13,9 +13,10 @@ import { facetMeasure } from "../mesh/geometry.js";
 import { describeEntity } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { refineUniformly } from "../mesh/refine/uniform.js";
-import { addMultiple } from "../linalg/vectors.js";
+import { addMultiple, divide } from "../linalg/vectors.js";
 import { exactEigenvalue } from "./eigenvalues.js";
 import { type Defect, type Finding, judge } from "./findings.js";
+import { type Instant, instantsOf, powerOfStep, setInstant } from "./instants.js";
 import { arcHalves, forEachCellOfDof, locateDefect } from "./locate.js";
 import { hasTrueGeometry } from "../mesh/true-geometry.js";
 
@@ -32,6 +33,7 @@ const STEADINESS = 100;
 /** Constants that were typed with a few digits pass. */
 const RELATIVE_TOLERANCE = 1e-6;
 
+type Exact = NonNullable<Verification["dirichlet"][number]>;
 type Equation = Verification["equations"][number];
 
 /** One mesh, at each of the quadrature degrees. */
@@ -40,6 +42,10 @@ class Trial {
   private readonly fixed: Uint8Array;
   private readonly starts: ReadonlyMap<number, number>;
   readonly discretisation: Discretisation;
+
+  /** By state, how much longer a short time step is. */
+  private readonly stretches: readonly number[];
+  private instant?: Instant;
 
   constructor(first: State, mesh: Mesh) {
     const { module, options } = first.discretisation;
@@ -53,6 +59,7 @@ class Trial {
           first.numbers,
         ),
     );
+    this.stretches = degrees.map((_, index) => 1 + index / (degrees.length - 1));
     this.discretisation = this.finest.discretisation;
     this.starts = this.discretisation.offsets().starts;
     this.fixed = new Uint8Array(this.finest.solution.length);
@@ -60,6 +67,25 @@ class Trial {
 
   private get finest(): State {
     return this.states[this.states.length - 1];
+  }
+
+  moveTo(instant?: Instant): void {
+    this.instant = instant;
+    if (instant) this.states.forEach((state, index) => setInstant(state, instant, this.stretches[index]));
+  }
+
+  /** For each equation; those that share a test function share it. */
+  private async powersOfStep(equations: readonly Equation[]): Promise<number[]> {
+    const { instant, starts, states: [state] } = this;
+    const powers: number[] = [];
+    for (const { tests } of equations) {
+      const partners = equations.filter((other) => other.tests.some((field) => tests.includes(field)));
+      const residual = (): Promise<Float64Array> =>
+        new Assembler(state, partners.flatMap((partner) => partner.residual), starts).addTo(new Float64Array(this.fixed.length));
+      const isScheme = instant && partners.some(({ differences }) => differences);
+      powers.push(isScheme ? await powerOfStep(state, instant, residual) : 0);
+    }
+    return powers;
   }
 
   private async valuesOf(assignment: Assignment): Promise<Map<number, { value: number; entity: number }>> {
@@ -71,12 +97,25 @@ class Trial {
 
   /** Also marks the rows that the condition takes out of the equations. */
   async dirichlet(condition: Assignment, exact: Verification["dirichlet"][number]): Promise<Defect | undefined> {
-    const { mesh, module } = this.discretisation;
     const given = await this.valuesOf(condition);
     for (const index of given.keys()) this.fixed[(this.starts.get(condition.field) as number) + index] = 1;
     if (exact === undefined) return undefined;
-    const wanted = await this.valuesOf({ ...condition, kernel: exact.kernel });
     const [typical] = await this.finest.formula(exact.size);
+    return this.mismatch(condition, exact.kernel, typical);
+  }
+
+  /** The exact solution may vanish at the start, so its size is taken later. */
+  async initial(given: Assignment, exact: Exact, later: Instant, { numbers }: State): Promise<Defect | undefined> {
+    this.moveTo(later);
+    const [typical] = await this.finest.formula(exact.size);
+    this.finest.numbers.set(numbers);
+    this.finest.changed("parameters");
+    return this.mismatch(given, exact.kernel, typical);
+  }
+
+  private async mismatch(condition: Assignment, kernel: Exact["kernel"], typical: number): Promise<Defect | undefined> {
+    const { mesh, module } = this.discretisation;
+    const [given, wanted] = [await this.valuesOf(condition), await this.valuesOf({ ...condition, kernel })];
     const onFacets = condition.kernel.domain.type !== "dx";
     const { mapping } = this.discretisation.space(condition.field).element;
     // A moment is a value times the measure of a facet, or the length of an edge.
@@ -99,7 +138,8 @@ class Trial {
     const worst = gaps.reduce((best, next) => (next.gap > best.gap ? next : best));
     const arc = this.discretisation.parts.facetMask(arcHalves(this.discretisation));
     const place = describeEntity(mesh, worst.entity, onFacets).replace(/^.*at /, "");
-    const where = `on '${module.parts[condition.part as number].source.text}', by up to ${worst.gap.toPrecision(2)} near ${place}`;
+    const part = condition.part === undefined ? "at the start" : `on '${module.parts[condition.part].source.text}'`;
+    const where = `${part}, by up to ${worst.gap.toPrecision(2)} near ${place}`;
     return { size: worst.gap, where, onArc: onFacets && gaps.every(({ entity }) => arc[entity]) };
   }
 
@@ -128,10 +168,11 @@ class Trial {
   }
 
   /** The residual at each degree, and last the bound on its rounding. */
-  private async vectors({ residual, scale }: Equation): Promise<Float64Array[]> {
+  private async vectors({ residual, scale }: Equation, power: number): Promise<Float64Array[]> {
     const empty = (): Float64Array => new Float64Array(this.fixed.length);
     const vectors: Float64Array[] = [];
     for (const state of this.states) vectors.push(await new Assembler(state, residual, this.starts).addTo(empty()));
+    vectors.forEach((vector, index) => divide(vector, this.stretches[index] ** power));
     const bound = new Assembler(this.states[0], scale, this.starts);
     for (const binding of bound.bindings)
       binding.adjustTables((table) => table.set(table.map((entry) => Math.abs(entry) + 1e-3)));
@@ -167,7 +208,8 @@ class Trial {
   /** Equations are summed, so one is at fault only in rows where their sum does not vanish either. */
   async equations(equations: readonly Equation[]): Promise<(Defect | undefined)[]> {
     const all: Float64Array[][] = [];
-    for (const equation of equations) all.push(await this.vectors(equation));
+    for (const [index, power] of (await this.powersOfStep(equations)).entries())
+      all.push(await this.vectors(equations[index], power));
     const sums = all[0]?.map((_, position) => {
       const sum = new Float64Array(this.fixed.length);
       for (const vectors of all) addMultiple(sum, 1, vectors[position]);
@@ -205,22 +247,38 @@ export async function verifyStatements(first: State, verification: Verification)
   const { module, mesh } = first.discretisation;
   const { equations, constraints } = verification;
   const checkable =
-    [...equations, ...constraints].some(({ missing }) => missing.length === 0) || verification.dirichlet.some(Boolean);
-  const results: Record<Finding["kind"], (Defect | undefined)[]>[] = [];
-  for (const trial of checkable ? meshesFor(mesh).map((each) => new Trial(first, each)) : []) {
-    const [dirichlet, constraint] = [[], []] as (Defect | undefined)[][];
-    for (const [index, condition] of module.dirichlet.entries())
-      dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
-    await trial.settleEigenvalues(equations);
-    for (const entry of constraints)
-      constraint.push(entry.missing.length > 0 ? undefined : await trial.constraint(entry));
-    results.push({ dirichlet, constraint, equation: await trial.equations(equations) });
+    [...equations, ...constraints].some(({ missing }) => missing.length === 0) || verification.dirichlet.some(Boolean) || Boolean(verification.initial?.length);
+  const trials = checkable ? meshesFor(mesh).map((each) => new Trial(first, each)) : [];
+  const instants = instantsOf(first);
+  /** By instant, and then by mesh. */
+  const results: Record<string, (Defect | undefined)[]>[][] = [];
+  for (const instant of instants) {
+    results.push([]);
+    for (const trial of trials) {
+      trial.moveTo(instant);
+      const [dirichlet, constraint] = [[], []] as (Defect | undefined)[][];
+      for (const [index, condition] of module.dirichlet.entries())
+        dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
+      await trial.settleEigenvalues(equations);
+      for (const entry of constraints)
+        constraint.push(entry.missing.length > 0 ? undefined : await trial.constraint(entry));
+      results[results.length - 1].push({ dirichlet, constraint, equation: await trial.equations(equations) });
+    }
   }
-  const verdict = (kind: Finding["kind"], index: number, reservation?: string): Pick<Finding, "verdict" | "detail"> =>
-    judge(
-      results.map((result) => result[kind][index]),
-      reservation,
+  const verdict = (kind: Finding["kind"], index: number, reservation = ""): Pick<Finding, "verdict" | "detail"> => {
+    const verdicts = instants.map((instant, position) =>
+      judge(
+        results[position].map((result) => result[kind][index]),
+        (instant ? `, at ${instant.name} = ${Number(instant.t.toPrecision(3))}` : "") + reservation,
+      ),
     );
+    return verdicts.find((each) => each.verdict === "fails") ?? verdicts.find(({ detail }) => detail) ?? verdicts[0];
+  };
+  const initial: Finding[] = [];
+  for (const { given, ...exact } of verification.initial ?? []) {
+    const defect = await trials[0]?.initial(given, exact, instants[0] as Instant, first);
+    initial.push({ kind: "initial", source: given.source, ...judge([defect]) });
+  }
   return [
     ...equations.map(({ source, missing, tests, assumed }, index): Finding => {
       const own =
@@ -243,5 +301,6 @@ export async function verifyStatements(first: State, verification: Verification)
       source,
       ...(verification.dirichlet[index] ? verdict("dirichlet", index) : unchecked([module.fields[field].name])),
     })),
+    ...initial,
   ];
 }

@@ -1,7 +1,7 @@
 // The schemes. Each solves the equations at single times, with the time derivative `factor * u + offset`. The factor
 // stays the same from solve to solve, so one matrix serves for all.
 import { WeakformError } from "../../errors.js";
-import { addMultiple, maxNorm } from "../../linalg/vectors.js";
+import { addMultiple, maxNorm, scaleInto } from "../../linalg/vectors.js";
 
 export type Range = readonly [start: number, end: number];
 
@@ -27,8 +27,10 @@ function combine(
   terms: readonly (readonly [weight: number, vector: Float64Array])[],
   into?: Float64Array,
 ): Float64Array {
-  const sum = into?.fill(0) ?? new Float64Array(terms[0][1].length);
-  for (const [weight, vector] of terms) addMultiple(sum, weight, vector);
+  const [[factor, first], ...others] = terms;
+  const sum = into ?? new Float64Array(first.length);
+  scaleInto(sum, factor, first);
+  for (const [weight, vector] of others) addMultiple(sum, weight, vector);
   return sum;
 }
 

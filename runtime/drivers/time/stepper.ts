@@ -2,6 +2,7 @@
 import type { State } from "../../assembly/state.js";
 import type { Pace, TimeDescriptor } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
+import { scaleInto } from "../../linalg/vectors.js";
 import type { History, Step } from "../../study/results.js";
 import { IterationFailure } from "../../systems/iteration/iterate.js";
 import { harderOf, NO_EFFORT, type Outcome, Sequence, type SequenceOptions } from "../../systems/sequence.js";
@@ -95,8 +96,7 @@ export class Stepper {
     setMoment(state, { time, dt, rateFactor: factor / dt });
     if (offset === undefined) return;
     for (const { field, follows } of followers(state.discretisation.module, "rate")) {
-      const [values, [start]] = [state.values(field), this.rangeOf(follows)];
-      for (let row = 0; row < values.length; row++) values[row] = offset[start + row] / dt;
+      scaleInto(state.values(field), 1 / dt, offset.subarray(...this.rangeOf(follows)));
       state.changed(field);
     }
   }
