@@ -12,7 +12,12 @@ import { chooseSolver, Job } from "./job.js";
 import type { Options } from "./options.js";
 
 const SHOWN_LEVELS = 4;
-const nouns = { equation: "equation", constraint: "constraint", dirichlet: "Dirichlet condition", initial: "initial value" };
+const nouns = {
+  equation: "equation",
+  constraint: "constraint",
+  dirichlet: "Dirichlet condition",
+  initial: "initial value",
+};
 
 const shorten = (text: string): string => printable(text.length > 70 ? `${text.slice(0, 67)}...` : text);
 

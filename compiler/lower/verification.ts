@@ -50,29 +50,33 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
     assumed: fieldsIn(residual, ["value", "lagged"])
       .filter((field) => field.kind === "unknown" && !model.exact.has(field))
       .map((field) => field.name),
-    differences: fieldsIn(residual, ["previous"]).some((field) => fieldsIn(residual, ["test"]).includes(field)) || undefined,
+    differences:
+      fieldsIn(residual, ["previous"]).some((field) => fieldsIn(residual, ["test"]).includes(field)) || undefined,
     hasJumps: residual.some(({ measure }) => measure.type === "dS" || measure.type === "dK"),
     form: missing(residual).length > 0 ? [] : symbols.integrals.form(unfixed(residual), "replaced"),
   });
   const describeExact = (condition: Assignment): LoweredVerification["dirichlet"][number] => {
-      const { field, span } = condition;
-      const value = model.exact.get(field);
-      if (value === undefined) return undefined;
-      const [part] = field.support;
-      const integrand = value.complex ? norm(value, span) : value;
-      const form = [{ integrand, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
-      const integral = (change: (components: readonly Node[]) => Node): Node =>
-        symbols.integrals.number(form, { place: "global" }, change);
-      const mean = graph.divide(
-        integral((components) => graph.root(graph.dot(components, components))),
-        integral(() => graph.one),
-      );
-      return {
-        kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
-        size: formulaOf([mean]),
-      };
+    const { field, span } = condition;
+    const value = model.exact.get(field);
+    if (value === undefined) return undefined;
+    const [part] = field.support;
+    const integrand = value.complex ? norm(value, span) : value;
+    const form = [{ integrand, measure: { type: field.onFacets ? "ds" : "dx", part, span }, span }] as const;
+    const integral = (change: (components: readonly Node[]) => Node): Node =>
+      symbols.integrals.number(form, { place: "global" }, change);
+    const mean = graph.divide(
+      integral((components) => graph.root(graph.dot(components, components))),
+      integral(() => graph.one),
+    );
+    return {
+      kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
+      size: formulaOf([mean]),
+    };
   };
-  const remembered = fieldsIn(model.equations.flatMap(({ residual }) => residual), ["rate", "previous"]);
+  const remembered = fieldsIn(
+    model.equations.flatMap(({ residual }) => residual),
+    ["rate", "previous"],
+  );
   const isStart = ({ field, value }: Assignment): boolean =>
     remembered.includes(field) && value.uses.every((use) => !isFieldUse(use) || use.role === "exact");
   return {

@@ -19,14 +19,20 @@ function separation({ algebra: { graph, bases }, finished }: Lowered): (node: No
       if (!dependsOn(node, Depends.number | Depends.field)) return false;
       if (node.op !== "terminal") return undefined;
       const { terminal } = node;
-      return terminal.kind !== "number" || !["parameter", "level", "tolerance", "step"].includes(finished.numbers[terminal.slot].kind);
+      return (
+        terminal.kind !== "number" ||
+        !["parameter", "level", "tolerance", "step"].includes(finished.numbers[terminal.slot].kind)
+      );
     },
     (_, operands) => operands.includes(true),
   );
   const isNumber = (node: Node): boolean => (node.depends & ~(Depends.number | Depends.nonPolynomial)) === 0;
   const isColumn = (node: Node): boolean =>
     ["rate", "past", "unknown"].includes(bases.fields[basisOf(node)?.field ?? -1]?.descriptor.kind);
-  const single = (factor: Node, coefficient: Node): Separated => ({ terms: new Map([[factor, coefficient]]), rest: zero });
+  const single = (factor: Node, coefficient: Node): Separated => ({
+    terms: new Map([[factor, coefficient]]),
+    rest: zero,
+  });
   const whole = (rest: Node): Separated => ({ terms: new Map(), rest });
   const gather = (entries: readonly (readonly [Node, Node])[]): Map<Node, Node> => {
     const terms = new Map<Node, Node>();
@@ -44,12 +50,16 @@ function separation({ algebra: { graph, bases }, finished }: Lowered): (node: No
       return node.op === "add" || node.op === "multiply" ? undefined : whole(node);
     },
     (node, [first, second]) => {
-      if (node.op === "add") return { terms: gather([...first.terms, ...second.terms]), rest: graph.add(first.rest, second.rest) };
+      if (node.op === "add")
+        return { terms: gather([...first.terms, ...second.terms]), rest: graph.add(first.rest, second.rest) };
       const pairs = [...first.terms].flatMap((left) => [...second.terms].map((right) => [left, right]));
       const isLinear = pairs.every(([[a], [b]]) => a === one || b === one || (isNumber(a) && isNumber(b)));
       const isBounded = Math.min(first.terms.size, second.terms.size) <= 1 || pairs.length <= MOST_FACTORS;
       if (!isZero(first.rest) || !isZero(second.rest) || !isLinear || !isBounded) return whole(node);
-      return { terms: gather(pairs.map(([[a, f], [b, g]]) => [graph.multiply(a, b), graph.multiply(f, g)])), rest: zero };
+      return {
+        terms: gather(pairs.map(([[a, f], [b, g]]) => [graph.multiply(a, b), graph.multiply(f, g)])),
+        rest: zero,
+      };
     },
   );
 }
@@ -69,7 +79,8 @@ export function splitLoad(lowered: Lowered, load: readonly Piece[]): SplitLoad {
   const [recalled, rest]: Piece[][] = [[], []];
   for (const piece of load) {
     // A point may move.
-    const parts = piece.domain.point === undefined ? separate(piece.coefficient) : { terms: [], rest: piece.coefficient };
+    const parts =
+      piece.domain.point === undefined ? separate(piece.coefficient) : { terms: [], rest: piece.coefficient };
     let left = parts.rest;
     for (const [factor, coefficient] of parts.terms) {
       const basis = basisOf(factor);

@@ -9,7 +9,12 @@ import type { State } from "./state.js";
 
 type Addend = (target: Float64Array) => Promise<void>;
 
-function scaledVector(state: State, unknowns: readonly number[], kernels: readonly VectorKernel[], factor?: Formula): Addend {
+function scaledVector(
+  state: State,
+  unknowns: readonly number[],
+  kernels: readonly VectorKernel[],
+  factor?: Formula,
+): Addend {
   const { starts, size } = state.discretisation.offsets(unknowns);
   const [assembler, vector] = [new Assembler(state, kernels, starts), new Float64Array(size)];
   return async (target) => {

@@ -94,7 +94,7 @@ export interface Factorisation {
    * nonlinear iteration from 0. A later one need not be shown regular if the factors of an earlier one solve its system.
    */
   factorise(values: Float64Array, step?: number): Promise<void>;
-  /** Returns a solution whose residual has been checked, or throws. */
+  /** Returns a solution whose residual has been checked, or whose factors have passed many such checks; or throws. */
   solve(rightHandSide: Float64Array, accuracy?: Accuracy): Promise<Float64Array>;
   dispose(): Promise<void>;
   readonly effort?: Effort;

@@ -29,14 +29,16 @@ export function firstState(module: FormModule, options: StudyOptions): State {
 
 export function checkOnMesh(module: FormModule, options: StudyOptions): void {
   const state = firstState(module, options);
-  const equations = module.systems.flatMap(({ load, scaledLoads = [], recalled = [], linear, rest, preconditioner }) => [
-    ...load,
-    ...scaledLoads.flatMap(({ kernels }) => kernels),
-    ...recalled,
-    ...linear,
-    ...rest,
-    ...preconditioner,
-  ]);
+  const equations = module.systems.flatMap(
+    ({ load, scaledLoads = [], recalled = [], linear, rest, preconditioner }) => [
+      ...load,
+      ...scaledLoads.flatMap(({ kernels }) => kernels),
+      ...recalled,
+      ...linear,
+      ...rest,
+      ...preconditioner,
+    ],
+  );
   const exported = module.exports.flatMap((entry) => (entry.kind === "number" ? [] : entry.kernels));
   for (const kernel of [...equations, ...module.functionals, ...exported]) bindIntegral(state, kernel, 0);
   const interpolations = module.fields.flatMap(({ interpolation }) => interpolation ?? []);

@@ -226,8 +226,13 @@ export class System {
 
   /** Takes to the right side what the moves of the fixed unknowns do to the other rows. */
   private lift(right: Float64Array, values: Float64Array, moves: Float64Array): void {
-    const { rows, entries, places } = (this.fixedColumns ??= findFixedColumns(this.pattern, this.fixed, this.fixedRows));
-    for (let index = 0; index < rows.length; index++) right[rows[index]] -= values[entries[index]] * moves[places[index]];
+    const { rows, entries, places } = (this.fixedColumns ??= findFixedColumns(
+      this.pattern,
+      this.fixed,
+      this.fixedRows,
+    ));
+    for (let index = 0; index < rows.length; index++)
+      right[rows[index]] -= values[entries[index]] * moves[places[index]];
   }
 
   private get workload(): SystemStructure["workload"] {

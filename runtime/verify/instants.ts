@@ -21,7 +21,9 @@ export function instantsOf({ discretisation: { module }, numbers }: State): (Ins
   const { driver } = module;
   if (driver.kind !== "time") return [undefined];
   const { start, end, dt } = new Timeline(driver, numbers);
-  const isShort = module.fields.some(({ kind }) => kind === "past") || module.numbers.some((slot) => slot.kind === "time" && slot.back > 0);
+  const isShort =
+    module.fields.some(({ kind }) => kind === "past") ||
+    module.numbers.some((slot) => slot.kind === "time" && slot.back > 0);
   const step = isShort ? SHORT_STEP * (end - start) : dt;
   return SHARES.map((share) => ({ name: driver.name, t: start + share * (end - start), dt: step, isShort }));
 }
@@ -33,7 +35,11 @@ export function setInstant(state: State, { t, dt, isShort }: Instant, stretch = 
 }
 
 /** The power of dt by which a scheme's equation has been multiplied, seen in how its terms with dt grow. */
-export async function powerOfStep(state: State, instant: Instant, residual: () => Promise<Float64Array>): Promise<number> {
+export async function powerOfStep(
+  state: State,
+  instant: Instant,
+  residual: () => Promise<Float64Array>,
+): Promise<number> {
   const sizes: number[] = [];
   for (const stretch of [2, 1]) {
     setInstant(state, instant, stretch, 2);

@@ -76,12 +76,20 @@ class Trial {
 
   /** For each equation; those that share a test function share it. */
   private async powersOfStep(equations: readonly Equation[]): Promise<number[]> {
-    const { instant, starts, states: [state] } = this;
+    const {
+      instant,
+      starts,
+      states: [state],
+    } = this;
     const powers: number[] = [];
     for (const { tests } of equations) {
       const partners = equations.filter((other) => other.tests.some((field) => tests.includes(field)));
       const residual = (): Promise<Float64Array> =>
-        new Assembler(state, partners.flatMap((partner) => partner.residual), starts).addTo(new Float64Array(this.fixed.length));
+        new Assembler(
+          state,
+          partners.flatMap((partner) => partner.residual),
+          starts,
+        ).addTo(new Float64Array(this.fixed.length));
       const isScheme = instant && partners.some(({ differences }) => differences);
       powers.push(isScheme ? await powerOfStep(state, instant, residual) : 0);
     }
@@ -247,7 +255,9 @@ export async function verifyStatements(first: State, verification: Verification)
   const { module, mesh } = first.discretisation;
   const { equations, constraints } = verification;
   const checkable =
-    [...equations, ...constraints].some(({ missing }) => missing.length === 0) || verification.dirichlet.some(Boolean) || Boolean(verification.initial?.length);
+    [...equations, ...constraints].some(({ missing }) => missing.length === 0) ||
+    verification.dirichlet.some(Boolean) ||
+    Boolean(verification.initial?.length);
   const trials = checkable ? meshesFor(mesh).map((each) => new Trial(first, each)) : [];
   const instants = instantsOf(first);
   /** By instant, and then by mesh. */

@@ -23,11 +23,11 @@ function isInstalled() {
 export function openPeer(file) {
   const known = file && existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
   let installed;
-  return ({ name, problem, cells, solvers }) => {
+  return ({ name, problem, cells, solvers, script }) => {
     if (known[name] || !(installed ??= isInstalled())) return known[name];
     console.error(`${name}, DOLFINx ...`);
     const words = [problem, ...(cells ? [String(cells)] : []), ...(solvers ? ["--only", solvers] : [])];
-    const { stdout } = execute(PYTHON, [local("dolfinx_timing.py"), ...words], environment);
+    const { stdout } = execute(PYTHON, script ? [local(script)] : [local("dolfinx_timing.py"), ...words], environment);
     known[name] = JSON.parse(stdout.trim().split("\n").at(-1));
     if (file) writeFileSync(file, `${JSON.stringify(known, null, 2)}\n`);
     return known[name];

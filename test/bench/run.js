@@ -16,8 +16,9 @@ const repeat = (measure) => Array.from({ length: Number(flags.rounds) }, measure
 
 function solve({ name, file, cells, size, tolerance }, threads, env) {
   const level = weakform(file, ["--threads", String(threads), ...(cells ? ["--set", `m=${cells}`] : [])], env);
-  if (!(Math.abs(level.outputs.size - size) <= tolerance * size))
-    throw new Error(`${name}: size is ${level.outputs.size}, and should be ${size}`);
+  const found = level.outputs.size ?? level.errors.size;
+  if (!(Math.abs(found - size) <= tolerance * size))
+    throw new Error(`${name}: size is ${found}, and should be ${size}`);
   return level;
 }
 

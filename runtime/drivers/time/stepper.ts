@@ -2,7 +2,7 @@
 import type { State } from "../../assembly/state.js";
 import type { Pace, TimeDescriptor } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
-import { scaleInto } from "../../linalg/vectors.js";
+import { scaleInto, maxNorm } from "../../linalg/vectors.js";
 import type { History, Step } from "../../study/results.js";
 import { IterationFailure } from "../../systems/iteration/iterate.js";
 import { harderOf, NO_EFFORT, type Outcome, Sequence, type SequenceOptions } from "../../systems/sequence.js";
@@ -15,6 +15,9 @@ export interface StepperOptions extends Pick<SequenceOptions, "solver" | "clock"
   /** Solves the systems that do not depend on time. */
   readonly solveSteady: (systems: readonly number[]) => Promise<Outcome>;
 }
+
+/** Its square is still a number. */
+const UNBOUNDED = 1e140;
 
 export class Stepper {
   timeline: Timeline;
@@ -223,6 +226,8 @@ export class Stepper {
       this.moveTo(taken + 1, 0, advance.rate);
       this.solutionChanged();
       await this.solve("step");
+      if (!(maxNorm(state.solution) < UNBOUNDED))
+        throw new WeakformError("the solution has grown without bound; if the scheme is explicit, take more steps");
       outputs = await this.options.clock.time("evaluate", () =>
         this.recorder.record(timeline.at(taken + 1), timeline.dt),
       );

@@ -2,12 +2,15 @@
 import { newDoubles } from "../allocation.js";
 import type { Inverse, SolveRequest } from "../backend.js";
 import type { Accuracy, Effort, FieldRange } from "../solver.js";
-import { copyOf } from "../vectors.js";
+import { copyOf, maxNorm } from "../vectors.js";
 import { hasFaintField, refine, refinePrecisely } from "./refinement.js";
 import { emptyResidual, type Residual } from "./residual.js";
 import { solveWithRoughFactors } from "./rough-factors.js";
 import type { ScaledMatrix } from "./scaling.js";
 import { constantNullVector, diagnoseByProbe, diagnoseByRecovery, type Diagnosis, probeLoad } from "./singularity.js";
+
+/** Exact factors of a well-conditioned matrix that have served so many loads unrefined are checked on so few of the rest. */
+const TRUST = { after: 20, every: 10 };
 
 export class CheckedInverse {
   readonly method: Effort["method"];
@@ -25,6 +28,9 @@ export class CheckedInverse {
   stalled?: string;
   /** The last that refinement has measured. */
   backwardError = NaN;
+  /** The solves in a row that needed no refinement. */
+  private streak = 0;
+  private substitutions = 0;
 
   constructor(
     readonly matrix: ScaledMatrix,
@@ -57,6 +63,7 @@ export class CheckedInverse {
   async solve(vector: Float64Array, request?: SolveRequest): Promise<Float64Array> {
     const { iterations, stalled } = await this.inverse.solve(this.withoutIsolated(vector), request);
     this.iterations += iterations;
+    this.substitutions++;
     this.stalled = stalled;
     return this.withoutIsolated(vector);
   }
@@ -104,6 +111,12 @@ export class CheckedInverse {
     if (verdict !== "regular") return undefined;
     if (tolerance !== undefined && this.exact && !probe && weakest === undefined) return x;
     const delicate = weakest !== undefined || hasFaintField(this, x);
-    return (await (delicate ? refinePrecisely(this, x, b, diagonalErrors) : refine(this, x, b))) ? x : undefined;
+    // The backward error of exact factors is theirs, and hardly the load's.
+    const isTrusted = this.exact && !delicate && ++this.streak > TRUST.after && this.streak % TRUST.every !== 0;
+    if (isTrusted && Number.isFinite(maxNorm(x))) return x;
+    const { substitutions } = this;
+    const passes = await (delicate ? refinePrecisely(this, x, b, diagonalErrors) : refine(this, x, b));
+    if (!passes || this.substitutions > substitutions) this.streak = 0;
+    return passes ? x : undefined;
   }
 }
