@@ -85,6 +85,8 @@ export interface Accuracy {
   readonly around?: Float64Array;
   /** The solution is only for an estimate, with this relative error. */
   readonly tolerance?: number;
+  /** The solver may write the solution here, so that load after load allocates nothing. */
+  readonly into?: Float64Array;
 }
 
 /** The analysis of one sparsity pattern, and the factors of the last matrix given to it. */

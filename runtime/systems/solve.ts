@@ -57,7 +57,8 @@ async function solveAffine(system: System): Promise<number> {
   const { unknowns } = system;
   unknowns.solution.fill(0);
   try {
-    unknowns.solution.set(await system.step(await system.residual(system.scratch)));
+    const step = await system.step(await system.residual(system.scratch), unknowns.solution);
+    if (step !== unknowns.solution) unknowns.solution.set(step);
   } catch (error) {
     throw error instanceof SingularMatrixError ? explainSingular(system, error) : error;
   }

@@ -196,8 +196,8 @@ export class System {
     return vector;
   }
 
-  /** The Newton step for the current residual, which also takes the fixed unknowns to their values. */
-  async step(residual: Float64Array): Promise<Float64Array> {
+  /** The Newton step for the current residual, which also takes the fixed unknowns to their values. It may be put `into` an array. */
+  async step(residual: Float64Array, into?: Float64Array): Promise<Float64Array> {
     const { pattern, matrix, parts, fixed, prescribed } = this;
     const { jacobian } = this.assemblers;
     const { solution } = this.unknowns;
@@ -219,7 +219,7 @@ export class System {
       else entries.exchange(matrix);
     });
     await this.factorise();
-    const step = await this.substitute(this.withFixedRows(right), this.affine ? {} : { around: solution });
+    const step = await this.substitute(this.withFixedRows(right), this.affine ? { into } : { around: solution });
     fixedRows.forEach((row, index) => (step[row] = moves[index]));
     return step;
   }

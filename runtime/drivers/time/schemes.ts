@@ -179,7 +179,8 @@ export function bdf(stages: Stages, order: number, starter?: Scheme, giveUp?: ()
 
 /** The share of a step over which the first rate is found. */
 const INSTANT = 1e-4;
-const MOST_CORRECTIONS = 8;
+/** Corrections that shrink more slowly are noise, or belong to what decays within that share. */
+const SLOWEST = 0.6;
 
 /**
  * Brings the solution to meet the constraints and Dirichlet data at the start, and gives a rate with which it meets
@@ -189,12 +190,14 @@ async function consistentStart(stages: Stages): Promise<Float64Array> {
   const { solution } = stages;
   const settle = async (base: Float64Array, guess?: Float64Array): Promise<Float64Array> => {
     let rate = guess;
-    for (let count = 0; count < MOST_CORRECTIONS; count++) {
+    for (let count = 0, last = Infinity; ; count++) {
       const before = solution.slice();
       rate = await solveFrom(stages, 0, 1 / INSTANT, base, rate);
-      if (count > 0 && gap(stages, solution, before, FAINT) <= SETTLED) break;
+      const change = gap(stages, solution, before, FAINT);
+      if (count === 0) continue;
+      if (change <= SETTLED || !(change < SLOWEST * last)) return rate;
+      last = change;
     }
-    return rate as Float64Array;
   };
   await settle(solution.slice());
   const first = solution.slice();

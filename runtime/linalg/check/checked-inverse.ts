@@ -102,11 +102,12 @@ export class CheckedInverse {
     return this.stalled ? { verdict: "unclear" } : diagnoseByProbe(this, response);
   }
 
-  private async solveAndRefine(b: Float64Array, { tolerance }: Accuracy): Promise<Float64Array | undefined> {
+  private async solveAndRefine(b: Float64Array, { tolerance, into }: Accuracy): Promise<Float64Array | undefined> {
     if (!this.exact) this.diagnosis ??= await this.diagnoseIteration();
     if (this.diagnosis && this.diagnosis.verdict !== "regular") return undefined;
     const probe = this.diagnosis ? undefined : probeLoad(this, this.residual.vector);
-    const x = await this.solve(copyOf(b), { second: probe, fresh: true });
+    into?.set(b);
+    const x = await this.solve(into ?? copyOf(b), { second: probe, fresh: true });
     const { verdict, weakest, diagonalErrors } = (this.diagnosis ??= await diagnoseByProbe(this, probe!));
     if (verdict !== "regular") return undefined;
     if (tolerance !== undefined && this.exact && !probe && weakest === undefined) return x;
