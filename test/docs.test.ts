@@ -74,6 +74,13 @@ test("eigenvalues and stability", async () => {
   expect(outputs[4].match(/Passed/g)).toHaveLength(2);
 });
 
+test("time", async () => {
+  const { outputs } = await follow("docs/time.md");
+  expect(lastRow(outputs[0], "rate")).toBeGreaterThan(1.9);
+  expect(outputs[1]).toContain("No fault found; 2 of 2");
+  expect(outputs[3][0].outputs.centre).toBeCloseTo(Math.cos(Math.SQRT2 * Math.PI), 1);
+});
+
 test("the tutorial", async () => {
   const { cwd, outputs } = await follow("docs/tutorial.md");
   expect(lastRow(outputs[0], "rate")).toBeCloseTo(1, 1);

@@ -4,6 +4,7 @@ import { WeakformError } from "../errors.js";
 import { addProduct, type SparsityPattern } from "../linalg/sparse.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { Assembler } from "./assembler.js";
+import { allocate } from "./executor.js";
 import { buildPattern } from "./pattern.js";
 import type { State } from "./state.js";
 
@@ -16,7 +17,10 @@ function scaledVector(
   factor?: Formula,
 ): Addend {
   const { starts, size } = state.discretisation.offsets(unknowns);
-  const [assembler, vector] = [new Assembler(state, kernels, starts), new Float64Array(size)];
+  const [assembler, vector] = [
+    new Assembler(state, kernels, starts),
+    new Float64Array(allocate(state.discretisation, 8 * size)),
+  ];
   return async (target) => {
     const [value] = factor ? await state.formula(factor) : [1];
     if (!Number.isFinite(value)) {
@@ -37,7 +41,7 @@ function recalledProduct(state: State, unknowns: readonly number[], kernels: rea
   const { starts, size } = discretisation.offsets(fields);
   const assembler = new Assembler(state, kernels, starts);
   const { rowStarts, columns } = buildPattern(discretisation, fields, assembler.bindings);
-  const [values, vector] = [new Float64Array(columns.length), new Float64Array(size)];
+  const [values, vector] = [new Float64Array(allocate(discretisation, 8 * columns.length)), new Float64Array(size)];
   const rowsOf = (field: number): SparsityPattern => ({
     size: discretisation.space(field).size,
     rowStarts: rowStarts.subarray(starts.get(field)),

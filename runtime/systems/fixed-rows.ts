@@ -66,23 +66,3 @@ export function findIdleRow(
   };
   return rows.find((row) => isIdleIn(row, 0, size) && fields.every(({ start, end }) => isIdleIn(row, start, end)));
 }
-
-/** The entries of free rows in fixed columns, with each one's row and its column's place among `fixedRows`. */
-export function findFixedColumns(
-  { size, rowStarts, columns }: SparsityPattern,
-  fixed: Uint8Array,
-  fixedRows: Int32Array,
-): Record<"rows" | "entries" | "places", Int32Array> {
-  const placeOf = new Int32Array(size);
-  fixedRows.forEach((row, place) => (placeOf[row] = place));
-  const [rows, entries]: number[][] = [[], []];
-  for (let row = 0; row < size; row++) {
-    for (let entry = rowStarts[row], end = fixed[row] ? 0 : rowStarts[row + 1]; entry < end; entry++) {
-      if (!fixed[columns[entry]]) continue;
-      rows.push(row);
-      entries.push(entry);
-    }
-  }
-  const places = Int32Array.from(entries, (entry) => placeOf[columns[entry]]);
-  return { rows: Int32Array.from(rows), entries: Int32Array.from(entries), places };
-}

@@ -24,7 +24,7 @@ import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { indicesWhere } from "../mesh/indices.js";
-import { eliminate, findIdleRow, findFixedColumns, FixedEntries } from "./fixed-rows.js";
+import { eliminate, findIdleRow, FixedEntries } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 /** Of a nonlinear iteration. */
@@ -60,7 +60,7 @@ export class System {
   /** Where the matrix is the linear part: what must be out of it while the solver reads it. */
   private lent?: FixedEntries;
   private fixedRows: Int32Array = new Int32Array(0);
-  private fixedColumns?: ReturnType<typeof findFixedColumns>;
+  private fixedEntries?: FixedEntries;
   private factorisation?: Factorisation;
   private factorised = false;
   /** The Jacobians of the present solve. */
@@ -198,11 +198,10 @@ export class System {
 
   /** The Newton step for the current residual, which also takes the fixed unknowns to their values. It may be put `into` an array. */
   async step(residual: Float64Array, into?: Float64Array): Promise<Float64Array> {
-    const { pattern, matrix, parts, fixed, prescribed } = this;
+    const { pattern, matrix, parts, fixed, fixedRows, prescribed } = this;
     const { jacobian } = this.assemblers;
     const { solution } = this.unknowns;
     const right = this.scratch;
-    const { fixedRows } = this;
     const moves = Float64Array.from(fixedRows, (row) => prescribed[row] - solution[row]);
     await this.clock.time("assemble", async () => {
       const varies = jacobian.bindings.length > 0;
@@ -210,9 +209,11 @@ export class System {
       if (!this.factorised && matrix !== parts.linear) matrix.set(parts.linear);
       if (varies) await jacobian.addTo(matrix);
       negate(residual, right);
-      if (moves.some((move) => move !== 0)) this.lift(right, varies ? matrix : parts.linear, moves);
-      if (this.factorised || this.conditions.length === 0) return;
-      const entries = new FixedEntries(pattern, fixed);
+      if (this.conditions.length === 0) return;
+      const entries = this.factorised ? (this.fixedEntries as FixedEntries) : new FixedEntries(pattern, fixed);
+      this.fixedEntries = entries;
+      if (moves.some((move) => move !== 0)) this.lift(right, varies ? matrix : parts.linear, entries.rows);
+      if (this.factorised) return;
       const idle = findIdleRow(pattern, matrix, fixed, this.fields, entries.rows);
       if (idle !== undefined) throw new SingularMatrixError(idle);
       if (matrix === parts.linear) this.lent = entries;
@@ -225,14 +226,15 @@ export class System {
   }
 
   /** Takes to the right side what the moves of the fixed unknowns do to the other rows. */
-  private lift(right: Float64Array, values: Float64Array, moves: Float64Array): void {
-    const { rows, entries, places } = (this.fixedColumns ??= findFixedColumns(
-      this.pattern,
-      this.fixed,
-      this.fixedRows,
-    ));
-    for (let index = 0; index < rows.length; index++)
-      right[rows[index]] -= values[entries[index]] * moves[places[index]];
+  private lift(right: Float64Array, values: Float64Array, rows: Int32Array): void {
+    const { pattern, fixed, prescribed, unknowns } = this;
+    const { rowStarts, columns } = pattern;
+    for (const row of rows) {
+      for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+        const column = columns[entry];
+        if (fixed[column]) right[row] += values[entry] * (unknowns.solution[column] - prescribed[column]);
+      }
+    }
   }
 
   private get workload(): SystemStructure["workload"] {
