@@ -3,6 +3,9 @@
 import { Doubles, Ints } from "../../direct/wasm/arrays";
 import { Accumulator, Output, Rows } from "./rows";
 
+/** The share of a row's dropped entries that its pivot gains. All would keep a definite matrix so (Ajiz and Jennings). */
+const COMPENSATION = 0.2;
+
 function push(heap: Ints, length: i32, value: i32): void {
   let place = length;
   for (; place > 0 && heap[(place - 1) >> 1] > value; place = (place - 1) >> 1) heap[place] = heap[(place - 1) >> 1];
@@ -55,15 +58,17 @@ export function factoriseIncompletely(
       marks[column] = row + 1;
     }
     const floor = (smallest * smallest) / weights[row];
+    let lost: f64 = 0;
     while (length > 0) {
       const column = pop(heap, --length);
       let value = sums[column];
       sums[column] = 0;
       const isSmall = value * value * weights[column] < floor;
-      if (column == row) {
-        pivots[row] = at;
-        value = isSmall ? copysign(weights[row] / sqrt(smallest), value) : 1 / value;
-      } else if (isSmall) continue;
+      if (column == row) pivots[row] = at;
+      else if (isSmall) {
+        lost += abs(value) * sqrt(weights[column] / weights[row]);
+        continue;
+      }
       if (at == factors.limit) return -1;
       if (column < row) {
         value *= values[pivots[column]];
@@ -79,6 +84,9 @@ export function factoriseIncompletely(
       columns[at] = column;
       values[at++] = value;
     }
+    const pivot = values[pivots[row]];
+    const size = abs(pivot) + COMPENSATION * lost;
+    values[pivots[row]] = copysign(size * weights[row] < smallest ? weights[row] / sqrt(smallest) : 1 / size, pivot);
     factors.starts[row + 1] = at;
     if (products > most) return -1;
   }
