@@ -9,10 +9,9 @@ import type { Mesh } from "../mesh/mesh.js";
 import { entitiesOf, type Space } from "../space/space.js";
 
 const ROUNDING = 1e-12;
-const SAMPLED_CELLS = 1500;
+const SAMPLED_CELLS = 800;
 /** For each vertex of a large mesh, by its dimension, the entities of each dimension. */
 const IN_SIMPLICES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
-
 const IN_BOXES = [[1], [1, 1], [1, 2, 1], [1, 3, 3, 1]];
 
 function kindOf({ element: { global, mapping, continuity, transformation }, facets }: Space): FieldSpace["kind"] {
@@ -113,7 +112,6 @@ function countLayers({ cells, cellCount, coordinates, dimension }: Mesh, axis: n
   return Math.max(1, ...layers);
 }
 
-/** Of the unknowns in a layer of cells, the share on one of its sides. Without any, the layer itself separates. */
 function sideShare({ element, mesh, facets }: Space): number {
   const { dimension, cell } = mesh;
   const entities = cell.isProduct ? IN_BOXES : IN_SIMPLICES;
@@ -141,7 +139,7 @@ export function describeSpace(space: Space): FieldSpace {
     nodesPerCell: element.size,
     innerNodes: space.facets || element.global ? 0 : element.dofsPerEntity[dimension],
     fromVertices: holdsVertexFunctions ? (allocate) => fromVertices(space, kind === "flux", allocate) : undefined,
-    sections: () =>
-      Array.from({ length: dimension }, (_, axis) => ({ share: sideShare(space), layers: countLayers(mesh, axis) })),
+    sideShare: sideShare(space),
+    layers: () => Array.from({ length: dimension }, (_, axis) => countLayers(mesh, axis)),
   };
 }

@@ -28,8 +28,10 @@ export interface FieldSpace {
    * It is written to the arrays that `allocate` gives for at most so many entries.
    */
   readonly fromVertices?: (allocate: (entries: number) => SparseRows) => void;
-  /** For each axis, the share of the unknowns that would separate the others at the middle, and the cells across. */
-  sections(): { readonly share: number; readonly layers: number }[];
+  /** Of the unknowns in a layer of cells, the share on one of its sides. Without any, the layer itself separates. */
+  readonly sideShare: number;
+  /** For each axis, the cells across the mesh. */
+  layers(): number[];
 }
 
 /** The position as a member of a field that has rigid motions, which for a nodal basis is where its nodes are. */

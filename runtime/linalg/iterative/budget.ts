@@ -8,8 +8,9 @@ const SMALL_WORK = 1.5e8;
 const START_WORK = 6e7;
 /** The share of the direct solver's work that may be lost on an attempt. */
 const STAKE = 0.2;
-/** Of a method's usual work, the share that is spent before its failure shows. */
+/** Of a method's usual work, the share that is spent before its failure shows, and of the direct solver's, the most that this may be. */
 const SETUP_SHARE = 0.3;
+const RISK = 0.25;
 /** Of a method's usual work, the share of each further solve. */
 const SOLVE_SHARE = 0.5;
 /** Old factors serve a changed matrix for about this many substitutions. */
@@ -43,7 +44,7 @@ export class Budget {
   /** Whether little would be lost if such a method failed. */
   risks(work: number): boolean {
     const { matrices, solves } = this.expected;
-    return !this.rivalled || START_WORK + SETUP_SHARE * work < STAKE * this.direct(matrices, solves);
+    return !this.rivalled || START_WORK + SETUP_SHARE * work < RISK * this.direct(matrices, solves);
   }
 
   /** Whether to go on with one solve, which has taken `spent` and is likely to take `left` more. */

@@ -24,11 +24,9 @@ const LARGEST_FRONT = 20_000;
 export function predictDirectCost({ pattern, fields }: SystemStructure): DirectCost {
   const { size, rowStarts } = pattern;
   const counted = fields.filter(({ space }) => space && space.kind !== "global");
-  const sections = counted.map(({ space }) => space!.sections());
   // Fields without unknowns on the facets are separated by a layer of cells, unless another field does it for them.
-  const onSides =
-    counted.reduce((sum, { start, end }, field) => sum + (end - start) * sections[field][0].share, 0) || size;
-  const layers = sections[0]?.map(({ layers }) => layers) ?? [];
+  const onSides = counted.reduce((sum, { start, end, space }) => sum + (end - start) * space!.sideShare, 0) || size;
+  const layers = counted[0]?.space!.layers() ?? [];
   const apart = fields.length === 1 && !componentsCouple(pattern, fields[0]) ? fields[0].blockSize : 1;
   const pieces = layers.map(() => 1);
   let [flops, entries, front] = [0, 0, 0];

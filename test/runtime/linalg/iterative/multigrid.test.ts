@@ -4,11 +4,23 @@ import { expectRelative, root, runForm } from "../../../support/forms.js";
 import * as problems from "./problems.js";
 
 const { cube, curlCurl, diffusion, elasticity, floating, mixed, poisson, solve, square, stokes, transport } = problems;
+const { gridWith, mapped } = problems;
+const [quadrilaterals, hexahedra] = [gridWith(square, "shape=quadrilateral"), gridWith(cube, "shape=hexahedron")];
+const wave = "[y[0], y[1] + 0.2*sin(3*y[0])]";
 const closed = "dirichlet dot(u, n) = 0 on boundary()";
 
 function expectSame(actual, expected) {
   expect(Object.keys(expected).length).toBeGreaterThan(0);
   for (const name of Object.keys(expected)) expectRelative(actual[name], expected[name], 1e-8, name);
+}
+
+async function expectScalable(_, source, set, most) {
+  const coarse = await solve("iterative", source, set);
+  expectSame(coarse.figures, (await solve("direct", source, set)).figures);
+  const fine = await solve("iterative", source, { ...set, m: 2 * set.m });
+  expect(fine.method).toBe("iterative");
+  expect(fine.iterations).toBeGreaterThan(5);
+  expect(fine.iterations).toBeLessThanOrEqual(Math.min(most, 1.4 * coarse.iterations));
 }
 
 describe("an iteration gives the direct solver's figures, in a number of steps that refinement hardly raises", () => {
@@ -34,14 +46,18 @@ describe("an iteration gives the direct solver's figures, in a number of steps t
     ["HDG in 3D", cube + problems.hybridMixed("vector(DG(k))", 1), { m: 3 }, 50],
     ["a broken flux", square + problems.hybridMixed("broken(RT(k))", 0), { m: 10 }, 40],
     ["a gradient as a field of its own", square + problems.withGradient, { m: 20 }, 25],
-  ])("%s", async (_, source, set, most) => {
-    const coarse = await solve("iterative", source, set);
-    expectSame(coarse.figures, (await solve("direct", source, set)).figures);
-    const fine = await solve("iterative", source, { ...set, m: 2 * set.m });
-    expect(fine.method).toBe("iterative");
-    expect(fine.iterations).toBeGreaterThan(5);
-    expect(fine.iterations).toBeLessThanOrEqual(Math.min(most, 1.4 * coarse.iterations));
-  });
+    ["Q2", quadrilaterals + poisson, { m: 10, k: 2 }, 20],
+    ["elasticity on hexahedra", hexahedra + elasticity(0.3), { m: 5 }, 30],
+    ["RT1 on curved quadrilaterals", mapped(quadrilaterals, wave, ", order=2") + mixed("RT(1)"), { m: 10, k: 2 }, 25],
+    ["P2 on curved triangles", mapped(square, wave, ", order=2") + transport("u"), { m: 10, k: 2 }, 25],
+    [
+      "elasticity on a periodic strip",
+      gridWith(square, "periodic=[false, true]") + elasticity(0.3),
+      { m: 16, k: 2 },
+      35,
+    ],
+    ["RT0 on periodic hexahedra", gridWith(hexahedra, "periodic=[false, true, true]") + mixed("RT(0)"), { m: 4 }, 25],
+  ])("%s", expectScalable);
 
   test("Darcy flow with a multiplier on a coarser boundary", async () => {
     const run = (method) =>

@@ -4,6 +4,9 @@ import { runSource } from "../../../support/forms.js";
 
 export const square = "mesh rectangle([0, 0], [1, 1], cells=m)\nzero = [0, 0]\ndown = [0, -1]";
 export const cube = "mesh box([0, 0, 0], [1, 1, 1], cells=m)\nzero = [0, 0, 0]\ndown = [0, 0, -1]";
+export const gridWith = (mesh, option) => mesh.replace("cells=m", `cells=m, ${option}`);
+export const mapped = (mesh, image, options = "") =>
+  `bend(y) = ${image}\n${mesh.replace(/mesh (.*)/, `mesh mapped($1, bend${options})`)}`;
 const inclusion = "a = conditional(max(abs(x[0] - 0.5), max(abs(x[1] - 0.5), abs(x[dim - 1] - 0.5))) < 0.25, c, 1)";
 
 export const poisson = `

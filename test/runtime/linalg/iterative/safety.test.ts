@@ -9,6 +9,7 @@ import {
   diffusion,
   elasticity,
   floating,
+  mapped,
   mixed,
   poisson,
   solve,
@@ -17,7 +18,6 @@ import {
   transport,
 } from "./problems.js";
 
-const mapped = (mesh, image) => `bend(y) = ${image}\n${mesh.replace(/mesh (.*)/, "mesh mapped($1, bend)")}`;
 const graded = mapped(cube, "[y[0]^4, y[1]^4, y[2]^4]");
 const thin = mapped(cube, "[y[0], y[1], y[2]/1000]");
 /** The inclusion follows the mesh, so its jump needs no finer rule. */
