@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CholeskyDecomposition, inverse, Matrix, SingularValueDecomposition } from "ml-matrix";
+import { CholeskyDecomposition, inverse, SingularValueDecomposition } from "ml-matrix";
 import { expect, test } from "vitest";
 import { compile, link } from "../../dist/cli/index.js";
 import { workspace } from "../support/command.js";
-import { expectRelative, root } from "../support/forms.js";
+import { expectRelative, root, denseExport } from "../support/forms.js";
 import { slow } from "../support/slow.js";
 
 const { folder, weakform } = workspace();
@@ -67,16 +67,7 @@ test.each([
 ])("the constant of %s is that of a dense decomposition", async (_, space, form, kernel) => {
   const source = `mesh rectangle([0, 0], [1, 1], cells=3)\nunknown u in ${space} test v\nequation ${form} == 0\n`;
   const problem = link(await compile(`${source}export A = ${form}\nexport M = (dot(grad(u), grad(v)) + u*v)*dx`));
-  const [A, M] = await Promise.all(
-    ["A", "M"].map(async (name) => {
-      const { size, rowStarts, columns, values } = await problem.assemble(name);
-      const matrix = Matrix.zeros(size, size);
-      for (let row = 0; row < size; row++)
-        for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
-          matrix.set(row, columns[entry], values[entry]);
-      return matrix;
-    }),
-  );
+  const [A, M] = [await denseExport(problem, "A"), await denseExport(problem, "M")];
   const factor = inverse(new CholeskyDecomposition(M.add(M.transpose()).mul(0.5)).lowerTriangularMatrix);
   const { diagonal } = new SingularValueDecomposition(factor.mmul(A).mmul(factor.transpose()));
   const [level] = (await examine(source, "--levels", "1")).levels;

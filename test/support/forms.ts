@@ -1,5 +1,6 @@
 // Compiles and runs .form programs in the test's own process, from the built package.
 import { fileURLToPath } from "node:url";
+import { Matrix } from "ml-matrix";
 import { expect } from "vitest";
 import { compile, compileFile, study } from "../../dist/cli/index.js";
 
@@ -26,4 +27,14 @@ export function expectRelative(actual, expected, tolerance, label = "") {
   expect(Math.abs(actual - expected), `${label}: ${actual} against ${expected}`).toBeLessThanOrEqual(
     tolerance * Math.abs(expected),
   );
+}
+
+/** An exported matrix of a linked problem, as a dense one. */
+export async function denseExport(problem, name) {
+  const { size, rowStarts, columns, values } = await problem.assemble(name);
+  const matrix = Matrix.zeros(size, size);
+  for (let row = 0; row < size; row++)
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
+      matrix.set(row, columns[entry], values[entry]);
+  return matrix;
 }

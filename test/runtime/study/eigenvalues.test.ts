@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { compile, link } from "../../../dist/cli/index.js";
 import { embeddedSolver } from "../../../dist/runtime/linalg/embedded.js";
 import { pictures } from "../../../dist/report/index.js";
-import { expectRelative, runForm, runSource, runWarned } from "../../support/forms.js";
+import { expectRelative, runForm, runSource, runWarned, denseExport } from "../../support/forms.js";
 
 const { PI } = Math;
 const square = (cells, more = "") => `mesh rectangle([0, 0], [1, 1], cells=${cells}${more})\n`;
@@ -73,16 +73,7 @@ describe("a spectrum", () => {
       square(4, ", diagonal=crossed") + laplace(`count=${count}, near=${near}`, { space: "P(1)", walls: forms });
     const problem = link(await compile(source));
     await problem.solve();
-    const [A, B] = await Promise.all(
-      ["A", "B"].map(async (name) => {
-        const { size, rowStarts, columns, values } = await problem.assemble(name);
-        const matrix = Matrix.zeros(size, size);
-        for (let row = 0; row < size; row++)
-          for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++)
-            matrix.set(row, columns[entry], values[entry]);
-        return matrix;
-      }),
-    );
+    const [A, B] = [await denseExport(problem, "A"), await denseExport(problem, "B")];
     const expected = new EigenvalueDecomposition(inverse(B).mmul(A)).realEigenvalues
       .sort((a, b) => Math.abs(a - near) - Math.abs(b - near))
       .slice(0, count)
