@@ -81,8 +81,12 @@ export function lowerFieldOutput(
     onFacets ? { place: "facets", part } : { place: "cells", ties: { kind: "cell" }, part },
   );
   const domain = symbols.domain({ type: !onFacets ? "dx" : isInterior ? "dS" : "ds", span }, value);
-  const degrees = nodes.map((node) =>
-    dependsOn(node, Depends.data) ? Math.max(node.fieldDegree, symbols.order(onFacets), 2) : node.degree,
+  // On a curved cell, x itself has the degree of the map.
+  const stretch = (node: Node): number => (dependsOn(node, Depends.position) ? symbols.geometry.order : 1);
+  const degrees = nodes.map(
+    (node) =>
+      stretch(node) *
+      (dependsOn(node, Depends.data) ? Math.max(node.fieldDegree, symbols.order(onFacets), 2) : node.degree),
   );
   const jumps = value.uses.some(
     (use) => !use.nonlocal && (use.twoValued || use.subject === "n" || use.subject === "hE"),

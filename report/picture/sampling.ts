@@ -51,6 +51,10 @@ function interpolantOf(field: SampledField, cell: ReferenceCell, entities: Int32
     bytes: samples.byteLength + rows.byteLength,
     evaluate(entity, points, first, result, place) {
       if (entity < 0 || entity >= rows.length || rows[entity] < 0) return;
+      if (degree === 0) {
+        for (let at = 0; at < components; at++) result[place * components + at] = samples[rows[entity] * size + at];
+        return;
+      }
       for (let axis = 0; axis < dimension; axis++) {
         const steps = degree * points[first + axis];
         for (let order = 0, at = (3 - dimension + axis) * stride; order < degree; order++, at++)

@@ -97,7 +97,7 @@ export interface SampledField {
   readonly degree: number;
   readonly continuous: boolean;
   readonly on: "cells" | "facets";
-  /** For an unknown, how its element is mapped. */
+  /** For an unknown that is no `Real`, how its element is mapped. */
   readonly mapping?: Mapping;
   /** If it is an unknown in one of several modes: that unknown's name, and the eigenvalue. */
   readonly mode?: { readonly of: string; readonly index: number; readonly eigenvalue: string; readonly value: string };

@@ -23,7 +23,7 @@ function sampledField(field: DiscreteField): SampledField {
     name: descriptor.name,
     shape: descriptor.space.shape,
     degree: element.polynomialDegree + (isRational ? 1 : 0),
-    mapping: element.mapping,
+    mapping: element.global ? undefined : element.mapping,
     continuous: element.continuity === "value",
     on: facets ? "facets" : "cells",
     entities: entitiesOf(field.space),

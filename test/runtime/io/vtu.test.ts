@@ -6,12 +6,15 @@ import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { cellsVtu, facetsVtu } from "../../../runtime/io/vtu.js";
 import { box, interval, productGrid, rectangle } from "../../../runtime/mesh/generate/generators.js";
 import { joinSides } from "../../../runtime/mesh/periodic/seams.js";
+import { workspace } from "../../support/command.js";
 import { skewedGrid } from "../../support/products.js";
 import { awkward, entitiesWhere, fieldOf, ring, shuffled, snapshotOf } from "../../support/snapshots.js";
 import { type Grid, meshioPython, noMeshio, pythonWith, readWithMeshio } from "../../support/vtu.js";
 
 const folder = mkdtempSync(join(tmpdir(), "weakform-vtu-"));
 afterAll(() => rmSync(folder, { recursive: true }));
+
+const { folder: inputs, weakform } = workspace();
 
 let saved = 0;
 function save(chunks: Iterable<Uint8Array>): string {
@@ -122,6 +125,15 @@ describe("read back by meshio", () => {
     ]);
     for (const { points, pointData } of facets)
       points.forEach((x, point) => expect(pointData.g[point][0]).toBeCloseTo(power(1)(x)[0], 13));
+  });
+
+  test("an output has the degree that a polynomial in x has on a curved cell", async () => {
+    const cwd = inputs({
+      "a.form":
+        "mesh sector(1, 0, 1, cells=1, order=2)\nunknown u in P(1) test v\nequation u*v*dx == v*dx\noutput w = x[0]^2",
+    });
+    expect((await weakform(["run", "a.form", "--out", "out"], { cwd })).status).toBe(0);
+    expect(readWithMeshio(join(cwd, "out", "a-0.vtu"))[0].cells[0]).toHaveLength(15);
   });
 
   test("jumps, regions, indicators and padded components", () => {
