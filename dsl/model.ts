@@ -49,7 +49,7 @@ export interface Eigenvalue {
   readonly select: Expression;
 }
 
-/** A "rate", the time derivative of an unknown, comes with a use of its value. */
+/** A "rate", the time derivative of an unknown, comes with a use of its value at the same step. */
 export type Role = "value" | "test" | "lagged" | "reference" | "exact" | "rate" | "previous";
 
 /** Numbers that time stepping sets: the time, the step, and what is gathered over the steps. */

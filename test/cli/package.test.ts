@@ -147,6 +147,16 @@ await studyWithReport(mine, { parameters: { laod: 3 } });`,
     );
   });
 
+  test("gives them types for the outputs of a time step", () => {
+    writeFileSync(join(folder, "timed.form"), `${userFile}\ntime t, end=1, steps=2\n`);
+    weakform("compile", "timed.form", "--out", "generated");
+    const program = `import { link } from "weakform/runtime";
+import timed from "./generated/timed.js";
+const mean: number | null = (await link(timed).step()).outputs.mean;
+await link(timed).solve({ onStep: ({ outputs }) => outputs.maen });`;
+    expect(typeErrors(program, "--module", "nodenext")).toEqual([expect.stringMatching(/^program.ts\(4,.*'maen'/)]);
+  });
+
   describe("the Vite plugin", () => {
     async function bundle(name, form) {
       const application = join(folder, name);

@@ -19,12 +19,11 @@ const changes = (entry: Use): boolean =>
     ? isSolvedFor(entry.subject) && entry.role !== "exact" && entry.role !== "test"
     : entry.subject === "time";
 
-/** An unknown that is read at this step has its rate read too. */
 const withRates = (uses: readonly Use[]): Use[] =>
   mergeUses([
     ...uses,
     ...uses
-      .filter((entry) => isFieldUse(entry) && changes(entry) && entry.role !== "previous")
+      .filter((entry) => isFieldUse(entry) && changes(entry))
       .map((entry) => ({ ...entry, role: "rate" as const })),
   ]);
 
@@ -87,7 +86,7 @@ function previous(operand: Expression, steps: number, span: Span): Expression {
   forbidTest(operand, "previous");
   forbidResults(operand, "previous");
   return mapUses(build({ op: "previous", steps }, [operand], operand.shape, span), (entry) =>
-    isFieldUse(entry) && entry.role !== "exact" ? { ...entry, role: "previous" } : entry,
+    isFieldUse(entry) && entry.role !== "exact" && entry.role !== "rate" ? { ...entry, role: "previous" } : entry,
   );
 }
 

@@ -55,7 +55,7 @@ function gap({ evolving, solution }: Stages, first: Float64Array, second: Float6
   const sizes = evolving.map(([start, end]) =>
     Math.max(...[solution, first, second].map((vector) => maxNorm(vector.subarray(start, end)))),
   );
-  const least = Math.max(Number.MIN_VALUE, floor * Math.max(...sizes));
+  const least = Math.max(Number.MIN_VALUE, floor > 0 ? floor * maxNorm(solution) : 0);
   let largest = 0;
   evolving.forEach(([start, end], field) => {
     const size = Math.max(sizes[field], least);
@@ -111,7 +111,7 @@ export function radau(stages: Stages, count: 2 | 3): Scheme {
     const first = solution.slice();
     const values: Float64Array[] = [];
     let rates = times.map(() => lastRate);
-    let [least, stalls] = [Infinity, 0];
+    let [least, leastOverall, stalls] = [Infinity, Infinity, 0];
     for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
       const old = rates;
       rates = [];
@@ -128,11 +128,14 @@ export function radau(stages: Stages, count: 2 | 3): Scheme {
       }
       const change = (floor: number): number =>
         Math.max(...rates.map((rate, stage) => gap(stages, rate, old[stage], floor)));
-      const now = change(0);
+      const [now, overall] = [change(0), change(FAINT)];
       [least, stalls] = now < 0.9 * least ? [now, 0] : [least, stalls + 1];
-      if (now <= SETTLED || (stalls >= 2 && (least <= NOISY ? now <= NOISY : change(FAINT) <= 1e3 * SETTLED)))
-        return { rate: rates[count - 1], accept: () => (lastRate = rates[count - 1]) };
-      if (stalls > 2 * count + 4 && change(FAINT) > NOISY) break;
+      leastOverall = Math.min(leastOverall, overall);
+      // A field that is all noise never settles, but nor does it grow.
+      const isStuck = stalls > 2 * count + 2;
+      const isNoise = isStuck ? overall <= Math.min(NOISY, 10 * leastOverall) : stalls >= 2 && now <= NOISY;
+      if (now <= SETTLED || isNoise) return { rate: rates[count - 1], accept: () => (lastRate = rates[count - 1]) };
+      if (isStuck && overall > NOISY) break;
     }
     throw new UnsettledStages("the stages of the Radau step do not converge; take more steps");
   };

@@ -94,6 +94,21 @@ output drop = at(p, [0, 0.5]) - at(p, [1, 0.5])`;
   for (const step of [80, 81]) expect(history.outputs.drop[step]).toBeCloseTo(0, 5);
 });
 
+test.each(["crank_nicolson", "bdf(3)", "radau(2)"])(
+  "%s leaves a fluid at rest, whose velocity is all noise",
+  async (scheme) => {
+    const source = `${grid}
+unknown u in vector(P(2)) test v
+unknown p in P(1) test q
+equation (dot(Dt(u) + grad(u)*u, v) + inner(grad(u), grad(v))/100 - p*div(v) - q*div(u) + 981*exp(t)*v[1])*dx == 0
+dirichlet u = 0 on boundary()
+constraint p*dx == 0
+output speed = L2(u)`;
+    const { outputs, warnings } = await runWarned(source, { set: { scheme, N: 4 } });
+    expect([outputs.speed, warnings]).toEqual([expect.closeTo(0, 10), []]);
+  },
+);
+
 test("where the starter of bdf fails, the first steps are of lower order, and the user is told", async () => {
   const { outputs, warnings } = await runWarned(`${number("Dt(y)*z*dx == 2.2*y*z*dx")}initial y = 1`, {
     set: { scheme: "bdf(2)", N: 1 },

@@ -69,6 +69,11 @@ output a = y`;
     expect((await historyOf(source)).a).toEqual(near([0.625, 0.75, 0.875, 1]));
   });
 
+  test.each(["previous(Dt(y))", "Dt(previous(y))"])("%s of an unknown whose equation has no Dt", async (rate) => {
+    const source = `${clock}unknown y in Real test z\nequation y*z*dx == (previous(y) + t)*z*dx\noutput a = ${rate}`;
+    expect((await historyOf(source)).a).toEqual(near([0, 5, 6, 7]));
+  });
+
   test("leapfrog, written with previous, follows its recurrence", async () => {
     const source = `${clock}
 unknown y in Real test z
