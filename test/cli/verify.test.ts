@@ -148,13 +148,15 @@ dirichlet u = 0 on boundary(x[0] == ${origin + size})`,
   });
 });
 
-// The statements alone, of a tensor field, H(curl), DG and a curved domain.
+// The statements alone, of a tensor field, H(curl), DG, a curved domain, and the consistent methods of papers.
 // `npm run verify-all` takes every example, with its estimator's rates.
 test.concurrent.each([
   "elasticity/weak-symmetry",
   "maxwell/curl-curl",
   "poisson/interior-penalty",
   "darcy-porosity/disc",
+  ...["stokes/mini", "stokes/bernardi-raugel", "elasticity/peers", "hybrid/hdg", "plate/argyris", "plate/hhj"],
+  ...["poisson/point-load", "poisson/goal-oriented", "advection/banach"],
 ])("%s passes", async (name) => {
   const { status, stderr } = await weakform(["verify", `${root}forms/${name}.form`, ...quick]);
   expect([status, stderr]).toEqual([0, ""]);
@@ -173,13 +175,17 @@ exact u = grad(exact(p))
 f = div(exact(u))
 equation (dot(u, v) + p*div(v) + (div(u) - f)*q)*dx == 0
 error e = L2(u - exact(u))
-estimator theta = hE*jump(dot(u, tangent))^2*dS + abs(div(u) - f)^(4/3)*dx`,
+estimator theta = hE*jump(dot(u, tangent))^2*dS + B
+B = abs(div(u) - f)^(4/3)*dx
+estimator right = sqrt(hE*jump(dot(u, tangent))^2*dS) + B^(3/4)`,
   );
   const { status, stdout } = await weakform(["verify", "banach.form", "--levels", "4", "--json"], { cwd });
   expect(status).toBe(1);
   expect(JSON.parse(stdout).terms).toMatchObject([
     { verdict: "fine" },
     { verdict: "slow", rate: expect.closeTo(2 / 3, 1) },
+    { verdict: "fine" },
+    { verdict: "fine", rate: expect.closeTo(1, 1) },
   ]);
 });
 

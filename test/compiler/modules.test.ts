@@ -74,6 +74,7 @@ constraint tr(s)*dx == m
 dirichlet s*n = x on boundary(A)
 dirichlet l[0] = conditional(m > 1 and m < 1, 1, sqrt(-1)) on rim(S)
 estimator theta = hE*norm(jump(s))^2*dS + norm(l)^2*ds(S, side=A)
+estimator eta = theta + abs(tr(s)*dx)^m
 error e = H1(l - reference(l))
 output mean = project(tr(s), P(1))
 output pair = [c, theta]
