@@ -153,7 +153,7 @@ export interface Placement {
   readonly firsts: Int32Array;
   readonly shift: number;
   /** As `[entity][test][trial]`. */
-  readonly steps: Uint16Array | Int32Array;
+  readonly steps: Uint8Array | Uint16Array | Int32Array;
 }
 
 export interface KernelInput {

@@ -4,6 +4,8 @@ import { newInts } from "../linalg/allocation.js";
 import type { Space } from "../space/space.js";
 
 const LONGEST_INSERTION_SORT = 96;
+/** Fewer are not worth narrowing to bytes: a kernel that meets a second kind of array is compiled again. */
+const MANY_STEPS = 2 ** 24;
 
 function sortPrefix(values: Int32Array, count: number): void {
   if (count > LONGEST_INSERTION_SORT) return void values.subarray(0, count).sort();
@@ -130,8 +132,9 @@ export class Coupling {
       if (!list) {
         const length = incidence.places.length * size;
         const longestRow = width * this.links.reduce((sum, { met }) => sum + met.length, 1);
-        list =
-          longestRow < 2 ** 16 ? new Uint16Array(this.allocate(2 * length)) : new Int32Array(this.allocate(4 * length));
+        const Steps =
+          longestRow >= 2 ** 16 ? Int32Array : longestRow >= 2 ** 8 || length < MANY_STEPS ? Uint16Array : Uint8Array;
+        list = new Steps(this.allocate(Steps.BYTES_PER_ELEMENT * length) as ArrayBuffer);
         steps.push({ width, list });
       }
       return { firsts: this.firsts[test], shift: this.trialBlocks[test].indexOf(trial), steps: list };

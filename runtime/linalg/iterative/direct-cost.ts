@@ -14,7 +14,7 @@ export interface DirectCost {
 
 /** The rates are those of the quickest kernels, so that a doubt favours the direct solver. */
 const WORK_PER_FLOP = 1 / 60;
-const WORK_PER_FACTOR_ENTRY = 8;
+const WORK_PER_FACTOR_ENTRY = 12;
 const WORK_PER_UNKNOWN = 500;
 const WORK_PER_ENTRY = 15;
 const BYTES_PER_FACTOR_ENTRY = 12;

@@ -50,6 +50,7 @@ export interface RowKernels {
 /** These run on one thread. */
 export interface Kernels {
   transposeRows(matrix: Address, count: number, width: number, result: Address): void;
+  addTransposed(matrix: Address, count: number, x: Address, y: Address): void;
   shiftStarts(starts: Address, start: number, end: number, shift: number): void;
   appendRows(
     output: Address,

@@ -104,6 +104,17 @@ function galerkin(
   return sum;
 }
 
+/** Threads can share the product with a stored transpose. Where memory is short, that is freed. */
+function restrictBy(arena: Arena, prolongation: Rows, restriction: Rows): Operator<Address> {
+  if (arena.annex === arena) return (x, y) => applyRows(arena, restriction, x, y);
+  freeRows(arena, restriction);
+  return (x, y) => {
+    arena.doubles(y, prolongation.width).fill(0);
+    arena.kernels.addTransposed(prolongation.address, prolongation.count, x, y);
+    arena.work += prolongation.entries;
+  };
+}
+
 /** Two cycles, the second on what the first has left. */
 function twice(arena: Arena, { size, operator, preconditioner }: Level): Operator<Address> {
   const space = arena.vectors(size);
@@ -159,6 +170,7 @@ function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan, finest = fals
   const coarseRows =
     descends && galerkin(arena, restriction, symmetric ? triangle.lower : rows!, prolongation, symmetric, rowLength);
   if (rows && !symmetric) freeRows(arena, rows);
+  const restrict = restrictBy(arena, prolongation, restriction);
   const coarse = coarseRows ? buildLevel(arena.annex, { symmetric, rows: coarseRows }, { nodes }) : undefined;
 
   const dominant = finest && symmetric && isDominant(arena, triangle);
@@ -175,7 +187,7 @@ function buildLevel(arena: Arena, matrix: LevelMatrix, plan: Plan, finest = fals
     preconditioner(b, x) {
       smoother.forward(b, x, residual);
       if (solveCoarse) {
-        applyRows(arena, restriction, residual, load);
+        restrict(residual, load);
         solveCoarse(load, correction);
         applyRows(arena, prolongation, correction, x, 1, x);
       }

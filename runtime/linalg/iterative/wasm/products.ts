@@ -21,6 +21,12 @@ export function multiplyVector(
   }
 }
 
+/** Adds the product of the transpose with x to y. */
+export function addTransposed(matrix: Rows, count: i32, x: Doubles, y: Doubles): void {
+  const starts = matrix.starts;
+  for (let row = 0; row < count; row++) matrix.values.scatter(matrix.columns, starts[row], starts[row + 1], x[row], y);
+}
+
 /** Left × middle × right, where `right` may be null. No product of two is stored. */
 export function multiplyRows(
   start: i32,

@@ -1,5 +1,6 @@
 // The default solver on problems where multigrid is in trouble, at sizes where it is tempted.
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { setAddressLimit } from "../../../../runtime/linalg/allocation.js";
 import { embeddedSolver } from "../../../../runtime/linalg/embedded.js";
 import { expectRelative } from "../../../support/forms.js";
 import { slow } from "../../../support/slow.js";
@@ -66,4 +67,14 @@ describe("where factors do not fit", () => {
   test("another is refused with both reasons", async () => {
     await expect(cramped(transport("-2500*u"))).rejects.toThrow(/(iteration|multigrid).*direct solver cannot.*memory/);
   });
+});
+
+test("a matrix too large for its WebAssembly memory is iterated on in single precision, to the same answer", async () => {
+  const run = () => solve(embeddedSolver({ method: "iterative" }), cube + transport("u"), { m: 20, k: 2 });
+  const double = await run();
+  onTestFinished(() => setAddressLimit(() => Infinity));
+  setAddressLimit(() => 6e7);
+  const single = await run();
+  expect(single.figures.size).not.toBe(double.figures.size);
+  expectRelative(single.figures.size, double.figures.size, 1e-11);
 });
