@@ -24,14 +24,15 @@ export interface LevelPictures {
   readonly doubtful: readonly Markup[];
 }
 
-/** A surface of one colour, as under a Dirichlet condition, gives way to cuts. */
+/** A view with nothing to see, as under a Dirichlet condition or on a plane of antisymmetry, gives way to three cuts. */
 function viewsOf(field: SampledField, stage: Stage): View[] {
   const outer = stage.outer(field);
   if (stage.mesh.dimension === 2 || field.on === "facets") return [outer];
   const cut = stage.cut(field);
   const [outside, inside] = [outer, cut].map((view) => roughSpread(field, view));
-  const isPlain = isFlat(outside) || outside.most - outside.least < 1e-4 * (inside.most - inside.least);
-  return [isPlain ? stage.cuts(field) : outer, cut];
+  const [outerSpan, innerSpan] = [outside, inside].map(({ least, most }) => most - least);
+  if (isFlat(outside) || outerSpan < 1e-3 * innerSpan) return [stage.cuts(field), cut];
+  return [outer, innerSpan < 1e-3 * outerSpan ? stage.cuts(field) : cut];
 }
 
 export function drawLevel(snapshot: Snapshot, level?: number): LevelPictures {

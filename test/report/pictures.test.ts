@@ -255,3 +255,9 @@ test("of many frames, evenly spaced ones and the last are kept", () => {
   for (let step = 0; step <= 201; step++) film.add(step, snapshot);
   expect(film.draw().map(({ time }) => time)).toEqual([...Array.from({ length: 51 }, (_, frame) => 4 * frame), 201]);
 });
+
+test("a cut on which a field is constant gives way to three", () => {
+  const mesh = box([0, 0, 0], [1, 1, 1], 1);
+  const { fields } = drawLevel(snapshotOf(mesh, { fields: [fieldOf(mesh, "u", (x) => [x[2]])] }));
+  expect(captions(fields)).toEqual(["u", "u, cut at x0 = 0.5, x1 = 0.5, x2 = 0.5"]);
+});
