@@ -13,6 +13,10 @@ const runtimeInternals = {
   message:
     "The language and the compiler take only reference elements, special functions and the kernel contract from the runtime.",
 };
+const commandInternals = {
+  regex: "^(\\.\\./)+cli/(?!compilation/(description|errors)\\.js)",
+  message: "The playground takes only the wording of errors and the description of a problem from the command.",
+};
 const above = ["cli", "editor", "playground"].map(folder);
 const restrict = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
 
@@ -40,7 +44,7 @@ export default typescript.config(
   restrict(["runtime/node/**"], folder("dsl"), folder("compiler"), folder("report"), ...above),
   restrict(["editor/**"], folder("compiler"), folder("cli"), folder("playground")),
   restrict(["editor/service/**"], ...["compiler", "cli", "playground", "server", "extension"].map(folder), node),
-  restrict(["playground/**"], folder("cli"), folder("editor/(server|extension)"), node),
+  restrict(["playground/**"], commandInternals, folder("editor/(server|extension)"), node),
   restrict(["cli/**"], folder("editor"), folder("playground")),
   restrict(["cli/main.ts"], folder("playground")),
 );

@@ -11,6 +11,7 @@ import {
   UsageError,
   varyOption,
   outOption,
+  portOption,
 } from "./commands/options.js";
 import { formatMessage } from "./compilation/errors.js";
 import { print, printError } from "./terminal.js";
@@ -94,6 +95,12 @@ command<string | undefined>(
   "list the forms that come with weakform, or copy one out",
   [new Option("--out <DIR>", "the folder to copy into (default: this one)")],
   async (...given) => (await import("./commands/examples.js")).examples(...given),
+);
+command<Options>(
+  "playground",
+  "serve a page on which forms are edited and solved in the browser",
+  [portOption(), new Option("--out <DIR>", "write the page as DIR/index.html instead, for any web host")],
+  async (options) => (await import("./commands/playground.js")).playground(options),
 );
 program
   .command("lsp")

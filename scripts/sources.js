@@ -6,7 +6,7 @@ export const stampFile = "dist/.fingerprint";
 
 export const libraryFolders = ["dsl", "compiler", "runtime", "report", "cli"];
 /** These reach dist/ only inside bundles, together with the libraries that they use. */
-export const bundledFolders = ["editor"];
+export const bundledFolders = ["editor", "playground"];
 
 export const sourceFiles = (folders = [...libraryFolders, ...bundledFolders]) =>
   folders

@@ -97,6 +97,10 @@ test("the tutorial", async () => {
   expect(levels.at(-1).errors.e).toBeLessThan(levels[0].errors.e / 4);
 });
 
+test("the playground", async () => {
+  expect(existsSync(join((await follow("docs/playground.md")).cwd, "site/index.html"))).toBe(true);
+});
+
 test("the command reference", async () => {
   expect((await follow("docs/commands.md")).outputs.at(-1)).toContain("No fault found");
 });

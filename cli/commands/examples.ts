@@ -17,12 +17,18 @@ function shippedForms(): string[] {
   return names.filter((name) => name.endsWith(".form")).sort();
 }
 
-/** Leaves out the files that are only there to be included. */
+/** A file's first comment, unless the file is only there to be included. */
+const summaryOf = (name: string): string | undefined =>
+  /\/parts\/|\/formulation\.form$|\.msh$/.test(name) ? undefined : (/^# *(.*)/.exec(read(name))?.[1] ?? "");
+
+export const shippedFiles = (): { name: string; text: string; summary?: string }[] =>
+  withDependencies(shippedForms()).map((name) => ({ name, text: read(name), summary: summaryOf(name) }));
+
 function list(): void {
-  const forms = shippedForms().filter((name) => !/\/parts\/|\/formulation\.form$/.test(name));
-  const width = Math.max(...forms.map((name) => name.length));
+  const forms = shippedFiles().filter(({ summary }) => summary !== undefined);
+  const width = Math.max(...forms.map(({ name }) => name.length));
   const say = (text: string, lead?: string): void => print(wrapped(text, terminalWidth(), lead));
-  for (const name of forms) say(/^# *(.*)/.exec(read(name))?.[1] ?? "", `${name.padEnd(width)}  `);
+  for (const { name, summary = "" } of forms) say(summary, `${name.padEnd(width)}  `);
   say("");
   say("Copy a folder or a file, with all that it includes: weakform examples NAME [--out DIR]");
 }

@@ -1,6 +1,5 @@
 // One file with one set of options: loading it, and reporting what goes wrong with it.
 import type { Location } from "../../runtime/errors.js";
-import { WeakformError } from "../../runtime/errors.js";
 import type { LinearSolver } from "../../runtime/linalg/solver.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { availableMemory } from "../../runtime/node/available-memory.js";
@@ -8,7 +7,7 @@ import { existingSpelling } from "../../runtime/node/read-file.js";
 import { readProgramMesh } from "../../runtime/node/read-mesh.js";
 import type { StudyOptions } from "../../runtime/study/study.js";
 import type { Warning } from "../../runtime/study/warnings.js";
-import { CompileError, formatMessage, type Message } from "../compilation/errors.js";
+import { CompileError, formatMessage, type Message, explainError } from "../compilation/errors.js";
 import { FileHost, moduleName } from "../compilation/host.js";
 import { loadProgram, type Program, type Request } from "../compilation/program.js";
 import { printError, progressReporter } from "../terminal.js";
@@ -25,19 +24,10 @@ function warn(message: Omit<Message, "severity">): void {
 
 export const readMesh = (path: string): Mesh => readProgramMesh(existingSpelling(path), (message) => warn({ message }));
 
-/** Words an error that has no place in a .form file. */
-export function explain(error: unknown): Message {
-  if (error instanceof WeakformError) return { severity: "error", message: error.message, location: error.location };
-  const { message, stack } = error as Error;
-  if (error instanceof RangeError && /allocat|array length|memory/i.test(message)) {
-    return {
-      severity: "error",
-      message: "there is not enough memory for this problem; use a coarser mesh or a lower degree",
-    };
-  }
-  const detail = process.env.WEAKFORM_DEBUG ? stack : `${message}; set WEAKFORM_DEBUG=1 for the details`;
-  return { severity: "error", message: `internal error: ${detail}` };
-}
+export const explain = (error: unknown): Message =>
+  explainError(error, ({ message, stack }) =>
+    process.env.WEAKFORM_DEBUG ? stack : `${message}; set WEAKFORM_DEBUG=1 for the details`,
+  );
 
 export async function chooseSolver(options: Options): Promise<LinearSolver> {
   const { solver, ranks, petsc, launcher, petscLibrary, threads } = options;

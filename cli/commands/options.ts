@@ -20,6 +20,7 @@ export interface Options {
   readonly launcher?: string;
   readonly petscLibrary?: string;
   readonly out?: string;
+  readonly port?: number;
   readonly json?: boolean;
   readonly stability?: boolean;
   readonly watch?: boolean;
@@ -103,3 +104,8 @@ export const studyOptions = (): Option[] => [
 
 /** Wrong usage that the option parser cannot see. */
 export class UsageError extends Error {}
+
+export const portOption = (): Option =>
+  new Option("--port <N>", "the port to serve on; 0 takes any free one")
+    .argParser(wholeNumber(0, 65535))
+    .conflicts("out");

@@ -44,3 +44,16 @@ export class CompileError extends WeakformError {
     super(diagnostics.map(formatMessage).join("\n"), diagnostics[0].location);
   }
 }
+
+/** Words an error that has no place in a .form file. `describe` words a fault of our own. */
+export function explainError(error: unknown, describe = (fault: Error): string | undefined => fault.message): Message {
+  if (error instanceof WeakformError) return { severity: "error", message: error.message, location: error.location };
+  const { message } = error as Error;
+  if (error instanceof RangeError && /allocat|array length|memory/i.test(message)) {
+    return {
+      severity: "error",
+      message: "there is not enough memory for this problem; use a coarser mesh or a lower degree",
+    };
+  }
+  return { severity: "error", message: `internal error: ${describe(error as Error)}` };
+}

@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { historySvg } from "../../report/plot/history.js";
-import { historiesOf } from "../../report/table/columns.js";
+import { historyNames, summaryFiles, summaryNames } from "../../report/page/files.js";
 import type { Instant } from "../../runtime/drivers/time/evolve.js";
 import { WeakformError } from "../../runtime/errors.js";
 import { type Frame, pvd } from "../../runtime/io/pvd.js";
@@ -9,27 +8,10 @@ import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
 import type { History, Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
 import type { Description } from "../../report/typeset/problem.js";
 import { Report } from "../../report/page/report.js";
-import { csvTable, csvHistory } from "../../report/table/csv.js";
-import { latexTable } from "../../report/table/latex.js";
 import type { Warning } from "../../runtime/study/warnings.js";
 import { isHeld, chunksOf, type Content } from "./atomic.js";
 import { lockFolder } from "./lock.js";
 import { Manifest } from "./manifest.js";
-
-const summaries: Record<string, (results: Results, report: Report, fields: readonly string[]) => string> = {
-  "results.json": (results) => JSON.stringify(results, null, 2) + "\n",
-  "table.csv": csvTable,
-  "table.tex": latexTable,
-  "convergence.svg": (results, report) => report.convergenceSvg(results),
-  "report.html": (results, report, fields) =>
-    report.html(results, [...Object.keys(summaries).filter((name) => name !== "report.html"), ...fields]),
-};
-
-/** Written where a run has time steps. */
-const histories: Record<string, (results: Results) => string> = {
-  "history.csv": csvHistory,
-  "history.svg": (results) => `<?xml version="1.0" encoding="UTF-8"?>\n${historySvg(results).source}\n`,
-};
 
 /** The folder of `--out`. After every level it is complete, so a run may be killed at any moment. */
 export class OutputDirectory {
@@ -58,7 +40,7 @@ export class OutputDirectory {
       const unlock = lockFolder(path);
       try {
         const manifest = new Manifest(path);
-        for (const name of Object.keys(summaries)) manifest.check(name);
+        for (const name of summaryNames) manifest.check(name);
         return new OutputDirectory(path, manifest, unlock);
       } catch (error) {
         unlock();
@@ -90,7 +72,7 @@ export class OutputDirectory {
     this.runs.push({ name, settings, levels: [] });
     this.report.beginRun(description);
     explainingFailures(this.path, () => {
-      for (const file of timed ? Object.keys(histories) : []) this.manifest.check(file);
+      for (const file of timed ? historyNames : []) this.manifest.check(file);
       for (const file of readdirSync(this.path)) {
         if (/^(.*?)(\.facets)?-(0|[1-9]\d*)(\.vtu|\.\d{4,}\.vtu|\.pvd)$/.exec(file.normalize())?.[1] === stem)
           this.manifest.check(file);
@@ -179,7 +161,7 @@ export class OutputDirectory {
 
   private clear(): void {
     if (this.cleared) return;
-    for (const name of new Set([...Object.keys(summaries), ...this.manifest.names])) this.manifest.remove(name);
+    for (const name of new Set([...summaryNames, ...this.manifest.names])) this.manifest.remove(name);
     this.cleared = true;
   }
 
@@ -202,10 +184,7 @@ export class OutputDirectory {
         this.warnings[index].length > 0 ? { ...run, warnings: this.warnings[index] } : run,
       );
       const results: Results = { format: 1, runs };
-      const ofTime = runs.some((run) => historiesOf(run).length > 0) ? Object.entries(histories) : [];
-      for (const [name, render] of ofTime) this.manifest.write(name, render(results));
-      for (const [name, render] of Object.entries(summaries))
-        this.manifest.write(name, render(results, this.report, [...ofTime.map(([file]) => file), ...this.fieldFiles]));
+      for (const [name, text] of summaryFiles(results, this.report, this.fieldFiles)) this.manifest.write(name, text);
       this.manifest.save();
     });
   }

@@ -35,24 +35,47 @@ export function namesOf(module: FormModule): { name: string; type: string }[] {
   }));
 }
 
-function linesOf(declaration: Declaration): string[] {
-  if (declaration.kind === "constant") return [`const ${declaration.name} = ${literal(declaration.value)};`];
-  const { comments, name, parameters, lines } = declaration;
+function linesOf(declaration: Declaration, typed = false): string[] {
+  const annotation = (type: string): string => (typed ? `: ${type}` : "");
+  if (declaration.kind === "constant")
+    return [`const ${declaration.name}${annotation(declaration.type)} = ${literal(declaration.value)};`];
+  const { comments, name, parameters, returns, lines } = declaration;
+  const listed = parameters.map(([parameter, type]) => parameter + annotation(type)).join(", ");
   return [
     ...comments.map((comment) => `// ${comment}`),
-    `function ${name}(${parameters.map(([parameter]) => parameter).join(", ")}) {`,
+    `function ${name}(${listed})${annotation(returns)} {`,
     ...indented(lines),
     "}",
   ];
 }
+
+const interfaceOf = (module: FormModule): string[] => [
+  "export interface Names {",
+  ...indented(namesOf(module).map(({ name, type }) => `${name}: ${type};`)),
+  "}\n",
+];
 
 /** Statements that import nothing and end by declaring the module as `form`. */
 export function printScript({ module, declarations }: Generated): string {
   return [
     headerOf(module),
     ...(module.receive ? ["let special;"] : []),
-    ...declarations.flatMap(linesOf),
+    ...declarations.flatMap((declaration) => linesOf(declaration)),
     `const form = ${literal(module)};\n`,
+  ].join("\n");
+}
+
+/** The module that ts-morph builds, for the playground, to which TypeScript would add six megabytes. */
+export function printTyped({ module, declarations }: Generated): string {
+  const hasKernels = declarations.some(({ kind }) => kind === "constant");
+  return [
+    headerOf(module),
+    `import type { Contract${hasKernels ? ", KernelInput" : ""} } from "weakform/runtime";\n`,
+    ...interfaceOf(module),
+    ...(module.receive ? ["let special: Contract.SpecialFunctions;\n"] : []),
+    ...declarations.flatMap((declaration) => [...linesOf(declaration, true), ""]),
+    `const form: Contract.FormModule<Names> = ${literal(module)};\n`,
+    "export default form;\n",
   ].join("\n");
 }
 
@@ -61,9 +84,7 @@ export function printDeclaration(module: FormModule): string {
   return [
     headerOf(module),
     'import type { Contract } from "weakform/runtime";\n',
-    "export interface Names {",
-    ...indented(namesOf(module).map(({ name, type }) => `${name}: ${type};`)),
-    "}\n",
+    ...interfaceOf(module),
     "declare const form: Contract.FormModule<Names>;\n",
     "export default form;\n",
   ].join("\n");

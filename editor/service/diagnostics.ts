@@ -3,7 +3,7 @@ import { listWords } from "../../dsl/check/failure.js";
 import { type Diagnostic, positionOf, type Span } from "../../dsl/source.js";
 import { nearest } from "../../dsl/spelling.js";
 import type { Document } from "./document.js";
-import { lacksMesh, type Workspace } from "./workspace.js";
+import type { Workspace } from "./workspace.js";
 
 export interface Edit {
   readonly span: Span;
@@ -49,7 +49,7 @@ export function diagnose(workspace: Workspace, name: string): Finding[] {
   const within = (some: readonly Document[], all: readonly Diagnostic[]): Diagnostic[] =>
     all.filter(({ span }) => some.some(({ source }) => source === span.source));
   let diagnostics = within(documents, program.analysis.diagnostics);
-  if (program.analysis.evaluate && lacksMesh(program)) diagnostics = asPart(diagnostics, documents[0]);
+  if (program.analysis.evaluate && workspace.lacksMesh(program)) diagnostics = asPart(diagnostics, documents[0]);
 
   const findings: Finding[] = diagnostics.map((diagnostic) => ({
     ...diagnostic,

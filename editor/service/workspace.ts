@@ -10,6 +10,8 @@ export interface Files extends Omit<Host, "read"> {
   text(name: string): string;
   /** The .form files that may include others, the likeliest first. */
   list(): readonly string[];
+  /** That of a mesh which replaces the files' own. */
+  readonly givenCell?: AnalysisOptions["cell"];
 }
 
 /** A file with all that it includes, checked. */
@@ -80,7 +82,7 @@ export class Workspace {
   }
 
   /** Checks a file as the command does, unless nothing that it reads has changed. */
-  check(name: string, cell?: AnalysisOptions["cell"]): Program {
+  check(name: string, cell = this.files.givenCell): Program {
     const { files } = this;
     const [key, documents] = [`${cell} ${name}`, this.closure(name)];
     const meshState = (mesh: string): unknown => orNothing(() => files.meshCell(mesh));
@@ -117,7 +119,7 @@ export class Workspace {
       if (program.analysis.evaluate && faults < fewest) [best, fewest] = [program, faults];
       if (fewest === 0) break;
     }
-    if (!lacksMesh(best)) return best;
+    if (!this.lacksMesh(best)) return best;
     const [plane, space] = (["triangle", "tetrahedron"] as const).map((cell) =>
       this.check(best.documents[0].name, cell),
     );
@@ -127,9 +129,11 @@ export class Workspace {
   names(name: string): Names {
     return new Names(this.context(name).documents);
   }
-}
 
-/** Such a program is a part of one that is not in sight, or has only just been begun. */
-export function lacksMesh({ documents }: Program): boolean {
-  return !documents.some(({ lines }) => lines.some(({ tokens }) => ["mesh", "cell"].includes(tokens[0].image)));
+  /** Such a program is a part of one that is not in sight, or has only just been begun. */
+  lacksMesh({ documents }: Program): boolean {
+    const states = ({ lines }: Document): boolean =>
+      lines.some(({ tokens }) => ["mesh", "cell"].includes(tokens[0].image));
+    return this.files.givenCell === undefined && !documents.some(states);
+  }
 }

@@ -86,26 +86,7 @@ export class Report {
         error !== undefined &&
         markup`<div class="failure">${labels[index]} failed on level ${levels.length}:<pre>${error}</pre></div>\n`,
     );
-    const warnings = runs.map(({ warnings = [] }, index) =>
-      warnings.map(({ message, location }) => {
-        const place = location && markup` <span class="place">${location.file}:${location.line}</span>`;
-        return markup`<div class="warning">Warning${runs.length > 1 && [" in ", labels[index]]}: ${message}${place}</div>\n`;
-      }),
-    );
-    const plots = [convergencePlot(results, this.dimension), timePlot(results)].flatMap((plot) => plot ?? []);
-    const overview = [
-      runs.some((run) => run.levels.length > 0) && section(2, "Results", htmlTable(results)),
-      figures(
-        2,
-        "Convergence",
-        plots.map((plot) => figure(plot, undefined)),
-      ),
-      figures(
-        2,
-        "History",
-        historyPlots(results).map((plot) => figure(plot, undefined)),
-      ),
-    ];
+    const overview = [tableOf(results), this.plots(results)];
     const body =
       runs.length === 1
         ? [settingsOf(runs[0]), this.problem(0, runs[0], 2), overview, this.details(0, runs[0], 2)]
@@ -130,32 +111,66 @@ export class Report {
 <body>
 <h1>${title}</h1>
 ${!this.finished && markup`<p class="note">The study had not ended when this was written. These are its finished levels.</p>`}
-${failures}${warnings}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
+${failures}${warningsOf(results)}${body}${links.length > 0 && section(2, "Files", markup`<p>${links}</p>`)}
 ${moves && sliderScript}</body>
 </html>
 `.source;
   }
 
-  private problem(index: number, run: Run, rank: number): Part {
+  /** The results of one run, pictures before plots, for a page that has the style and shows the problem apart. */
+  panel(results: Results): string {
+    const [run] = results.runs;
+    const pictures = [this.fields(0, run, 2), this.meshes(0, run, 2)];
+    const script = this.galleries[0].animation && sliderScript;
+    return markup`${warningsOf(results)}${tableOf(results)}${pictures}${this.plots(results)}${this.shares(0, run, 2)}${script}`
+      .source;
+  }
+
+  private plots(results: Results): Part {
+    const convergence = [convergencePlot(results, this.dimension), timePlot(results)].flatMap((plot) => plot ?? []);
+    const framed = (plots: readonly Markup[]): Markup[] => plots.map((plot) => figure(plot, undefined));
+    return [figures(2, "Convergence", framed(convergence)), figures(2, "History", framed(historyPlots(results)))];
+  }
+
+  private typeset(index: number, { settings }: Run): Problem | undefined {
     const gallery = this.galleries[index];
-    if (!gallery.description) return undefined;
-    gallery.problem ??= new Problem(gallery.description, run.settings, this.dimension);
+    return (gallery.problem ??= gallery.description && new Problem(gallery.description, settings, this.dimension));
+  }
+
+  private problem(index: number, run: Run, rank: number): Part {
+    const problem = this.typeset(index, run);
+    if (!problem) return undefined;
     // In a comparison the results come first, and each problem is folded away.
     return rank === 2
-      ? section(rank, "Problem", gallery.problem.section)
-      : markup`<details${index === 0 && " open"}><summary>Problem</summary>${gallery.problem.section}</details>\n`;
+      ? section(rank, "Problem", problem.section)
+      : markup`<details${index === 0 && " open"}><summary>Problem</summary>${problem.section}</details>\n`;
   }
 
   private details(index: number, run: Run, rank: number): Part {
-    const { meshes, terms, fields, doubtful, animation, problem } = this.galleries[index];
-    const shares = termShares(terms, (term) => problem?.term(term) ?? markup`<code>${term.text}</code>`);
+    return [this.shares(index, run, rank), this.meshes(index, run, rank), this.fields(index, run, rank)];
+  }
+
+  private shares(index: number, run: Run, rank: number): Part {
+    const problem = this.typeset(index, run);
+    const shares = termShares(
+      this.galleries[index].terms,
+      (term) => problem?.term(term) ?? markup`<code>${term.text}</code>`,
+    );
+    return shares.length > 0 && section(rank, "Estimator terms", shares);
+  }
+
+  private meshes(index: number, run: Run, rank: number): Part {
+    const chosen = chooseMeshes(this.galleries[index].meshes, run);
+    return figures(
+      rank,
+      "Meshes",
+      [0, 1].flatMap((view) => chosen.flatMap((mesh) => mesh.figures[view] ?? [])),
+    );
+  }
+
+  private fields(index: number, run: Run, rank: number): Part {
+    const { meshes, fields, doubtful, animation } = this.galleries[index];
     return [
-      shares.length > 0 && section(rank, "Estimator terms", shares),
-      figures(
-        rank,
-        "Meshes",
-        [0, 1].flatMap((view) => chooseMeshes(meshes, run).flatMap((mesh) => mesh.figures[view] ?? [])),
-      ),
       figures(
         rank,
         `${run.levels[0]?.kernel === undefined ? "Fields" : "The worst mode"} on level ${meshes.length - 1}`,
@@ -174,6 +189,20 @@ function section(rank: number, title: string, content: Part): Markup {
 
 function figures(rank: number, title: string, items: readonly Markup[]): Part {
   return items.length > 0 && section(rank, title, markup`<div class="figures">${items}</div>`);
+}
+
+function tableOf(results: Results): Part {
+  return results.runs.some((run) => run.levels.length > 0) && section(2, "Results", htmlTable(results));
+}
+
+function warningsOf({ runs }: Results): Part {
+  const labels = labelsOf(runs);
+  return runs.map(({ warnings = [] }, index) =>
+    warnings.map(({ message, location }) => {
+      const place = location && markup` <span class="place">${location.file}:${location.line}</span>`;
+      return markup`<div class="warning">Warning${runs.length > 1 && [" in ", labels[index]]}: ${message}${place}</div>\n`;
+    }),
+  );
 }
 
 function settingsOf({ settings, levels }: Run): Part {
