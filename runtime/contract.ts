@@ -156,6 +156,26 @@ export interface Placement {
   readonly steps: Uint8Array | Uint16Array | Int32Array;
 }
 
+/** A block that may be summed along one axis at a time. A pattern is how often its two sides are differentiated along one. */
+export interface Lines {
+  readonly test: number;
+  readonly trial: number;
+  readonly patterns: readonly (readonly [test: number, trial: number])[];
+  readonly buffers: number;
+}
+
+export interface LinesInput {
+  /** Of the rule's points along an axis. */
+  readonly count: number;
+  /** `[pattern][point][test][trial]`, of the functions of one variable. */
+  readonly lines: Float64Array;
+  /** For each `[test][trial]`, its place in the sum along all axes. */
+  readonly order: Int32Array;
+  /** Where the buffers start in `factors`, and the length of each. */
+  readonly scratch: number;
+  readonly buffer: number;
+}
+
 export interface KernelInput {
   /** Of the vertices, and of the other nodes of curved cells, which follow them in each list. */
   readonly coordinates: Float64Array;
@@ -185,6 +205,8 @@ export interface KernelInput {
   readonly weights: Float64Array;
   readonly work: Float64Array;
   readonly factors: Float64Array;
+  /** For each of the kernel's `lines`; none unless the rule is a product. */
+  readonly lines: readonly LinesInput[];
   /** The output of the kernel's `data`, from entity `start` on. */
   store: Float64Array;
   target: Float64Array;
@@ -209,6 +231,7 @@ export interface Kernel {
   readonly numbers: readonly number[];
   readonly workSize: number;
   readonly factorsPerPoint?: number;
+  readonly lines?: readonly Lines[];
 }
 
 /** Writes `[entity - start][point][output]`, at points that the caller chooses. */

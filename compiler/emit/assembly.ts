@@ -1,6 +1,7 @@
 // Kernels that add into a vector or a sparse matrix.
-import type { MatrixKernel, Tensor, VectorKernel } from "../../runtime/contract.js";
+import type { MatrixKernel, Tensor, VectorKernel, Lines } from "../../runtime/contract.js";
 import { isSigned } from "../../runtime/element/element.js";
+import { lineElement } from "../../runtime/element/space-tree.js";
 import { type Basis, basisOf, Depends, dependsOn, isZero, type Node, sideKey } from "../graph/node.js";
 import { groupBy } from "../group.js";
 import type { AssemblyPlan, Piece, Rule } from "../lowered.js";
@@ -10,9 +11,13 @@ import { quadratureBlock, tensorBlock, vectorBlock, type Signed } from "./blocks
 import { type Emitter, KernelWriter } from "./kernel.js";
 import { plus, times } from "./output.js";
 import type { Root, Scope } from "./schedule.js";
+import { factorisedBlock } from "./sum-factorisation.js";
 
 // Straight-line code beats a loop over a tensor, but takes the engine longer to optimise.
 const UNROLLED_OPERATIONS = 250;
+
+/** A smaller block gains nothing from being summed along the axes. */
+const FACTORISED_ENTRIES = 64;
 
 const blockKey = (terminal: Node | undefined): string => {
   const basis = terminal && basisOf(terminal);
@@ -216,6 +221,34 @@ function addTensorCall(
   );
 }
 
+function addQuadratureCall(
+  assembly: AssemblyWriter,
+  { test, trial, sizes, signed, varying }: Block,
+  block: number,
+  stride: number,
+  lines: Lines[],
+): void {
+  const { writer, emitter } = assembly;
+  const bases = varying.map((entry) => [basisOf(entry.test) as Basis, basisOf(entry.trial) as Basis]);
+  const pairs = bases.map(([left, right]) => [writer.table(left), writer.table(right)] as const);
+  const common = `${blockArguments(writer, block, test)}, ${assembly.addFactors(varying)}`;
+  const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
+  const call = `${quadratureBlock(emitter.output, sizes, signed, pairs, stride)}(${common}, ${variants}${signArguments(writer, test, trial)});`;
+  const [rows, columns] = [test, trial].map(({ field }) =>
+    lineElement(emitter.bases.fields[field].descriptor.space, emitter.geometry.cell),
+  );
+  if (writer.onFacets || writer.atPoint || !rows || !columns || sizes[0] * sizes[1] < FACTORISED_ENTRIES)
+    return void assembly.calls.push(call);
+  const derivatives = bases.map(([left, right]) => [left.operator[0][1], right.operator[0][1]] as const);
+  const { name, ...needs } = factorisedBlock(emitter.output, [rows.size, columns.size], derivatives, stride);
+  const axes = writer.body.input(
+    "lines",
+    lines.push({ test: writer.access(test), trial: writer.access(trial), ...needs }) - 1,
+    "axes",
+  );
+  assembly.calls.push(`if (${axes}) ${name}(${common}, ${axes});`, `else ${call}`);
+}
+
 export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixKernel {
   const assembly = new AssemblyWriter(emitter, plan);
   const { writer } = assembly;
@@ -247,23 +280,21 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
     !writer.onFacets && operations <= UNROLLED_OPERATIONS && !blocks.some(({ signed }) => signed.includes(true));
 
   const tensors: Tensor[] = [];
+  const lines: Lines[] = [];
   for (const [index, block] of blocks.entries()) {
-    const { test, trial, sizes, signed, fixed, varying } = block;
+    const { fixed, varying } = block;
     if (fixed && unroll) addUnrolled(assembly, block, fixed, index);
     else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
-    if (varying.length === 0) continue;
-    const pairs = varying.map(
-      (entry) => [writer.table(basisOf(entry.test) as Basis), writer.table(basisOf(entry.trial) as Basis)] as const,
-    );
-    const name = quadratureBlock(emitter.output, sizes, signed, pairs, factorCount);
-    const variants = [test, trial].map((basis) => writer.variant(basis) ?? 0).join(", ");
-    assembly.calls.push(
-      `${name}(${blockArguments(writer, index, test)}, ${assembly.addFactors(varying)}, ${variants}${signArguments(writer, test, trial)});`,
-    );
+    if (varying.length > 0) addQuadratureCall(assembly, block, index, factorCount, lines);
   }
   const described = blocks.map(
     ({ test, trial }) => [writer.access(test), test.block, writer.access(trial), trial.block] as const,
   );
   const rules = plan.pieces.filter((piece) => !isFixed(piece)).map((piece) => piece.rule);
-  return { ...assembly.finish("assembleMatrix", rules), tensors, blocks: described };
+  return {
+    ...assembly.finish("assembleMatrix", rules),
+    tensors,
+    lines: lines.length > 0 ? lines : undefined,
+    blocks: described,
+  };
 }

@@ -18,16 +18,16 @@ const numberParameters = (...names: string[]): (readonly [string, string])[] => 
 ];
 
 /** A matrix block is found by its index in the kernel's list, and its factors by the place of the first. */
-const matrixParameters = (...names: string[]): (readonly [string, string])[] => [
+export const matrixParameters = (...names: string[]): (readonly [string, string])[] => [
   ...numberParameters("block", "entity", "cell"),
   ["nodes", "Int32Array"],
   ...numberParameters("first", ...names).slice(1),
 ];
 
-const PLACEMENT = "const { firsts, shift, steps } = input.placements[block];";
+export const PLACEMENT = "const { firsts, shift, steps } = input.placements[block];";
 
 /** Declares where one test function's row starts in the matrix and among the steps. */
-const locateRow = (sizes: Pair, test: string, suffix: number | string = ""): string[] => [
+export const locateRow = (sizes: Pair, test: string, suffix: number | string = ""): string[] => [
   `const row${suffix} = firsts[nodes[${plus(times("cell", sizes[0]), test)}]] + shift;`,
   `const at${suffix} = ${times(`(${plus(times("entity", sizes[0]), test)})`, sizes[1])};`,
 ];

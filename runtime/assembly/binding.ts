@@ -9,6 +9,7 @@ import { nodesOfHalves, shapeNodes } from "../mesh/curved/nodes.js";
 import { describeEntity, ownCell, trueMeasures } from "../mesh/mapping.js";
 import type { Discretisation } from "./discretisation.js";
 import type { EntitySet } from "./domain.js";
+import { factorsAndLines } from "./lines.js";
 import { pointSet } from "./points/locate.js";
 import { quadratureDegree } from "./quadrature/degree.js";
 import { withTransformations } from "./transformed.js";
@@ -117,7 +118,7 @@ function atPoints(
   kernel: Kernel,
   { places }: EntitySet,
   points: Float64Array,
-): Pick<KernelInput, "points" | "pointCount" | "tables" | "factors"> {
+): Pick<KernelInput, "points" | "pointCount" | "tables" | "factors" | "lines"> {
   const known: Map<string, Float64Array>[][] = [];
   const count = pointCount(points, cellOf(discretisation, kernel).dimension);
   return {
@@ -128,7 +129,7 @@ function atPoints(
         (places ?? [points]).flatMap((own, at) => tabulate(discretisation, kernel, table, own, (known[at] ??= []))),
       ),
     ),
-    factors: new Float64Array((kernel.factorsPerPoint ?? 0) * count),
+    ...factorsAndLines(discretisation, kernel, points, count),
   };
 }
 

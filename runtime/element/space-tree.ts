@@ -145,3 +145,10 @@ export const referenceElement = (family: Family, degree: number, cell: Reference
 /** The element in which the coordinates lie, as a function on the reference cell. */
 export const coordinateElement = (cell: ReferenceCell, order = 1): ReferenceElement =>
   referenceElement("P", order, cell);
+
+/** The element on an interval whose products along the axes are the basis of this space's blocks, if there is one. */
+export function lineElement(whole: SpaceTree, cell: ReferenceCell): ReferenceElement | undefined {
+  const space = blockOf(whole);
+  const isProduct = cell.isProduct && space.kind === "element" && (space.family === "P" || space.family === "DG");
+  return isProduct ? elementOf(space, cell.entityCells[1]) : undefined;
+}

@@ -107,6 +107,20 @@ export class CellMap {
     return this;
   }
 
+  /** Straight after `moveTo`: the largest component of a bend, in the reference coordinates of the affine part. */
+  largestBend(): number {
+    const { bends, inverse } = this;
+    let largest = 0;
+    for (let at = 0; at < bends.length; at += 3) {
+      for (let row = 0; row < 3 * this.dimension; row += 3)
+        largest = Math.max(
+          largest,
+          Math.abs(inverse[row] * bends[at] + inverse[row + 1] * bends[at + 1] + inverse[row + 2] * bends[at + 2]),
+        );
+    }
+    return largest;
+  }
+
   /** The image less the first vertex, once the basis is at the point. */
   private shift(reference: Float64Array, point: number, axis: number): number {
     const { edges, basis, bends } = this;

@@ -1,3 +1,4 @@
+import { NodalBasis } from "../element/polynomials/nodal.js";
 import { coordinateElement } from "../element/space-tree.js";
 import { numberTuples, sortTuples } from "./arrays.js";
 import { shapeNodes } from "./curved/nodes.js";
@@ -26,10 +27,18 @@ function findTangledCell(mesh: Mesh): number {
   const map = new CellMap(mesh);
   // Where two curves touch, the determinant is zero at a vertex, but for the error in their interpolation.
   const slack = (point: number): number => (mesh.data.curves && point < mesh.cell.vertexCount ? 0.05 : 1e-9);
+  // Below this bend the Jacobian, in the affine part's coordinates, has a dominant diagonal at every point.
+  const basis = new NodalBasis(element);
+  let safe = Infinity;
+  for (let first = 0; first < points.length; first += mesh.dimension) {
+    basis.evaluate(points, first);
+    safe = Math.min(safe, 1 / basis.slopes.reduce((sum, slope) => sum + Math.abs(slope), 0));
+  }
   return bent.findIndex((isBent, cell) => {
-    const straight = isBent && cellDeterminant(mesh, cell);
-    for (let point = 0; isBent && point < points.length / mesh.dimension; point++)
-      if (!(map.moveTo(cell).at(points, point).determinant / straight > -slack(point))) return true;
+    if (!isBent || map.moveTo(cell).largestBend() < safe) return false;
+    const straight = cellDeterminant(mesh, cell);
+    for (let point = 0; point < points.length / mesh.dimension; point++)
+      if (!(map.at(points, point).determinant / straight > -slack(point))) return true;
     return false;
   });
 }

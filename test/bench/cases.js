@@ -22,6 +22,7 @@ function poissonNorm(dimension) {
 
 // `problem` names a file in cases/ and a case of dolfinx_timing.py or of its own `script`, and is by default the row's name. `cells` replaces
 // the size that both have, and `solvers` spares the peer those that would take minutes to lose.
+// A row that is `apart` counts in no mean.
 // The tolerances of the closed forms allow for the discretisation error. The plain numbers are DOLFINx 0.5.2's.
 export const cases = [
   { name: "p1-2d", size: helmholtzNorm(), tolerance: 1e-7 },
@@ -30,9 +31,11 @@ export const cases = [
   { name: "rt0-3d", size: poissonNorm(3), tolerance: 5e-3 },
   { name: "brinkman-k1", size: 3.93634471642, tolerance: 1e-7 },
   { name: "navier-stokes-k1", size: 0.03844293305522, tolerance: 1e-7 },
-  { name: "heat", script: "dolfinx_heat.py", size: 0.07074513219025541, tolerance: 1e-7 },
+  { name: "heat", apart: true, script: "dolfinx_heat.py", size: 0.07074513219025541, tolerance: 1e-7 },
   { name: "p2-3d-40", problem: "p2-3d", cells: 40, solvers: "amg", size: helmholtzNorm(), tolerance: 1e-7 },
   { name: "rt0-3d-48", problem: "rt0-3d", cells: 48, solvers: "schur", size: poissonNorm(3), tolerance: 1.5e-3 },
+  { name: "q2-hex", apart: true, size: helmholtzNorm(), tolerance: 1e-7 },
+  { name: "q2-skewed", apart: true, size: helmholtzNorm(), tolerance: 1e-6 },
 ].map(({ name, problem = name, ...rest }) => ({
   ...{ name, problem, ...rest },
   file: fileURLToPath(new URL(`cases/${problem}.form`, import.meta.url)),

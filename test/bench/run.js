@@ -34,7 +34,7 @@ const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + M
 /** Each row has `labels`, and `pairs` of seconds whose first may be missing. */
 function printRatios(title, headings, rows, summarise = true) {
   const cell = ([other, ours]) => (other ? `${figure(other)} / ${figure(ours)} = ${bold(other / ours)}` : figure(ours));
-  const compared = rows.filter(({ pairs }) => pairs.every(([other]) => other));
+  const compared = rows.filter(({ pairs, apart }) => !apart && pairs.every(([other]) => other));
   const summary = (label, combine) => [
     ...rows[0].labels.map((_, column) => (column === 0 ? label : "")),
     ...rows[0].pairs.map((_, column) =>
@@ -57,6 +57,7 @@ function phases(title, env) {
     const runs = repeat(() => solve(entry, 1, env));
     const [{ unknowns, linear, peak }] = runs;
     return {
+      apart: entry.apart,
       labels: [entry.name, unknowns.toLocaleString("en"), peer?.solver ?? "", linear?.method ?? "", peak.toFixed(2)],
       pairs: [
         [peer?.assemble, median(runs.map(({ seconds }) => seconds.assemble))],
@@ -79,7 +80,7 @@ function edit() {
         return [0, 1].map(() => weakform(entry.file, ["--set", "m=4"], env).process);
       });
       const pairs = [0, 1].map((run) => [peer && peer.import + peer.compile, median(runs.map((both) => both[run]))]);
-      return { labels: [entry.name], pairs };
+      return { labels: [entry.name], pairs, apart: entry.apart };
     });
   const title = "DOLFINx's import and compilation / our whole command on a small mesh";
   printRatios(title, ["case", "empty cache", "filled cache"], rows);

@@ -49,6 +49,24 @@ describe.each([2, 3])("in %iD, on skewed cells", (dimension) => {
     for (const [name, value] of Object.entries(expected)) expectRelative(outputs[name], value, 1e-11, name);
   });
 
+  test("a matrix that is summed along the axes gives the integral of its form", async () => {
+    const form = (u, p) =>
+      `(x[0]*dot(grad(${u}), grad(A)) + grad(grad(${u}))[0, 1]*A + ${p}*grad(A)[1] + ${u}*B*x[1])*dx(degree=7)`;
+    const source = `cell ${cells[dimension]}
+      unknown u in P(3) test v
+      unknown p in DG(1) test q
+      U = interpolate(sin(x[0] + 2*x[1]), P(3))
+      Q = interpolate(exp(x[1]), DG(1))
+      equation ${[
+        ["u", "p"],
+        ["U", "Q"],
+      ]
+        .map(([u, p]) => `${form(u, p).replaceAll("A", "v").replaceAll("B", "q")} + (9*${u}*v + ${p}*q)*dx(degree=7)`)
+        .join(" == ")}
+      error e = L2(u - U) + L2(p - Q)`;
+    expect((await runWarned(source, { mesh: skewedGrid(dimension, 2, 7) })).errors.e).toBeLessThan(1e-9);
+  });
+
   test("second derivatives of a quadratic are exact in P(2)", async () => {
     const source = `cell ${cells[dimension]}\n${trivial}
       q = x[0]^2 + 3*x[0]*x[1]
