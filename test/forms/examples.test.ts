@@ -132,3 +132,9 @@ test.each([0, 1])("the method in Banach spaces of degree %i has its rate, and a 
   const adapted = await runForm("advection/banach.form", { set: { k, adaptive: true }, levels: 8 });
   expect(slope(adapted[5], adapted[7])).toBeGreaterThan(0.9 * (k + 1));
 });
+
+test("curved cells keep the order that a polygon loses", async () => {
+  expectRates(await runForm("poisson/disc.form"), { e_u: 3 }, 0.2);
+  expectRates(await runForm("poisson/disc.form", { set: { geometry: 1 } }), { e_u: 2 }, 0.2);
+  expectRates(await runForm("poisson/ring.form", { set: { k: 2 } }), { e_u: 3, e_grad: 2 }, 0.15);
+});

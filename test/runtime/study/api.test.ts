@@ -29,6 +29,7 @@ test("the package exports what the manual lists, and no more", () => {
     "WeakformError",
     "box",
     "createMesh",
+    "interval",
     "link",
     "readGmsh",
     "rectangle",
