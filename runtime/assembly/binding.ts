@@ -277,13 +277,15 @@ export function bindIntegral<K extends IntegralKernel>(
   return (given ?? quadrature) === undefined ? Object.assign(binding, { degree }) : binding;
 }
 
-/** The values `[entity - start][point][output]`. */
+/** The values `[entity - start][point][output]`, in `spare` if that has room. */
 export function evaluatePoints(
   { kernel, input, count }: Pick<Binding<PointKernel>, "kernel" | "input" | "count">,
   start = 0,
   end = count,
+  spare?: Float64Array,
 ): Float64Array {
-  input.target = new Float64Array((end - start) * input.pointCount * kernel.outputCount);
+  const length = (end - start) * input.pointCount * kernel.outputCount;
+  input.target = spare && spare.length >= length ? spare.subarray(0, length) : new Float64Array(length);
   kernel.run(input, start, end);
   return input.target;
 }

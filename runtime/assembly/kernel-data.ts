@@ -30,6 +30,8 @@ export class KernelData {
   private readonly data?: Binding<PointKernel>;
   /** Whether the kernel runs again with the same data, so that they are worth keeping. */
   private readonly iterated: boolean;
+  /** For the values that are not kept. */
+  private spare?: Float64Array;
   private batches: Float64Array[] = [];
   private rules = new Map<number, QuadratureRule>();
   private readonly inputs = new Map<number, KernelInput>();
@@ -67,7 +69,8 @@ export class KernelData {
     const { batch, count } = this.binding;
     const index = Math.floor(start / batch);
     const width = data.input.pointCount * data.kernel.outputCount;
-    if (!this.iterated || (index + 1) * batch * width > LARGEST_STORE) return evaluatePoints(data, start, end);
+    if (!this.iterated || (index + 1) * batch * width > LARGEST_STORE)
+      return evaluatePoints(data, start, end, (this.spare ??= new Float64Array(Math.min(batch, count) * width)));
     this.batches[index] ??= evaluatePoints(data, index * batch, Math.min(count, (index + 1) * batch));
     return this.batches[index].subarray((start % batch) * width);
   }

@@ -64,8 +64,9 @@ class Adaptation {
   private roughEntities(): Piece[] {
     const { cell, degree, features } = this;
     const rough: [position: number, verdict: number][] = [];
+    let values: Float64Array | undefined;
     for (const [start, end] of features.ranges()) {
-      const values = evaluatePoints(features, start, end);
+      values = evaluatePoints(features, start, end, values);
       for (let position = start; position < end; position++) {
         const verdict = this.verdict(values, position - start, degree);
         if (verdict !== Verdict.smooth) rough.push([position, verdict]);
