@@ -14,6 +14,8 @@ const targetError = ({ exact, worth, matrix, toleratedError }: CheckedInverse): 
 const ROW_FLOOR = 1e-3;
 /** Where a whole field vanishes, its rows hold only rounding errors. Then the error against the largest row decides. */
 const ACCEPTED_ERROR = 1e-13;
+/** The most that is asked of an iteration for one correction. */
+const TIGHT_TOLERANCE = 1e-6;
 const MAX_STEPS = 30;
 const MAX_SETTLED_STEPS = 6;
 const MAX_PRECISE_STEPS = 60;
@@ -79,16 +81,19 @@ export function passesResidual(inverse: CheckedInverse, x: Float64Array, stagnat
 export async function refine(inverse: CheckedInverse, x: Float64Array, b: Float64Array): Promise<boolean> {
   const { matrix, residual } = inverse;
   const target = targetError(inverse);
-  for (let step = 0, previous = Infinity; ; step++) {
+  for (let step = 0, previous = Infinity, tolerance = 0; ; step++) {
     computeResidual(matrix, x, b, residual);
     const { byRow, overall } = backwardErrors(inverse, x);
     inverse.backwardError = overall;
     if (byRow <= target) return true;
     // Rows that hold only rounding errors do not improve, while the others still may.
     const progress = overall <= ACCEPTED_ERROR ? byRow : 1 + overall / ACCEPTED_ERROR;
-    if (step === MAX_STEPS || inverse.stalled || !(progress < previous / 2)) return overall <= ACCEPTED_ERROR;
+    const stagnates = !(progress < previous / 2);
+    // Across a contrast, an iteration can gain a digit in its own norm and none in the rows that matter here.
+    const insists = stagnates && !inverse.exact && tolerance > TIGHT_TOLERANCE && overall > ACCEPTED_ERROR;
+    if (step === MAX_STEPS || inverse.stalled || (stagnates && !insists)) return overall <= ACCEPTED_ERROR;
     previous = progress;
-    const tolerance = Math.max(1e-6, (0.1 * target) / byRow);
+    tolerance = insists ? TIGHT_TOLERANCE : Math.max(TIGHT_TOLERANCE, (0.1 * target) / byRow);
     addMultiple(x, 1, await inverse.solve(residual.vector, { tolerance }));
   }
 }
@@ -113,7 +118,7 @@ export async function refinePrecisely(
     inverse.backwardError = overall;
     if (settled > 0 && byRow <= targetError(inverse)) return true;
     if (settled > MAX_SETTLED_STEPS) return overall <= ACCEPTED_ERROR;
-    const correction = quotient(await inverse.solve(residual.vector, { tolerance: 1e-6 }), matrix.columnScales);
+    const correction = quotient(await inverse.solve(residual.vector, { tolerance: TIGHT_TOLERANCE }), matrix.columnScales);
     if (inverse.stalled || !Number.isFinite(maxNorm(correction))) return false;
     const vanishes = maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales);
     if (vanishes) settled++;

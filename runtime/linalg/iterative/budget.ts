@@ -19,7 +19,7 @@ const SUBSTITUTIONS_PER_REUSE = 10;
 export class Budget {
   private readonly cost: DirectCost;
   /** Whether the direct solver could take over. If not, nothing is too costly. */
-  private readonly rivalled: boolean;
+  readonly rivalled: boolean;
   private readonly expected: { readonly matrices: number; readonly solves: number };
   private matrices = 0;
   private solves = 0;

@@ -82,14 +82,16 @@ export class IterativeInverse implements Inverse {
     return outcome;
   }
 
-  /** Where it fails, the check has other means, and names what is undetermined. */
+  /** Where it fails and factors cannot take over, the check has other means, and names what is undetermined. */
   private probe(): void {
     const { arena, iteration } = this;
     const { size, weights } = this.prepared.system;
     const before = arena.work;
     arena.run("fillRandom", size, 4 * size, iteration.load, MEAN / Math.sqrt(size), weights);
-    if (this.iterate({ target: () => PROBE_RESIDUAL, proven: true, digitsAfter: -Math.log10(FULL_TOLERANCE) }).stalled)
-      return;
+    const goal = { target: () => PROBE_RESIDUAL, proven: true, digitsAfter: -Math.log10(FULL_TOLERANCE) };
+    const { stalled } = this.iterate(goal);
+    if (stalled && this.budget.rivalled) this.abandoned = stalled;
+    if (stalled) return;
     const growth = arena.kernels.largestScaled(size, iteration.solution, weights);
     // Single precision lifts a null vector's eigenvalue to its own rounding.
     this.regular = growth < SUSPICIOUS_GROWTH / (arena.valueBytes === 4 ? Math.sqrt(size) : 1);
