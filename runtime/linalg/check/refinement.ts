@@ -118,7 +118,10 @@ export async function refinePrecisely(
     inverse.backwardError = overall;
     if (settled > 0 && byRow <= targetError(inverse)) return true;
     if (settled > MAX_SETTLED_STEPS) return overall <= ACCEPTED_ERROR;
-    const correction = quotient(await inverse.solve(residual.vector, { tolerance: TIGHT_TOLERANCE }), matrix.columnScales);
+    const correction = quotient(
+      await inverse.solve(residual.vector, { tolerance: TIGHT_TOLERANCE }),
+      matrix.columnScales,
+    );
     if (inverse.stalled || !Number.isFinite(maxNorm(correction))) return false;
     const vanishes = maxNorm(correction) <= 1e-12 * scaledNorm(x, matrix.columnScales);
     if (vanishes) settled++;
