@@ -8,8 +8,21 @@ import { explainForeign } from "./syntax/foreign.js";
 import { grammar } from "./syntax/grammar.js";
 import { intendedNames } from "./syntax/heads.js";
 
+interface Parsed {
+  readonly statements: readonly Statement[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** An editor checks one text within several programs, and those that it includes at every keystroke. */
+const parsed = new WeakMap<Source, Parsed>();
+
 /** Reads every statement. One with a syntax error gets one diagnostic and becomes a "broken" statement. */
-export function parse(source: Source): { statements: Statement[]; diagnostics: Diagnostic[] } {
+export function parse(source: Source): Parsed {
+  if (!parsed.has(source)) parsed.set(source, readStatements(source));
+  return parsed.get(source) as Parsed;
+}
+
+function readStatements(source: Source): Parsed {
   if (source.text.length > MAX_SOURCE_SIZE) {
     const fault = tooLarge(source);
     return { statements: [{ kind: "broken", names: [], span: fault.span }], diagnostics: [diagnosticOf(fault)] };

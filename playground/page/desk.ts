@@ -1,7 +1,7 @@
 // The project that is being worked on, and all that follows a change to it.
 import type { DroppedMesh, Project } from "../project.js";
-import type { Inspection, Range } from "../worker/language.js";
-import { byId, complain } from "./dom.js";
+import type { Inspection, Range, Setting } from "../worker/language.js";
+import { byId, complain, notify } from "./dom.js";
 import { Editor } from "./editor.js";
 import { Output } from "./output.js";
 import { listChoices, listProblems, listSettings, listTabs } from "./panels.js";
@@ -115,9 +115,15 @@ export class Desk {
 
   /** An input edits the file, so that the file alone says what was solved. */
   private async set(name: string, written: string): Promise<void> {
-    const setting = (await this.inspect()).settings.find((each) => each.name === name);
     const text = written.trim();
-    if (!setting || text === "") return;
+    const find = async (): Promise<Setting | undefined> =>
+      (await this.inspect()).settings.find((each) => each.name === name);
+    const before = await find();
+    const fault = before && (await this.checker.ask(this.project, "faultIn", before, text));
+    notify(...(fault ? [`${name} is unchanged: ${fault}`] : []));
+    // The user may have typed in the meantime.
+    const setting = await find();
+    if (fault || !setting) return;
     const { file, from, to } = setting;
     if (file === this.editor.name) this.editor.replace(text, setting);
     else {

@@ -68,7 +68,8 @@ export async function followLink(desk: Desk): Promise<void> {
 }
 
 async function textsInUse(desk: Desk): Promise<Map<string, string>> {
-  return new Map((await desk.inspect()).files.map((name) => [name, desk.shelf.text(name) ?? ""]));
+  const { files, meshes } = await desk.inspect();
+  return new Map([...files, ...meshes].map((name) => [name, desk.shelf.text(name) ?? ""]));
 }
 
 export async function shareLink(desk: Desk): Promise<void> {

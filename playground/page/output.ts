@@ -8,6 +8,9 @@ import { Remote } from "./remote.js";
 const views = ["solution", "formulation", "typescript"] as const;
 type View = (typeof views)[number];
 
+/** The formulation and the TypeScript follow the text once it has rested for this many milliseconds. */
+const PAUSE = 300;
+
 /** For the report's markup only. The page's policy lets no script in it run but the slider's. */
 const fragmentOf = (html: string): Node => document.createRange().createContextualFragment(html);
 
@@ -21,6 +24,7 @@ export class Output {
   /** Apart from the runner, so that it answers during a run. */
   private readonly viewer = new Remote();
   private view: View = "solution";
+  private timer?: ReturnType<typeof setTimeout>;
   /** Of the last run. */
   private files = new Map<string, Blob>();
   private levels = 0;
@@ -66,7 +70,9 @@ export class Output {
   /** The project is no longer the one that was run. */
   outdate(): void {
     byId("stale").hidden = this.name === "";
-    this.refresh();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.refresh(), PAUSE);
+    byId<HTMLButtonElement>("save-typescript").disabled = true;
   }
 
   /** A worker that is ended gives all its memory back. */
@@ -93,7 +99,7 @@ export class Output {
     this.refresh();
   }
 
-  refresh(): void {
+  private refresh(): void {
     const { view, viewer } = this;
     if (viewer.busy) viewer.stop();
     if (view === "solution") return;

@@ -1,5 +1,6 @@
 // The language service, with results that are plain data.
 import type { Statement, Syntax } from "../../dsl/ast.js";
+import { parseExpression } from "../../dsl/parser.js";
 import { positionOf, type Span, textOf } from "../../dsl/source.js";
 import * as completion from "../../editor/service/completion.js";
 import { diagnose } from "../../editor/service/diagnostics.js";
@@ -34,6 +35,8 @@ export interface Setting extends Range {
 export interface Inspection {
   /** The main file and all that it includes. */
   readonly files: readonly string[];
+  /** The meshes that they name, if the page has them as files. */
+  readonly meshes: readonly string[];
   /** Included, and not there. */
   readonly missing: readonly string[];
   readonly problems: readonly Problem[];
@@ -65,14 +68,23 @@ export function inspect(shown: string): Inspection {
     fix: fix && { ...rangeOf(fix.span), text: fix.text },
   }));
   const included = documents.flatMap(({ name, includes }) => includes.map((path) => files.resolve(path, name)));
+  const named = documents
+    .flatMap(({ mentions }) => mentions.filter(({ role, callee }) => role === "string" && callee === "file"))
+    .map(({ name, span }) => files.resolve(name, span.source.name));
   const coloured = highlights(workspace.document(shown), workspace.names(main));
   return {
     files: documents.map(({ name }) => name),
+    meshes: named.filter((name) => texts.has(name)),
     missing: included.filter((name) => !texts.has(name)),
     problems,
     settings: settingsOf(analysis.statements),
     colours: coloured.map(({ span, colour }) => ({ ...rangeOf(span), colour })),
   };
+}
+
+/** Why a text cannot stand in a setting's place. It would break the statement, and the setting would be gone. */
+export function faultIn({ name, swept }: Setting, text: string): string | undefined {
+  return parseExpression({ name, text: swept ? `[${text}]` : text }).diagnostics[0]?.message;
 }
 
 export function hover(name: string, offset: number): (Range & Omit<hovering.Hover, "span">) | undefined {

@@ -132,6 +132,8 @@ test("the editor marks, mends, explains and completes, after characters outside 
 test("an input edits and runs; the edit outlasts a reload, and travels in a link with what it includes", async () => {
   const files = { "a.form": 'include "parts/b.form"\nstudy levels=2', "parts/b.form": whole };
   const { page, press, sees, solved, set, append, downloaded } = await visitWith(files);
+  await set("load", "1,5");
+  await sees("#notice", "load is unchanged");
   expectRelative((await solved(() => set("load", "2*3")))[1].outputs.mean, 1 / 2, 1e-12);
   await append(" # σ");
   await sees("#solution", "The form has changed");
