@@ -8,7 +8,7 @@ import { add, compare, divide, logic, multiply, negate, power, subtract } from "
 import { joinFigures } from "./builtins/figures.js";
 import { quote, requireShape, truth, valueOf } from "./expression.js";
 import { fail } from "./failure.js";
-import { asIndicator, indicatorsIn, orOfShares } from "./indicators.js";
+import { asIndicator, indicatorsIn, orOfShares } from "./statements/indicators.js";
 import { integrate } from "./integral.js";
 import { asCondition, asExpression, asForm, asPart, type Value, wrap } from "./value.js";
 import { takenAt } from "./point-terms.js";

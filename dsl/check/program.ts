@@ -8,21 +8,21 @@ import type { Equation, Expression, Field, Model, Named, StatedCell } from "../m
 import { type Diagnostic, type Span, textOf } from "../source.js";
 import { fieldUses, solutionUse } from "../uses.js";
 import { applyFunction, multiply, sum } from "./algebra.js";
-import { checkDirichlet, checkInitial } from "./assignments.js";
-import { Declarations, type NamedStatement } from "./declarations.js";
-import { Domain } from "./dimension.js";
-import { checkConstraint, checkEquation, forbidSolution } from "./equations.js";
+import { checkDirichlet, checkInitial } from "./statements/assignments.js";
+import { Declarations, type NamedStatement } from "./statements/declarations.js";
+import { Domain } from "./statements/dimension.js";
+import { checkConstraint, checkEquation, forbidSolution } from "./statements/equations.js";
 import { requireReal, requireShape, valueOf } from "./expression.js";
 import { fail, Failure, listWords } from "./failure.js";
 import { checkPlace } from "./integral.js";
 import { guardedNames, spaceNames } from "./mentions.js";
 import { suggest } from "./options.js";
-import { requireWholeGroups } from "./preconditioner.js";
+import { requireWholeGroups } from "./statements/preconditioner.js";
 import { Scope } from "./scope.js";
-import { checkSolver, checkStudy } from "./settings.js";
+import { checkSolver, checkStudy } from "./statements/settings.js";
 import { complexEigenvalues, groupWithEigenvalues } from "./spectral/eigenvalues.js";
 import { checkStability } from "./spectral/norms.js";
-import { checkTime, planTime, timeOptions } from "./time.js";
+import { checkTime, planTime, timeOptions } from "./statements/time.js";
 import { asExpression, asForm, type Value, wrap, asSetting } from "./value.js";
 
 export interface CheckOptions {

@@ -10,7 +10,7 @@ import { spaceBuiltins } from "./builtins/spaces.js";
 import { addSpaces } from "./builtins/space-algebra.js";
 import { constant, MAXIMUM_DEPTH, quote, truth, valueOf } from "./expression.js";
 import { fail, Failure } from "./failure.js";
-import { orOfShares } from "./indicators.js";
+import { orOfShares } from "./statements/indicators.js";
 import { applyBinary, applyUnary } from "./operators.js";
 import { checkOptionNames } from "./options.js";
 import { describeUnknown } from "./unknown-names.js";

@@ -5,7 +5,7 @@ import { addProduct, type SparsityPattern } from "../linalg/sparse.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { Assembler } from "./assembler.js";
 import { allocate } from "./executor.js";
-import { buildPattern } from "./pattern.js";
+import { buildPattern } from "./structure/pattern.js";
 import type { State } from "./state.js";
 
 type Addend = (target: Float64Array) => Promise<void>;

@@ -1,7 +1,7 @@
 // A module linked with a mesh, for programs that drive the solve themselves.
 import { Assembler } from "../assembly/assembler.js";
 import { Discretisation, type DiscretisationOptions } from "../assembly/discretisation.js";
-import { buildPattern } from "../assembly/pattern.js";
+import { buildPattern } from "../assembly/structure/pattern.js";
 import { numbersOfPoints } from "../assembly/points/locate.js";
 import { State, type Spectrum } from "../assembly/state.js";
 import type { FormModule, Names } from "../contract.js";

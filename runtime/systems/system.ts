@@ -1,11 +1,11 @@
 // The equations of one group on one mesh: their residual, their Jacobian with the Dirichlet rows eliminated, and its factors.
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
-import { cellMatrices } from "../assembly/cell-matrices.js";
+import { cellMatrices } from "../assembly/structure/cell-matrices.js";
 import { allocate } from "../assembly/executor.js";
 import { bindLoad } from "../assembly/load.js";
-import { fieldRanges, withPatches } from "../assembly/patches.js";
-import { buildPattern } from "../assembly/pattern.js";
+import { fieldRanges, withPatches } from "../assembly/structure/patches.js";
+import { buildPattern } from "../assembly/structure/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";

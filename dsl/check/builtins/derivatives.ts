@@ -17,7 +17,7 @@ import {
   requireShape,
 } from "../expression.js";
 import { fail } from "../failure.js";
-import { refuseNonlocal } from "../groups.js";
+import { refuseNonlocal } from "../statements/groups.js";
 import { checkPlace } from "../integral.js";
 import { asExpression, asForm, type Builtin, type Context, type Value, wrap } from "../value.js";
 import { fromParts, imaginary } from "./complex.js";

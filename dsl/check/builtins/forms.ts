@@ -18,7 +18,7 @@ import { applyFunction, inner, sum } from "../algebra.js";
 import * as expressions from "../expression.js";
 import { build, fieldExpression, mapUses, mergeUses, quote, use } from "../expression.js";
 import { fail } from "../failure.js";
-import { refuseNonlocal } from "../groups.js";
+import { refuseNonlocal } from "../statements/groups.js";
 import { checkPlace, integrate, numberOfForm } from "../integral.js";
 import { optionOf, optionWord } from "../options.js";
 import { asExpression, asForm, asInteger, asPart, asSpace, type Builtin, type Context, type Value } from "../value.js";

@@ -4,7 +4,7 @@ import type { Span } from "../../source.js";
 import * as algebra from "../algebra.js";
 import { build, constant, describeShape, fit, forbidTest, quote, valueOf } from "../expression.js";
 import { fail } from "../failure.js";
-import { orOfShares } from "../indicators.js";
+import { orOfShares } from "../statements/indicators.js";
 import { asCondition, asExpression, type Builtin, type Context, withSpan, wrap, type Value } from "../value.js";
 
 type Rule = (operands: Expression[], span: Span, context: Context) => Expression;

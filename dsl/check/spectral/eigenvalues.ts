@@ -7,7 +7,7 @@ import { complexSpace } from "../builtins/complex.js";
 import { realSpace } from "../builtins/spaces.js";
 import { constant, isZero, quote, requireShape, use } from "../expression.js";
 import { fail } from "../failure.js";
-import { findGroups } from "../groups.js";
+import { findGroups } from "../statements/groups.js";
 import { checkOptionNames, optionOf } from "../options.js";
 import { asInteger, asSetting, type Context } from "../value.js";
 

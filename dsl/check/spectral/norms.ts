@@ -6,7 +6,7 @@ import { traitsOf } from "../../../runtime/element/space-tree.js";
 import { inner, multiply, sum } from "../algebra.js";
 import { differentiate } from "../builtins/calculus.js";
 import { ownMeasures, variation } from "../builtins/forms.js";
-import { forbidReference, requireTests } from "../equations.js";
+import { forbidReference, requireTests } from "../statements/equations.js";
 import { constant, fieldExpression, quote, sameShape } from "../expression.js";
 import { fail } from "../failure.js";
 import { integrate } from "../integral.js";

@@ -3,8 +3,8 @@ import type { FieldDescriptor } from "../../contract.js";
 import { embeddedSolver } from "../../linalg/embedded.js";
 import type { Factorisation } from "../../linalg/solver.js";
 import { Assembler, type LiveSources } from "../assembler.js";
-import { buildPatches, fieldRanges } from "../patches.js";
-import { buildPattern } from "../pattern.js";
+import { buildPatches, fieldRanges } from "../structure/patches.js";
+import { buildPattern } from "../structure/pattern.js";
 
 export class Projection {
   private readonly load: Assembler;

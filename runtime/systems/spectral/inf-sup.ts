@@ -1,8 +1,8 @@
 // The discrete inf-sup constant of one system: the least singular value of its Jacobian, in its norm.
 import { Assembler } from "../../assembly/assembler.js";
 import { BoundAssignment } from "../../assembly/assignment.js";
-import { buildPatches, fieldRanges } from "../../assembly/patches.js";
-import { buildPattern } from "../../assembly/pattern.js";
+import { buildPatches, fieldRanges } from "../../assembly/structure/patches.js";
+import { buildPattern } from "../../assembly/structure/pattern.js";
 import type { State } from "../../assembly/state.js";
 import type { SystemDescriptor } from "../../contract.js";
 import { WeakformError } from "../../errors.js";

@@ -1,6 +1,6 @@
 // The matrices of A u = lambda B u on one mesh, and the operator (A - shift B)^-1 B.
 import { Assembler } from "../../assembly/assembler.js";
-import { buildPattern } from "../../assembly/pattern.js";
+import { buildPattern } from "../../assembly/structure/pattern.js";
 import type { Eigenproblem } from "../../contract.js";
 import { addComplexMultiple } from "../../linalg/eigen/basis.js";
 import { type Complex, minus, modulus, scaled } from "../../linalg/eigen/dense.js";

@@ -1,13 +1,13 @@
 // Settles the dimension and the cell, from the mesh given outside the file, the `cell` statement or the `mesh` statement.
-import { type Dimension, referenceCells, simplex } from "../../runtime/element/cell.js";
-import type { Statement, Syntax } from "../ast.js";
-import type { Host } from "../load.js";
-import type { MeshRecipe, StatedCell } from "../model.js";
-import type { Span } from "../source.js";
-import { asMesh } from "./builtins/recipes.js";
-import { fail, Failure, listWords } from "./failure.js";
-import { chosenBranch } from "./options.js";
-import { placeOf, type Scope } from "./scope.js";
+import { type Dimension, referenceCells, simplex } from "../../../runtime/element/cell.js";
+import type { Statement, Syntax } from "../../ast.js";
+import type { Host } from "../../load.js";
+import type { MeshRecipe, StatedCell } from "../../model.js";
+import type { Span } from "../../source.js";
+import { asMesh } from "../builtins/recipes.js";
+import { fail, Failure, listWords } from "../failure.js";
+import { chosenBranch } from "../options.js";
+import { placeOf, type Scope } from "../scope.js";
 
 const cellNames: readonly string[] = ["interval", "triangle", "quadrilateral", "tetrahedron", "hexahedron"];
 

@@ -1,15 +1,15 @@
 // The statements that give a field values: Dirichlet conditions and first iterates.
-import { blockOf, realSpaceOf, traitsOf } from "../../runtime/element/space-tree.js";
-import type { Statement } from "../ast.js";
-import type { Assignment, Expression, Field } from "../model.js";
-import type { Span } from "../source.js";
-import { livesOnFacets, isResult } from "../uses.js";
-import { cross, doubleTrace, isNormal, isTangent, list, multiply, negate, outer } from "./algebra.js";
-import { normal, tangent } from "./builtins/index.js";
-import { quote, requireShape, zero } from "./expression.js";
-import { fail } from "./failure.js";
-import { checkPlace } from "./integral.js";
-import { asExpression, asPart, type Context, type Value } from "./value.js";
+import { blockOf, realSpaceOf, traitsOf } from "../../../runtime/element/space-tree.js";
+import type { Statement } from "../../ast.js";
+import type { Assignment, Expression, Field } from "../../model.js";
+import type { Span } from "../../source.js";
+import { livesOnFacets, isResult } from "../../uses.js";
+import { cross, doubleTrace, isNormal, isTangent, list, multiply, negate, outer } from "../algebra.js";
+import { normal, tangent } from "../builtins/index.js";
+import { quote, requireShape, zero } from "../expression.js";
+import { fail } from "../failure.js";
+import { checkPlace } from "../integral.js";
+import { asExpression, asPart, type Context, type Value } from "../value.js";
 
 /** Data may read an unknown that is solved earlier, which shows once the groups are known. */
 function forbidResults({ uses }: Expression, place: string): void {

@@ -1,12 +1,12 @@
 // Describes a space to the solver's preconditioners.
-import type { ReferenceElement } from "../element/element.js";
-import { coordinateElement } from "../element/space-tree.js";
-import { newInts } from "../linalg/allocation.js";
-import type { FieldSpace } from "../linalg/field-space.js";
-import type { SparseRows } from "../linalg/sparse.js";
-import { cellDeterminant } from "../mesh/geometry.js";
-import type { Mesh } from "../mesh/mesh.js";
-import { entitiesOf, type Space } from "../space/space.js";
+import type { ReferenceElement } from "../../element/element.js";
+import { coordinateElement } from "../../element/space-tree.js";
+import { newInts } from "../../linalg/allocation.js";
+import type { FieldSpace } from "../../linalg/field-space.js";
+import type { SparseRows } from "../../linalg/sparse.js";
+import { cellDeterminant } from "../../mesh/geometry.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { entitiesOf, type Space } from "../../space/space.js";
 
 const ROUNDING = 1e-12;
 const SAMPLED_CELLS = 800;

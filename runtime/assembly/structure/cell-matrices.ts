@@ -1,7 +1,7 @@
 // Runs the matrix kernels again with other placements, to keep apart what each cell adds to one field's own block.
-import type { CellMatrices } from "../linalg/solver.js";
-import type { MatrixAssembler } from "./assembler.js";
-import type { State } from "./state.js";
+import type { CellMatrices } from "../../linalg/solver.js";
+import type { MatrixAssembler } from "../assembler.js";
+import type { State } from "../state.js";
 
 /** Steps have 16 bits. The field's block goes below this place in the scratch array, and the other blocks above. */
 const REACH = 2 ** 16;

@@ -1,14 +1,14 @@
 // The `solver` and `study` statements.
-import type { Option, Syntax } from "../ast.js";
-import type { Expression, Parameter, SolverOptions, StudyOptions } from "../model.js";
-import type { Span } from "../source.js";
-import { subtract } from "./algebra.js";
-import { asUnknown, lag, sobolevNorm } from "./builtins/forms.js";
-import { fieldExpression, quote, requireShape, requireReal } from "./expression.js";
-import { fail, listWords } from "./failure.js";
-import { checkOptionNames, chosenBranch, optionOf, optionWord } from "./options.js";
+import type { Option, Syntax } from "../../ast.js";
+import type { Expression, Parameter, SolverOptions, StudyOptions } from "../../model.js";
+import type { Span } from "../../source.js";
+import { subtract } from "../algebra.js";
+import { asUnknown, lag, sobolevNorm } from "../builtins/forms.js";
+import { fieldExpression, quote, requireShape, requireReal } from "../expression.js";
+import { fail, listWords } from "../failure.js";
+import { checkOptionNames, chosenBranch, optionOf, optionWord } from "../options.js";
 import { checkPreconditioner } from "./preconditioner.js";
-import { asForm, asSetting, type Context, asExpression } from "./value.js";
+import { asForm, asSetting, type Context, asExpression } from "../value.js";
 
 function numberOption(options: readonly Option[], name: string, context: Context): Expression | undefined {
   const syntax = optionOf({ options }, name);

@@ -1,16 +1,16 @@
 // The sparsity pattern of a set of matrix kernels, and the place of each of their entries in it. The work is done on
 // nodes and then expanded to blocks; blocks that no kernel couples are left out. It is one pass with no intermediate
 // matrix, because touching fresh memory costs more than the work itself.
-import type { MatrixKernel } from "../contract.js";
-import { WeakformError } from "../errors.js";
-import { newInts } from "../linalg/allocation.js";
-import type { SparsityPattern } from "../linalg/sparse.js";
-import type { Space } from "../space/space.js";
-import type { Binding } from "./binding.js";
+import type { MatrixKernel } from "../../contract.js";
+import { WeakformError } from "../../errors.js";
+import { newInts } from "../../linalg/allocation.js";
+import type { SparsityPattern } from "../../linalg/sparse.js";
+import type { Space } from "../../space/space.js";
+import type { Binding } from "../binding.js";
 import { Coupling, Incidence } from "./coupling.js";
-import type { Discretisation } from "./discretisation.js";
-import { allocate } from "./executor.js";
-import { checkMemory } from "./memory.js";
+import type { Discretisation } from "../discretisation.js";
+import { allocate } from "../executor.js";
+import { checkMemory } from "../memory.js";
 
 const MOST_ENTRIES = 2 ** 31 - 2;
 

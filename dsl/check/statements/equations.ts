@@ -1,15 +1,15 @@
 // The statements that make up the discrete problem: equations and constraints.
-import type { Statement } from "../ast.js";
-import type { Equation, Expression, Field, Form } from "../model.js";
-import { solutionUse, testUse, varyingUse } from "../uses.js";
-import { multiply, subtract } from "./algebra.js";
-import { complexSpace } from "./builtins/complex.js";
-import { variation } from "./builtins/forms.js";
-import { realSpace } from "./builtins/spaces.js";
-import { fieldExpression, isZero, quote, requireShape, zero } from "./expression.js";
-import { fail } from "./failure.js";
-import { mapForm, negateForm } from "./operators.js";
-import { asExpression, asForm, type Context, type Value } from "./value.js";
+import type { Statement } from "../../ast.js";
+import type { Equation, Expression, Field, Form } from "../../model.js";
+import { solutionUse, testUse, varyingUse } from "../../uses.js";
+import { multiply, subtract } from "../algebra.js";
+import { complexSpace } from "../builtins/complex.js";
+import { variation } from "../builtins/forms.js";
+import { realSpace } from "../builtins/spaces.js";
+import { fieldExpression, isZero, quote, requireShape, zero } from "../expression.js";
+import { fail } from "../failure.js";
+import { mapForm, negateForm } from "../operators.js";
+import { asExpression, asForm, type Context, type Value } from "../value.js";
 
 type Sides = Extract<Statement, { kind: "equation" | "constraint" }>;
 

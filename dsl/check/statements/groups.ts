@@ -1,7 +1,7 @@
 // Sorts the unknowns into groups that are solved one after another.
-import type { Assignment, Equation, Expression, Field, Use } from "../model.js";
-import { type FieldUse, fieldUses, isFieldUse, isSolvedFor, movingUses, testUse } from "../uses.js";
-import { fail } from "./failure.js";
+import type { Assignment, Equation, Expression, Field, Use } from "../../model.js";
+import { type FieldUse, fieldUses, isFieldUse, isSolvedFor, movingUses, testUse } from "../../uses.js";
+import { fail } from "../failure.js";
 
 /** For each unknown, what the terms of its test function read. */
 type Reads = ReadonlyMap<Field, readonly Use[]>;

@@ -1,13 +1,13 @@
 // The `time` statement, and how each group of unknowns takes part in a step.
-import type { Pace, Scheme } from "../../runtime/contract.js";
-import type { Option, Statement, Syntax } from "../ast.js";
-import type { Expression, Field, Model, Time, Use } from "../model.js";
-import { isFieldUse } from "../uses.js";
-import { constant, quote, requireReal, requireShape } from "./expression.js";
-import { fail } from "./failure.js";
+import type { Pace, Scheme } from "../../../runtime/contract.js";
+import type { Option, Statement, Syntax } from "../../ast.js";
+import type { Expression, Field, Model, Time, Use } from "../../model.js";
+import { isFieldUse } from "../../uses.js";
+import { constant, quote, requireReal, requireShape } from "../expression.js";
+import { fail } from "../failure.js";
 import { readsByTest } from "./groups.js";
-import { checkOptionNames, chosenBranch, optionOf, suggest } from "./options.js";
-import { asSetting, type Context } from "./value.js";
+import { checkOptionNames, chosenBranch, optionOf, suggest } from "../options.js";
+import { asSetting, type Context } from "../value.js";
 
 export type TimeStatement = Extract<Statement, { kind: "time" }>;
 type Settings = Omit<Time, "groups" | "multipliers" | "explicit">;

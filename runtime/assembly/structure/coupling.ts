@@ -1,7 +1,7 @@
 // The matrix entries between two fields, one node of the test space at a time.
-import type { Placement } from "../contract.js";
-import { newInts } from "../linalg/allocation.js";
-import type { Space } from "../space/space.js";
+import type { Placement } from "../../contract.js";
+import { newInts } from "../../linalg/allocation.js";
+import type { Space } from "../../space/space.js";
 
 const LONGEST_INSERTION_SORT = 96;
 /** Fewer are not worth narrowing to bytes: a kernel that meets a second kind of array is compiled again. */

@@ -1,13 +1,13 @@
 // Tells the solver where the unknowns are, so that it can dissect the mesh.
-import { newDoubles, newInts } from "../linalg/allocation.js";
-import type { MatrixKernel } from "../contract.js";
-import type { FieldRange, Patches, SystemStructure } from "../linalg/solver.js";
-import { cellCentroids } from "../mesh/geometry.js";
-import { allIndices } from "../mesh/indices.js";
-import { CellMap } from "../mesh/mapping.js";
-import { entitiesOf } from "../space/space.js";
-import type { Binding } from "./binding.js";
-import type { Discretisation } from "./discretisation.js";
+import { newDoubles, newInts } from "../../linalg/allocation.js";
+import type { MatrixKernel } from "../../contract.js";
+import type { FieldRange, Patches, SystemStructure } from "../../linalg/solver.js";
+import { cellCentroids } from "../../mesh/geometry.js";
+import { allIndices } from "../../mesh/indices.js";
+import { CellMap } from "../../mesh/mapping.js";
+import { entitiesOf } from "../../space/space.js";
+import type { Binding } from "../binding.js";
+import type { Discretisation } from "../discretisation.js";
 import { describeSpace } from "./field-space.js";
 
 /** A patch for each cell or facet, with the unknowns of one row of nodes from each member. */

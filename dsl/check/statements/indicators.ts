@@ -1,11 +1,11 @@
 // Expressions of forms, such as sqrt(H) + B^(3/4). Only an estimator may be one.
-import type { Expression } from "../model.js";
-import type { Span } from "../source.js";
-import { testUse, varyingUse } from "../uses.js";
-import { describeShape, quote, requireReal } from "./expression.js";
-import { fail, Failure } from "./failure.js";
-import { numberOfForm } from "./integral.js";
-import { asForm, type Value } from "./value.js";
+import type { Expression } from "../../model.js";
+import type { Span } from "../../source.js";
+import { testUse, varyingUse } from "../../uses.js";
+import { describeShape, quote, requireReal } from "../expression.js";
+import { fail, Failure } from "../failure.js";
+import { numberOfForm } from "../integral.js";
+import { asForm, type Value } from "../value.js";
 
 /** A form stands for its share of a cell, and an estimator's name for its indicator. */
 export function asIndicator(value: Value): Expression {

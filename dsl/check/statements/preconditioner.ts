@@ -1,9 +1,9 @@
 // The form from which an iterative solver is to build its preconditioner.
-import type { Field, Form } from "../model.js";
-import { fieldUses, isUnknown } from "../uses.js";
+import type { Field, Form } from "../../model.js";
+import { fieldUses, isUnknown } from "../../uses.js";
 import { forbidReference, requireTests } from "./equations.js";
-import { isZero, quote } from "./expression.js";
-import { fail } from "./failure.js";
+import { isZero, quote } from "../expression.js";
+import { fail } from "../failure.js";
 
 export function checkPreconditioner(written: Form): Form {
   const form = written.filter(({ integrand }) => !isZero(integrand));
