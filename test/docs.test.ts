@@ -101,6 +101,13 @@ test("the playground", async () => {
   expect(existsSync(join((await follow("docs/playground.md")).cwd, "site/index.html"))).toBe(true);
 });
 
+test("the gallery has every folder of forms", async () => {
+  expect(existsSync(join((await follow("docs/gallery.md")).cwd, "results/report.html"))).toBe(true);
+  const gallery = readFileSync(join(root, "docs/gallery.md"), "utf8");
+  for (const name of readdirSync(join(root, "forms")))
+    expect(gallery).toMatch(new RegExp(`forms/${name}/|\\(${name}.md`));
+});
+
 test("the command reference", async () => {
   expect((await follow("docs/commands.md")).outputs.at(-1)).toContain("No fault found");
 });
