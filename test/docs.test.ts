@@ -62,6 +62,11 @@ test("the language reference", async () => {
   expect(outputs[1][0].outputs.centre).toBeCloseTo(0.07367, 3);
 });
 
+test("the solver's page states a preconditioner", async () => {
+  const { outputs } = await follow("docs/solver.md");
+  expect(outputs.map(([level]) => level.unknowns)).toEqual([2 * 33 ** 2 + 17 ** 2]);
+});
+
 test("complex numbers", async () => {
   const { outputs } = await follow("docs/complex.md");
   expect(lastRow(outputs[0], "rate")).toBeCloseTo(3, 1);

@@ -1,4 +1,5 @@
 // Iterative refinement, and the check of the residual.
+import type { FieldRange } from "../solver.js";
 import { addMultiple, maxNorm, multiply, quotient } from "../vectors.js";
 import type { CheckedInverse } from "./checked-inverse.js";
 import { Extrapolation } from "./extrapolation.js";
@@ -24,26 +25,37 @@ const DISPARITY = 1e6;
 /** A field this small holds global unknowns, such as multipliers, which often vanish. */
 export const GLOBAL_FIELD_SIZE = 16;
 
+/** Like Math.max it keeps a NaN, but it is several times as quick. */
+const larger = (known: number, value: number): number => (value > known || value !== value ? value : known);
+
+function largestProduct(first: Float64Array, second: Float64Array, { start, end }: FieldRange): number {
+  let largest = 0;
+  for (let row = start; row < end; row++) largest = larger(largest, Math.abs(first[row] * second[row]));
+  return largest;
+}
+
 function backwardErrors(
   { residual: { vector, terms }, matrix: { rowScales, columnScales }, fields }: CheckedInverse,
   x: Float64Array,
 ): { byRow: number; overall: number } {
-  let byRow = 0;
-  let largestResidual = 0;
-  let largestRow = Number.MIN_VALUE;
-  for (const { start, end } of fields) {
-    let largest = 0;
-    for (let row = start; row < end; row++) largest = Math.max(largest, Math.abs(terms[row] * rowScales[row]));
-    // Under a contrast the scaled rows of the soft parts are small, and their floor is lower in proportion.
-    const own = x.subarray(start, end);
-    const stiffScale = maxNorm(own) / scaledNorm(own, columnScales.subarray(start, end)) || Infinity;
+  const worstRow = ({ start, end }: FieldRange, least: number, stiffScale: number): number => {
+    let worst = 0;
     for (let row = start; row < end; row++) {
-      const floor = ROW_FLOOR * largest * (columnScales[row] > stiffScale ? stiffScale / columnScales[row] : 1);
+      const floor = columnScales[row] > stiffScale ? (least * stiffScale) / columnScales[row] : least;
       const residual = Math.abs(vector[row] * rowScales[row]);
-      byRow = Math.max(byRow, residual / (Math.abs(terms[row] * rowScales[row]) + floor + Number.MIN_VALUE));
-      largestResidual = Math.max(largestResidual, residual);
+      worst = larger(worst, residual / (Math.abs(terms[row] * rowScales[row]) + floor + Number.MIN_VALUE));
     }
-    largestRow = Math.max(largestRow, largest);
+    return worst;
+  };
+  let [byRow, largestResidual, largestRow] = [0, 0, Number.MIN_VALUE];
+  for (const field of fields) {
+    const largest = largestProduct(terms, rowScales, field);
+    // Under a contrast the scaled rows of the soft parts are small, and their floor is lower in proportion.
+    const own = x.subarray(field.start, field.end);
+    const stiffScale = maxNorm(own) / scaledNorm(own, columnScales.subarray(field.start, field.end)) || Infinity;
+    byRow = larger(byRow, worstRow(field, ROW_FLOOR * largest, stiffScale));
+    largestResidual = larger(largestResidual, largestProduct(vector, rowScales, field));
+    largestRow = larger(largestRow, largest);
   }
   return { byRow, overall: largestResidual / largestRow };
 }
