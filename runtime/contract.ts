@@ -490,10 +490,20 @@ export interface Verification {
     /** The defect, and its scale. */
     readonly value: Formula;
   }[];
-  /** For each Dirichlet condition, the exact solution and its mean size; absent where the field has none. */
-  readonly dirichlet: readonly ({ readonly kernel: PointKernel; readonly size: Formula } | undefined)[];
-  /** Likewise for the `initial` values from which time steps start. */
-  readonly initial?: readonly { readonly given: Assignment; readonly kernel: PointKernel; readonly size: Formula }[];
+  readonly dirichlet: readonly {
+    readonly missing: readonly string[];
+    readonly exact?: Comparison;
+    /** The data, with the exact solutions of the earlier groups that they read. Absent if any is missing. */
+    readonly given?: PointKernel;
+  }[];
+  /** The `initial` values from which time steps start. */
+  readonly initial?: readonly ({ readonly given: Assignment } & Comparison)[];
+}
+
+/** The exact solution where an assignment sets its field, and its mean size. */
+export interface Comparison {
+  readonly kernel: PointKernel;
+  readonly size: Formula;
 }
 
 /** The names in a `.form` file, as unions of string literals. */

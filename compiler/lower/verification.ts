@@ -2,11 +2,12 @@
 import { norm } from "../../dsl/check/algebra.js";
 import type { Assignment, Equation, Field, Form } from "../../dsl/model.js";
 import { isFieldUse, subexpressions } from "../../dsl/uses.js";
+import type { Comparison } from "../../runtime/contract.js";
 import { traitsOf } from "../../runtime/element/space-tree.js";
 import { partsOf } from "../complex/parts.js";
 import type { Node } from "../graph/node.js";
 import { roundingBound } from "../graph/rounding.js";
-import { formulaOf, type LoweredVerification } from "../lowered.js";
+import { formulaOf, type LoweredVerification, type Planned } from "../lowered.js";
 import { lowerAssignment } from "./assignments.js";
 import type { Symbols } from "./symbols.js";
 
@@ -55,7 +56,7 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
     hasJumps: residual.some(({ measure }) => measure.type === "dS" || measure.type === "dK"),
     form: missing(residual).length > 0 ? [] : symbols.integrals.form(unfixed(residual), "replaced"),
   });
-  const describeExact = (condition: Assignment): LoweredVerification["dirichlet"][number] => {
+  const describeExact = (condition: Assignment): Planned<Comparison> | undefined => {
     const { field, span } = condition;
     const value = model.exact.get(field);
     if (value === undefined) return undefined;
@@ -72,6 +73,14 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
       kernel: lowerAssignment(symbols, { ...condition, value, slope: undefined }).kernel,
       size: formulaOf([mean]),
     };
+  };
+  const describeCondition = (condition: Assignment): LoweredVerification["dirichlet"][number] => {
+    const { field, value, slope, span } = condition;
+    const exact = describeExact(condition);
+    const lacking = missing([{ integrand: slope ?? value, measure: { type: "dx", span }, span }]);
+    if (exact === undefined) return { missing: [...new Set([field.name, ...lacking])] };
+    if (lacking.length > 0) return { missing: lacking, exact };
+    return { missing: [], exact, given: lowerAssignment(symbols, condition, { exact: "replaced" }).kernel };
   };
   const remembered = fieldsIn(
     model.equations.flatMap(({ residual }) => residual),
@@ -102,7 +111,7 @@ export function lowerVerification(symbols: Symbols): LoweredVerification {
       ]);
       return [{ source: symbols.quote(span), missing: missing(constraint.form), value }];
     }),
-    dirichlet: model.dirichlet.map(describeExact),
+    dirichlet: model.dirichlet.map(describeCondition),
     initial: model.initial.filter(isStart).flatMap((start) => {
       const exact = describeExact(start);
       return exact ? [{ given: lowerAssignment(symbols, start), ...exact }] : [];

@@ -8,7 +8,7 @@ import { Assembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { Discretisation } from "../assembly/discretisation.js";
 import { State } from "../assembly/state.js";
-import type { Assignment, Verification } from "../contract.js";
+import type { Assignment, Comparison, Verification } from "../contract.js";
 import { facetMeasure } from "../mesh/geometry.js";
 import { describeEntity } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -33,7 +33,7 @@ const STEADINESS = 100;
 /** Constants that were typed with a few digits pass. */
 const RELATIVE_TOLERANCE = 1e-6;
 
-type Exact = NonNullable<Verification["dirichlet"][number]>;
+type Condition = Verification["dirichlet"][number];
 type Equation = Verification["equations"][number];
 
 /** One mesh, at each of the quadrature degrees. */
@@ -103,17 +103,20 @@ class Trial {
     return values;
   }
 
-  /** Also marks the rows that the condition takes out of the equations. */
-  async dirichlet(condition: Assignment, exact: Verification["dirichlet"][number]): Promise<Defect | undefined> {
-    const given = await this.valuesOf(condition);
-    for (const index of given.keys()) this.fixed[(this.starts.get(condition.field) as number) + index] = 1;
-    if (exact === undefined) return undefined;
+  /** Marks the rows that the condition takes out of the equations. Its own data may read fields that are not solved. */
+  async fix(condition: Assignment, { exact }: Condition): Promise<void> {
+    const values = await this.valuesOf({ ...condition, kernel: exact?.kernel ?? condition.kernel });
+    for (const index of values.keys()) this.fixed[(this.starts.get(condition.field) as number) + index] = 1;
+  }
+
+  async dirichlet(condition: Assignment, { exact, given }: Condition): Promise<Defect | undefined> {
+    if (exact === undefined || given === undefined) return undefined;
     const [typical] = await this.finest.formula(exact.size);
-    return this.mismatch(condition, exact.kernel, typical);
+    return this.mismatch({ ...condition, kernel: given }, exact.kernel, typical);
   }
 
   /** The exact solution may vanish at the start, so its size is taken later. */
-  async initial(given: Assignment, exact: Exact, later: Instant, { numbers }: State): Promise<Defect | undefined> {
+  async initial(given: Assignment, exact: Comparison, later: Instant, { numbers }: State): Promise<Defect | undefined> {
     this.moveTo(later);
     const [typical] = await this.finest.formula(exact.size);
     this.finest.numbers.set(numbers);
@@ -121,7 +124,7 @@ class Trial {
     return this.mismatch(given, exact.kernel, typical);
   }
 
-  private async mismatch(condition: Assignment, kernel: Exact["kernel"], typical: number): Promise<Defect | undefined> {
+  private async mismatch(condition: Assignment, kernel: Comparison["kernel"], typical: number): Promise<Defect | undefined> {
     const { mesh, module } = this.discretisation;
     const [given, wanted] = [await this.valuesOf(condition), await this.valuesOf({ ...condition, kernel })];
     const onFacets = condition.kernel.domain.type !== "dx";
@@ -255,8 +258,7 @@ export async function verifyStatements(first: State, verification: Verification)
   const { module, mesh } = first.discretisation;
   const { equations, constraints } = verification;
   const checkable =
-    [...equations, ...constraints].some(({ missing }) => missing.length === 0) ||
-    verification.dirichlet.some(Boolean) ||
+    [...equations, ...constraints, ...verification.dirichlet].some(({ missing }) => missing.length === 0) ||
     Boolean(verification.initial?.length);
   const trials = checkable ? meshesFor(mesh).map((each) => new Trial(first, each)) : [];
   const instants = instantsOf(first);
@@ -268,8 +270,10 @@ export async function verifyStatements(first: State, verification: Verification)
       trial.moveTo(instant);
       const [dirichlet, constraint] = [[], []] as (Defect | undefined)[][];
       for (const [index, condition] of module.dirichlet.entries())
-        dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
+        await trial.fix(condition, verification.dirichlet[index]);
       await trial.settleEigenvalues(equations);
+      for (const [index, condition] of module.dirichlet.entries())
+        dirichlet.push(await trial.dirichlet(condition, verification.dirichlet[index]));
       for (const entry of constraints)
         constraint.push(entry.missing.length > 0 ? undefined : await trial.constraint(entry));
       results[results.length - 1].push({ dirichlet, constraint, equation: await trial.equations(equations) });
@@ -306,10 +310,10 @@ export async function verifyStatements(first: State, verification: Verification)
       source,
       ...(missing.length > 0 ? unchecked(missing) : verdict("constraint", index)),
     })),
-    ...module.dirichlet.map(({ source, field }, index): Finding => ({
+    ...verification.dirichlet.map(({ missing }, index): Finding => ({
       kind: "dirichlet",
-      source,
-      ...(verification.dirichlet[index] ? verdict("dirichlet", index) : unchecked([module.fields[field].name])),
+      source: module.dirichlet[index].source,
+      ...(missing.length > 0 ? unchecked(missing) : verdict("dirichlet", index)),
     })),
     ...initial,
   ];

@@ -208,3 +208,22 @@ ${exact}`,
     status ? "fails" : "holds",
   ]);
 });
+
+test.each([
+  ["exact w = 1 + x[0]", "holds"],
+  ["exact w = 2 + x[0]", "fails"],
+  ["", "unchecked"],
+])("Dirichlet data that read an earlier group, with %j: %s", async (exact, verdict) => {
+  const cwd = folder({
+    "a.form": `mesh interval(0, 1, cells=2)
+unknown w in P(1) test z
+unknown u in P(1) test v
+equation w*z*dx == (1 + x[0])*z*dx
+equation dot(grad(u), grad(v))*dx == 0
+dirichlet u = 1/w on boundary()
+exact u = 1 - x[0]/2
+${exact}`,
+  });
+  const { stdout } = await weakform(["verify", "a.form", "--json"], { cwd });
+  expect(JSON.parse(stdout).statements.slice(1)).toMatchObject([{ verdict: "holds" }, { verdict }]);
+});
