@@ -99,6 +99,8 @@ export interface Domain {
   readonly side?: number;
   /** With "dx", a part of one point: the kernel takes the mean there of the cells that touch it, each a variant. */
   readonly point?: number;
+  /** The integrand does not read x, so on a periodic side the cells of the opposite one touch the point too. */
+  readonly acrossSeams?: boolean;
   /** The integrand depends on which side is plus, so several facet parts must agree on that. */
   readonly oriented?: boolean;
   /** Only the bent cells and their facets, or only the others. */

@@ -121,6 +121,7 @@ export class Symbols implements Algebra {
       type === "ds" && side && support.every((part) => part.kind === "cells") ? [...support, side] : support;
     const parts = this.partList(part ? [part] : narrowed);
     const directed = integrand.uses.some((use) => !use.nonlocal && (use.subject === "n" || use.subject === "jump"));
+    const positional = integrand.uses.some((use) => !use.nonlocal && (use.subject === "x" || use.role === "exact"));
     const oriented =
       (directed && type !== "dK" && parts.filter((index) => this.parts[index].kind === "facets").length > 1) ||
       undefined;
@@ -129,6 +130,7 @@ export class Symbols implements Algebra {
       parts,
       side: side && this.part(side),
       point: point && this.part(point),
+      acrossSeams: (point && !positional) || undefined,
       oriented,
       source: this.quote(span),
     };

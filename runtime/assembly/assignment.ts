@@ -2,7 +2,10 @@
 import type { Assignment, PointKernel } from "../contract.js";
 import type { ReferenceCell } from "../element/cell.js";
 import { WeakformError } from "../errors.js";
+import { dot } from "../linalg/vectors.js";
+import { facetNormal } from "../mesh/geometry.js";
 import { describeEntity } from "../mesh/mapping.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { ridgeKey } from "../mesh/select/parts.js";
 import { sharesScheme } from "../space/frames.js";
 import { type Functionals, interpolate, ownScheme, type Scheme, traceScheme } from "../space/interpolate.js";
@@ -93,27 +96,34 @@ function plan(discretisation: Discretisation, assignment: Assignment): { set: En
 
 /** Values that differ by this share of the largest come from a corner, and not from a polygon that follows a curve. */
 const CORNER = 0.9;
+/** The cosine between two normals of one plane is above this. */
+const FLAT = 1 - 1e-9;
 
 /** The values that the facets around each node give it. */
 class SharedNodes {
-  private readonly nodes = new Map<
-    number,
-    { mean: number; count: number; low: number; high: number; position: number }
-  >();
+  private readonly nodes = new Map<number, { mean: number; low: number; high: number; positions: number[] }>();
 
   /** Of the node's values so far, with this one. */
   mean(index: number, value: number, position: number): number {
-    const node = this.nodes.get(index) ?? { mean: 0, count: 0, low: value, high: value, position };
+    const node = this.nodes.get(index) ?? { mean: 0, low: value, high: value, positions: [] as number[] };
     this.nodes.set(index, node);
     [node.low, node.high] = [Math.min(node.low, value), Math.max(node.high, value)];
-    return (node.mean += (value - node.mean) / ++node.count);
+    return (node.mean += (value - node.mean) / node.positions.push(position));
   }
 
-  /** The position of a facet that has one. */
-  corner(): number | undefined {
+  /** The position of a facet that has one. On a flat wall, values differ for other reasons, such as a gradient's jump. */
+  corner(mesh: Mesh, facets: Int32Array): number | undefined {
     const nodes = [...this.nodes.values()];
     const largest = nodes.reduce((size, { low, high }) => Math.max(size, -low, high), 0);
-    return nodes.find(({ low, high }) => high - low > CORNER * largest)?.position;
+    const normalAt = (position: number): Float64Array => {
+      const normal = new Float64Array(3);
+      facetNormal(mesh, facets[position], normal);
+      const length = Math.hypot(...normal);
+      return normal.map((entry) => entry / length);
+    };
+    const turns = (positions: readonly number[]): boolean =>
+      positions.some((position) => Math.abs(dot(normalAt(position), normalAt(positions[0]))) < FLAT);
+    return nodes.find(({ low, high, positions }) => high - low > CORNER * largest && turns(positions))?.positions[0];
   }
 }
 
@@ -145,7 +155,7 @@ export class BoundAssignment {
       sums?.set(index, (sums.get(index) ?? 0) + value);
       write(index, sums?.get(index) ?? shared?.mean(index, value, position) ?? value, binding.set.entities[position]);
     });
-    const corner = shared?.corner();
+    const corner = shared?.corner(discretisation.mesh, binding.set.entities);
     if (corner === undefined) return;
     discretisation.options.warn?.(
       `n has two values at a corner of ${binding.describe(corner)}, and so have these data; their mean is taken. ` +

@@ -1,7 +1,7 @@
 // Decides the parts that are given by a condition, once, on the first mesh. Refinement then inherits them.
 import type { FormModule } from "../contract.js";
 import type { Warn } from "../errors.js";
-import { extent } from "../mesh/geometry.js";
+import { coordinateTolerance } from "../mesh/geometry.js";
 import { ownCell } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { conditionLabel } from "../mesh/select/parts.js";
@@ -9,12 +9,6 @@ import { Binding, evaluatePoints } from "./binding.js";
 import { checkSelection } from "./checks/parts.js";
 import { Discretisation } from "./discretisation.js";
 import { firstNotFinite, NotFiniteError } from "./not-finite.js";
-
-/** Far above the rounding of coordinates, in files too. Kernels keep it far below the size of each cell. */
-export function coordinateTolerance(mesh: Mesh): number {
-  const { diameter, magnitude } = extent(mesh);
-  return 1e-9 * diameter + 8 * Number.EPSILON * magnitude;
-}
 
 /** A copy of the params' values, with the slot that depends on the mesh filled in. */
 export function numbersOn(module: FormModule, mesh: Mesh, parameters: Float64Array): Float64Array {

@@ -194,3 +194,9 @@ export function describePlace(points: ArrayLike<number>, dimension: number, poin
   const rounded = (_: unknown, axis: number): number => Number(points[point * dimension + axis].toPrecision(6));
   return `(${Array.from({ length: dimension }, rounded).join(", ")})`;
 }
+
+/** Far above the rounding of coordinates, in files too. Kernels keep it far below the size of each cell. */
+export function coordinateTolerance(mesh: Mesh): number {
+  const { diameter, magnitude } = extent(mesh);
+  return 1e-9 * diameter + 8 * Number.EPSILON * magnitude;
+}

@@ -1,5 +1,5 @@
 // The mesh that a problem starts from, with its parts decided.
-import { labelMesh, coordinateTolerance } from "../assembly/labels.js";
+import { labelMesh } from "../assembly/labels.js";
 import type { BaseRecipe, FormModule, MeshRecipe } from "../contract.js";
 import { plural, referenceCells } from "../element/cell.js";
 import { traitsOf } from "../element/space-tree.js";
@@ -117,7 +117,7 @@ function givenMesh(module: FormModule, offered: Mesh, recipe?: BaseRecipe, warn?
 
 /** Across a seam that turns, a vector or a derivative would have to turn too. */
 function checkSeams(module: FormModule, mesh: Mesh): void {
-  if (seamsAreShifts(mesh, 1e3 * coordinateTolerance(mesh))) return;
+  if (seamsAreShifts(mesh)) return;
   const vector = module.fields.find(({ space }) => {
     const { continuity, physicalOrder } = traitsOf(space);
     return (

@@ -131,6 +131,15 @@ output mean = L2(assemble(u[0]*dx)) + L2(assemble(u[1]*dx))`;
     expect(warnings).toEqual([expect.stringMatching(/^4: n has two values/)]);
   });
 
+  test("has no corner on a flat wall, where the rest of the data jump", async () => {
+    const { warnings } = await runWarned(`${SQUARE}unknown w in DG(0) test z
+equation w*z*dx == sign(x[0] - 0.5)*z*dx
+unknown u in P(1) test v
+equation dot(grad(u), grad(v))*dx == 0
+dirichlet u = w*n[1] on boundary("top")`);
+    expect(warnings).toEqual([]);
+  });
+
   test("is the mean along a curve, with none", async () => {
     const { outputs, warnings } = await runWarned(source("sector(1, 0, 2*pi, cells=3)"));
     expect(outputs.mean).toBeLessThan(1e-14);

@@ -3,6 +3,7 @@ import type { Domain } from "../../contract.js";
 import { WeakformError } from "../../errors.js";
 import { CellMap } from "../../mesh/mapping.js";
 import type { Mesh } from "../../mesh/mesh.js";
+import { bothWays, seamsAreShifts, seamTolerance } from "../../mesh/periodic/seams.js";
 import { locatePoints } from "../../mesh/search/locate.js";
 import type { Parts } from "../../mesh/select/parts.js";
 import { describePoint } from "../../space/transfer.js";
@@ -43,7 +44,38 @@ function cellsTouching(mesh: Mesh, position: readonly number[], region?: Uint8Ar
     found.push({ cell: cells[0], place: reference });
     left[cells[0]] = 0;
   }
-  return found.sort((a, b) => a.cell - b.cell);
+  return found;
+}
+
+/** In reference coordinates. */
+const ON_FACET = 1e-8;
+
+/** The position, and those that periodic sides make one with it. Across sides that are turned, vectors cannot be compared. */
+function twinsOf(mesh: Mesh, position: readonly number[]): (readonly number[])[] {
+  const twins = [position];
+  if (!mesh.data.seams || !seamsAreShifts(mesh)) return twins;
+  const { cell: shape, cells, coordinates, dimension } = mesh;
+  const [seams, tolerance] = [bothWays(mesh.data.seams), seamTolerance(mesh)];
+  for (const point of twins) {
+    const facets = cellsTouching(mesh, point).flatMap(({ cell, place }) =>
+      shape.levels.flatMap(({ constant, slope }, local) =>
+        slope.reduce((level, rate, axis) => level + rate * place[axis], constant) < ON_FACET
+          ? [shape.entities[dimension - 1][local].map((corner) => cells[cell * shape.vertexCount + corner])]
+          : [],
+      ),
+    );
+    for (const seam of seams) {
+      const [from] = facets.find((vertices) => vertices.every((vertex) => seam.has(vertex))) ?? [];
+      if (from === undefined) continue;
+      const to = seam.get(from) as number;
+      const twin = point.map(
+        (value, axis) => value - coordinates[from * dimension + axis] + coordinates[to * dimension + axis],
+      );
+      if (twins.every((other) => other.some((value, axis) => Math.abs(value - twin[axis]) > 2 * tolerance)))
+        twins.push(twin);
+    }
+  }
+  return twins;
 }
 
 /** Among the cells where `regions` meet. There is at least one. */
@@ -52,9 +84,12 @@ export function cellsAround(
   part: number,
   position: readonly number[],
   regions: readonly number[],
+  acrossSeams = false,
 ): Touching {
   const { mesh, descriptors } = parts;
-  const found = cellsTouching(mesh, position, parts.commonCells(regions));
+  const found = (acrossSeams ? twinsOf(mesh, position) : [position])
+    .flatMap((twin) => cellsTouching(mesh, twin, parts.commonCells(regions)))
+    .sort((a, b) => a.cell - b.cell);
   if (found.length > 0) return found;
   const names = regions.map((region) => `'${descriptors[region].source.text}'`).join(" and ");
   const where = cellsTouching(mesh, position).length > 0 ? `${names}, where the fields live` : "the mesh";
@@ -70,6 +105,6 @@ export function pointSet(parts: Parts, domain: Domain, numbers: Float64Array): E
   const { text } = parts.descriptors[point].source;
   if (positions.length !== 1)
     throw new WeakformError(`at() takes one point, but '${text}' has ${positions.length}`, domain.source.location);
-  const around = cellsAround(parts, point, positions[0], domain.parts);
+  const around = cellsAround(parts, point, positions[0], domain.parts, domain.acrossSeams);
   return { ...cellSet(Int32Array.from(around, ({ cell }) => cell)), places: around.map(({ place }) => place) };
 }

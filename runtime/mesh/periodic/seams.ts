@@ -1,4 +1,5 @@
 // Where seams come from, and how they follow a change of a mesh's vertices.
+import { coordinateTolerance } from "../geometry.js";
 import type { Mesh } from "../mesh.js";
 import { Midpoints } from "../refine/midpoints.js";
 import { lowestOfClasses, type Seam } from "./glue.js";
@@ -70,8 +71,13 @@ export function twinsTogether(seams: readonly Seam[], points: Float64Array, dime
   return numbers;
 }
 
+/** How far twins may be from where a shift puts them. */
+export const seamTolerance = (mesh: Mesh): number => 1e3 * coordinateTolerance(mesh);
+
 /** Whether each seam joins two sides that a shift, or nothing, lays on each other. */
-export function seamsAreShifts({ data, coordinates: x, dimension }: Mesh, tolerance: number): boolean {
+export function seamsAreShifts(mesh: Mesh): boolean {
+  const { data, coordinates: x, dimension } = mesh;
+  const tolerance = seamTolerance(mesh);
   return (data.seams ?? []).every((seam) => {
     const [[from, to] = []] = seam;
     const shift = (one: number, other: number, axis: number): number =>

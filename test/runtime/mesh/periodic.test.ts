@@ -88,3 +88,15 @@ test("sides that a map turns against each other take scalars, and refuse vectors
     /turned against each other, which 'u'/,
   );
 });
+
+test.each(Object.keys(torus))("a point of a seam of %s cells touches both sides, unless x is read", async (shape) => {
+  const corner = JSON.stringify(Array(dimensions[shape]).fill(1));
+  const { outputs } = await runWarned(`mesh ${torus[shape](2)}
+    unknown u in DG(1) test v
+    exact u = dot(x, ${corner})
+    equation u*v*dx == exact(u)*v*dx
+    output mean = at(u, ${corner})
+    output named = at(u + exact(u), ${corner})`);
+  expectRelative(outputs.mean, dimensions[shape] / 2, 1e-12);
+  expectRelative(outputs.named, 2 * dimensions[shape], 1e-12);
+});
