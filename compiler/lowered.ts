@@ -91,8 +91,8 @@ export const atPoints = (domain: Domain, origins: readonly Origin[], nodes: read
   nodes,
 });
 
-export const domainKey = ({ type, parts, side, point, oriented, bent }: Domain): string =>
-  JSON.stringify([type, parts, side, point, oriented, bent]);
+export const domainKey = ({ type, parts, side, point, acrossSeams, oriented, bent }: Domain): string =>
+  JSON.stringify([type, parts, side, point, acrossSeams, oriented, bent]);
 
 /** An integral that gives a number. Those with the same `timing` are wanted together. */
 export interface Functional extends Integrand {

@@ -3,7 +3,7 @@ export { WeakformError } from "./errors.js";
 export { readGmsh } from "./io/gmsh/read.js";
 export { createMesh } from "./mesh/build.js";
 export { box, interval, rectangle, sector } from "./mesh/generate/generators.js";
-export { refineUniformly } from "./mesh/refine/uniform.js";
+export { refineKeepingOffers as refineUniformly } from "./mesh/refine/offered.js";
 export { link } from "./study/problem.js";
 export { study } from "./study/study.js";
 

@@ -130,7 +130,7 @@ export class Symbols implements Algebra {
       parts,
       side: side && this.part(side),
       point: point && this.part(point),
-      acrossSeams: (point && !positional) || undefined,
+      acrossSeams: (point && !positional && isPeriodic(this.model.mesh)) || undefined,
       oriented,
       source: this.quote(span),
     };

@@ -37,6 +37,8 @@ export interface FileOffers {
   readonly simplices?: () => Mesh;
   /** Why its pairs of sides could not be read. */
   readonly seamFault?: Error;
+  /** The mesh that a program has refined into this one. Options apply to it, and it is then refined again. */
+  readonly coarser?: Mesh;
 }
 
 export interface MeshData {

@@ -106,7 +106,8 @@ export function describePoint(points: Float64Array, point: number, dimension: nu
   return `(${[...points.subarray(point * dimension, (point + 1) * dimension)].join(", ")})`;
 }
 
-const OFF_THE_FACET = 1e-8;
+/** In reference coordinates. A point of the true curve misses a curved facet a little. */
+const OFF_THE_FACET = { straight: 1e-8, curved: 2e-3 };
 
 /** The half-facets that touch each cell. A cell that holds a point on a facet need not hold that facet. */
 function halvesAround(mesh: Mesh, halves: Int32Array): (cell: number) => number[] {
@@ -130,7 +131,8 @@ export function evaluateAt(field: DiscreteField, physical: Float64Array, guides 
   const { cells } = locatePoints(mesh, guides, space.region);
   const around = facets && halvesAround(mesh, facets.halves);
   const onFacets = around && ontoFacets(space, (point) => around(cells[point]), physical, guides);
-  const outside = onFacets ? onFacets.gaps.findIndex((gap) => gap > OFF_THE_FACET) : cells.indexOf(-1);
+  const allowed = OFF_THE_FACET[mesh.data.order ? "curved" : "straight"];
+  const outside = onFacets ? onFacets.gaps.findIndex((gap) => gap > allowed) : cells.indexOf(-1);
   if (outside >= 0) {
     throw new WeakformError(
       `the point ${describePoint(physical, outside, mesh.dimension)} is not where '${space.descriptor.name}' lives`,

@@ -11,6 +11,7 @@ import { box, rectangle, sector, productGrid } from "../mesh/generate/generators
 import { Mesh } from "../mesh/mesh.js";
 import { joinSides, seamsAreShifts } from "../mesh/periodic/seams.js";
 import { joinSeams } from "../mesh/refine/subdivision.js";
+import { refineUniformly } from "../mesh/refine/uniform.js";
 import { conditionLabel } from "../mesh/select/parts.js";
 import { mapMesh, warnOfSelfContact, requireUnfolded } from "../mesh/generate/mapped.js";
 import { withSides } from "../mesh/generate/sides.js";
@@ -91,8 +92,9 @@ function givenMesh(module: FormModule, offered: Mesh, recipe?: BaseRecipe, warn?
   if (!(offered instanceof Mesh))
     throw new WeakformError("the mesh option takes a mesh from a generator, createMesh or readGmsh");
   const file = recipe?.kind === "file" ? recipe : undefined;
-  const { notices = {}, simplices, seamFault } = offered.data.offers ?? {};
+  const { notices = {}, simplices, seamFault, coarser } = offered.data.offers ?? {};
   const asked = { order: module.order, periodic: file?.periodic, simplices: file?.simplices };
+  if (coarser && Object.values(asked).some(Boolean)) return refineUniformly(givenMesh(module, coarser, recipe, warn));
   for (const option of ["order", "periodic", "simplices"] as const)
     if (notices[option] && !asked[option]) warn?.(notices[option], file?.location);
   const given = asked.simplices && simplices ? simplices() : offered;
@@ -104,6 +106,12 @@ function givenMesh(module: FormModule, offered: Mesh, recipe?: BaseRecipe, warn?
   if (given.cell.shape !== module.cell) refuse(plural(module.cell), `has ${plural(given.cell.shape)}`);
   if (order > (module.order ?? 1)) refuse(`cells of order ${module.order ?? 1}`, `has order ${order}`);
   if (seams && !module.periodic) refuse("a mesh with no periodic sides", "has some");
+  if (module.periodic && !seams && !file) {
+    warn?.(
+      "the given mesh takes the place of this periodic one and has no joined sides, so solutions are not periodic; for a Gmsh mesh, write file(..., periodic=true)",
+      module.mesh?.location,
+    );
+  }
   const mesh = module.order && fileCells ? followFile(given, fileCells) : namingSides(module, given);
   if (recipe?.kind !== "file" || !recipe.periodic || seams) return mesh;
   if (seamFault) throw seamFault;

@@ -124,7 +124,11 @@ class Trial {
     return this.mismatch(given, exact.kernel, typical);
   }
 
-  private async mismatch(condition: Assignment, kernel: Comparison["kernel"], typical: number): Promise<Defect | undefined> {
+  private async mismatch(
+    condition: Assignment,
+    kernel: Comparison["kernel"],
+    typical: number,
+  ): Promise<Defect | undefined> {
     const { mesh, module } = this.discretisation;
     const [given, wanted] = [await this.valuesOf(condition), await this.valuesOf({ ...condition, kernel })];
     const onFacets = condition.kernel.domain.type !== "dx";

@@ -96,3 +96,18 @@ describe("verify", () => {
     expect(statements.filter(({ verdict }) => verdict !== "holds").map(({ kind }) => kind)).toEqual(faults);
   });
 });
+
+test.each([
+  ["at(u*v, [t])", 1],
+  ["at(previous(u)*v, [t])", 0],
+  ["at(lagged(u)*v, [t])", 0],
+])("the term %s at a point that moves gets the status %d, from check too", async (term, status) => {
+  const cwd = folder({
+    "a.form": `mesh interval(0, 1, cells=4)
+time t, end=1, steps=8
+unknown u in P(1) test v
+initial u = 1
+equation (Dt(u)*v + dot(grad(u), grad(v)))*dx + ${term} == 0`,
+  });
+  for (const command of ["check", "run"]) expect((await weakform([command, "a.form"], { cwd })).status).toBe(status);
+});

@@ -2,7 +2,7 @@
 import type { Pace, Scheme } from "../../../runtime/contract.js";
 import type { Option, Statement, Syntax } from "../../ast.js";
 import type { Expression, Field, Model, Time, Use } from "../../model.js";
-import { isFieldUse } from "../../uses.js";
+import { isFieldUse, movingUses } from "../../uses.js";
 import { constant, quote, requireReal, requireShape } from "../expression.js";
 import { fail } from "../failure.js";
 import { readsByTest } from "./groups.js";
@@ -65,7 +65,25 @@ function usesOfResults({ errors, outputs, estimators, exports }: Model): Use[] {
   return [...[...errors, ...outputs].map(({ value }) => value), ...terms].flatMap(({ uses }) => uses);
 }
 
+/** The pattern of a matrix is fixed, so none of its terms can follow a point. */
+function forbidMovingMatrices({ groups, equations }: Model): void {
+  for (const { integrand, measure, span } of equations.flatMap(({ residual }) => residual)) {
+    if (movingUses(measure).length === 0) continue;
+    const uses = integrand.uses.filter(isFieldUse);
+    const tested = groups.filter((group) =>
+      uses.some(({ role, subject }) => role === "test" && group.includes(subject)),
+    );
+    const own = uses.find(({ role, subject }) => ["value", "rate"].includes(role) && tested.flat().includes(subject));
+    if (own)
+      fail(
+        span,
+        `a term at a point that moves cannot hold the unknown '${own.subject.name}', but in lagged or previous`,
+      );
+  }
+}
+
 export function planTime(settings: Settings, model: Model): Time {
+  forbidMovingMatrices(model);
   const { groups, equations, dirichlet, eigenvalues } = model;
   const inEquations = readsByTest(equations);
   const constraints = equations.flatMap(({ constraint }) => constraint ?? []);

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { NodalBasis } from "../../../dist/runtime/element/polynomials/nodal.js";
 import { coordinateElement } from "../../../dist/runtime/element/space-tree.js";
-import { readGmsh } from "../../../dist/runtime/index.js";
+import { readGmsh, refineUniformly } from "../../../dist/runtime/index.js";
 import { workspace } from "../../support/command.js";
 import { expectRelative, runSource, runWarned } from "../../support/forms.js";
 import { slow } from "../../support/slow.js";
@@ -181,6 +181,16 @@ output seams = assemble(abs(jump(u))*dS)`;
 ${bricks.replace("Volume{1}", "Volume{:}")} Periodic Surface{2} = {1} Translate{1, 0, 0};\n`;
     const { outputs } = await run(mesh(script), "periodic=true", `${trivial}\noutput walls = assemble(1*ds)`);
     expectRelative(outputs.walls, 12, 1e-12);
+  });
+
+  test("a mesh that a program has refined keeps what the options need", async () => {
+    const refined = (path) => refineUniformly(refineUniformly(readGmsh(readFileSync(path), { onWarning() {} })));
+    const lines = `${trivial}\noutput walls = assemble(1*ds)`;
+    const torus = mesh(square + recombined + paired);
+    expect((await run(torus, "periodic=true, simplices=true", lines, { mesh: refined(torus) })).outputs.walls).toBe(0);
+    const disc = mesh('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Mesh.ElementOrder = 2;\n');
+    const { outputs } = await run(disc, "order=2", lines, { mesh: refined(disc) });
+    expectRelative(outputs.walls, 2 * Math.PI, 1e-4);
   });
 
   test("--mesh keeps the options of the file", async () => {

@@ -128,3 +128,14 @@ test.each([
     error e = L2(u - x)`;
   expect((await runSource(source, { levels: 2 }))[1].errors.e).toBeLessThan(1e-11);
 });
+
+test("a field on curved facets has values at the points of the true curve", async () => {
+  const problem = link(
+    await compile(`${disc(2)}\nunknown w in P(2) on boundary() test z\nequation w*z*ds == x[1]*z*ds`),
+  );
+  await problem.solve();
+  const angles = [0.3, 1, 2, 4];
+  const values = problem.field("w").evaluate(angles.map((angle) => [Math.cos(angle), Math.sin(angle)]));
+  angles.forEach((angle, index) => expect(values[index]).toBeCloseTo(Math.sin(angle), 3));
+  expect(() => problem.field("w").evaluate([[0.99, 0]])).toThrow(/not where 'w' lives/);
+});

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { interval } from "../../../dist/runtime/index.js";
 import { expectRelative } from "../../support/forms.js";
 import { ordersOf, problems, runSource, runWarned, solutionFor } from "../../support/problems.js";
 
@@ -99,4 +100,10 @@ test.each(Object.keys(torus))("a point of a seam of %s cells touches both sides,
     output named = at(u + exact(u), ${corner})`);
   expectRelative(outputs.mean, dimensions[shape] / 2, 1e-12);
   expectRelative(outputs.named, 2 * dimensions[shape], 1e-12);
+});
+
+test("a plain mesh in the place of a periodic one gets a warning", async () => {
+  const text = `mesh ${torus.interval(2)}\nunknown u in P(1) test v\nequation u*v*dx == v*dx`;
+  const { warnings } = await runWarned(text, { mesh: interval(0, 1, 2) });
+  expect(warnings).toEqual([expect.stringMatching(/solutions are not periodic/)]);
 });
