@@ -42,10 +42,11 @@ export function alongCircle([x, y]: readonly number[], radius: number): TrueCurv
 }
 
 /** Whether refinement may put a vertex off the edge that it halves. */
-export const hasTrueGeometry = ({ data }: Mesh): boolean => data.preimage !== undefined || !!data.curves?.length;
+export const hasTrueGeometry = (mesh: Mesh): boolean => mesh.data.preimage !== undefined || !!mesh.data.curves?.length;
 
 /** The half-facets that are chords of true curves. */
-export function chordHalves({ data, labels }: Mesh): Int32Array {
+export function chordHalves(mesh: Mesh): Int32Array {
+  const { data, labels } = mesh;
   return Int32Array.from((data.curves ?? []).flatMap(({ label }) => [...(labels.facets.get(label) ?? [])]));
 }
 

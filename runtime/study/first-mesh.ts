@@ -106,6 +106,12 @@ function givenMesh(module: FormModule, offered: Mesh, recipe?: BaseRecipe, warn?
   if (given.cell.shape !== module.cell) refuse(plural(module.cell), `has ${plural(given.cell.shape)}`);
   if (order > (module.order ?? 1)) refuse(`cells of order ${module.order ?? 1}`, `has order ${order}`);
   if (seams && !module.periodic) refuse("a mesh with no periodic sides", "has some");
+  if (!file && !given.data.uncut && stepsOf(module.mesh).some(({ kind }) => kind === "barycentric")) {
+    warn?.(
+      "the given mesh takes the place of this one, and is not cut at its centroids; for that, write barycentric(file(...))",
+      module.mesh?.location,
+    );
+  }
   if (module.periodic && !seams && !file) {
     warn?.(
       "the given mesh takes the place of this periodic one and has no joined sides, so solutions are not periodic; for a Gmsh mesh, write file(..., periodic=true)",
