@@ -245,7 +245,7 @@ test("markup in a link stays text, and a damaged link says so", async () => {
   await sees("#tabs", name);
 });
 
-test("every example gives a first level", { timeout: 900_000 }, async ({ skip }) => {
+test("every example gives a first level or its first steps", { timeout: 900_000 }, async ({ skip }) => {
   skip(!slow, onlyWhenSlow);
   const { page, sees } = await visitWith({ "a.form": whole });
   const names = await page
@@ -255,7 +255,7 @@ test("every example gives a first level", { timeout: 900_000 }, async ({ skip })
   for (const name of names) {
     await page.selectOption("#choice", name);
     await expect.poll(() => page.getAttribute("#tabs", "data-main"), patience).toBe(name);
-    await sees("#solution", /unknowns|error/);
+    await sees("#solution", /unknowns|History|error/);
     expect([name, await page.innerText("#failure"), await page.innerText("#problems")]).toEqual([name, "", ""]);
   }
 });
