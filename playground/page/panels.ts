@@ -9,8 +9,10 @@ export function listChoices(shelf: Shelf, main: string): void {
   const add = (group: string, name: string, label: string): unknown =>
     groups.set(group, [...(groups.get(group) ?? []), new Option(label, name)]);
   for (const name of [STARTER, ...shelf.added]) add("yours", name, name);
-  for (const { name, summary } of shelf.examples)
-    if (summary !== undefined) add(name.split("/")[0], name, `${name.replace(/\.form$/, "")}: ${summary}`);
+  // Only a program can give a coefficient its value.
+  for (const { name, summary, text } of shelf.examples)
+    if (summary !== undefined && !/^coefficient /m.test(text))
+      add(name.split("/")[0], name, `${name.replace(/\.form$/, "")}: ${summary}`);
   const menu = byId<HTMLSelectElement>("choice");
   menu.replaceChildren(...[...groups].map(([label, options]) => element("optgroup", { label }, ...options)));
   menu.value = main;
