@@ -91,7 +91,7 @@ describe("a fault that shows on the mesh", () => {
 
   it.each([
     ["an empty part", `${solved}dirichlet u = 0 on »boundary(x[0] == 2)`, /'boundary\(x\[0\] == 2\)' is empty/],
-    ["a group", `${solved}dirichlet u = 0 on »boundary("left")`, /no group "left".*boundary\(CONDITION\)/],
+    ["a group", `${solved}dirichlet u = 0 on »boundary("inlet")`, /no group "inlet"; it has boundary\("left"\)/],
     [
       "a field out of its place",
       `${halves}output o = assemble(»u*dx(region() - A))`,
