@@ -169,7 +169,10 @@ export function dot(first: Expression, second: Expression, span: Span): Expressi
   requireOneTest(left, right, span);
   const product = build({ op: "dot" }, [left, right], [...left.shape.slice(0, -1), ...right.shape.slice(1)], span);
   const { tensor, direction } = doubleTrace(product) ?? {};
-  if (tensor?.op === "field" && traitsOf(tensor.field.space).continuity === (direction?.op === "n" ? "normal-normal" : "tangential-tangential"))
+  if (
+    tensor?.op === "field" &&
+    traitsOf(tensor.field.space).continuity === (direction?.op === "n" ? "normal-normal" : "tangential-tangential")
+  )
     return singleValued(product);
   return keepTrace(keepTrace(product, "normal", isNormal), "tangential", isTangent);
 }

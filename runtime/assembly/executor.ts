@@ -8,6 +8,8 @@ export interface Task {
   readonly kernel: Kernel;
   /** Its `target` is memory from `allocate`. */
   readonly input: KernelInput;
+  /** The most entities for one call of the kernel. */
+  readonly batch: number;
   /** Fills the input's `store` for each range. */
   readonly data?: { readonly kernel: PointKernel; readonly input: KernelInput };
 }
@@ -19,16 +21,19 @@ export interface Team {
 }
 
 export interface Executor {
+  /** The work that pays for starting a team, in units of two or three nanoseconds. */
+  readonly leastWork: number;
   /** Memory that all its threads see. */
   allocate(bytes: number): ArrayBufferLike;
   /** Undefined for a kernel whose code it cannot hand on. */
   hire(task: Task): Team | undefined;
 }
 
-/** In nanoseconds: what it costs to start a team, and to hand it one entity. */
-const WORTH_A_TEAM = 4e7;
+/** What it costs to hand an entity to a team. */
 const WORTH_AN_ENTITY = 120;
 const COLOURS = 31;
+/** Few and long, so that a row of the matrix is still in the cache when the next cell adds to it. */
+const STRETCHES = 32;
 
 /** For the large arrays of assembly, which a team would otherwise have to copy. */
 export const allocate = ({ options }: Discretisation, bytes: number): ArrayBufferLike =>
@@ -42,7 +47,8 @@ export function executorFor({ sources: { discretisation }, kernel, input, count 
   const entries = blocks.reduce((sum, [test, , trial]) => sum + sizeOf(test) * sizeOf(trial), 0);
   const reads = kernel.accesses.reduce((sum, _, access) => sum + sizeOf(access), 0);
   const each = entries * (3 + points) + points * (5 + reads + (data || features ? 40 : 0));
-  return each > WORTH_AN_ENTITY && each * count > WORTH_A_TEAM ? discretisation.options.solver?.executor : undefined;
+  const executor = discretisation.options.solver?.executor;
+  return executor && each > WORTH_AN_ENTITY && each * count > executor.leastWork ? executor : undefined;
 }
 
 /** Whether two entities can add to one entry only if their cells share a vertex. */
@@ -55,6 +61,17 @@ function isLocal({ sources: { discretisation }, kernel }: Binding<VectorKernel>)
   return blocks
     ? !blocks.some(([test, , trial]) => isFar(test) && isFar(trial))
     : !kernel.accesses.some(({ role }, access) => role === "argument" && isFar(access));
+}
+
+/** Joins neighbouring ranges up to a length. */
+function joined(ranges: readonly Range[], length: number): Range[] {
+  const result: [number, number][] = [];
+  for (const [start, end] of ranges) {
+    const last = result.at(-1);
+    if (last?.[1] === start && end - last[0] <= length) last[1] = end;
+    else result.push([start, end]);
+  }
+  return result;
 }
 
 /** Deals ranges into rounds, so that no two in a round add to one entry. Undefined if that cannot be told. */
@@ -82,7 +99,7 @@ export function inRounds(binding: Binding<VectorKernel>, ranges: readonly Range[
   };
   const rounds: Range[][] = [];
   const alone: Range[][] = [];
-  for (const range of ranges) {
+  for (const range of joined(ranges, binding.count / STRETCHES)) {
     const seen = visit(range, 0);
     const colour = 31 - Math.clz32(~seen & (seen + 1));
     if (colour >= COLOURS) alone.push([range]);

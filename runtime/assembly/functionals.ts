@@ -82,7 +82,7 @@ export function integrate(binding: IntegralBinding<FunctionalKernel>): Integrals
   const ranges = binding.ranges(rules.keys());
   const executor = executorFor(binding);
   const target = executor && new Float64Array(executor.allocate(RANGES_AT_ONCE * values.byteLength));
-  const team = target && executor.hire({ kernel, input: { ...input, target } });
+  const team = target && executor.hire({ kernel, input: { ...input, target }, batch: binding.batch });
   try {
     for (let first = 0; first < ranges.length; first += RANGES_AT_ONCE) {
       const some = ranges.slice(first, first + RANGES_AT_ONCE);

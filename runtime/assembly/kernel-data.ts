@@ -97,13 +97,21 @@ export class KernelData {
     const sums = isShared || !rounds ? target : new Float64Array(executor.allocate(target.byteLength));
     const team =
       rounds &&
-      executor.hire({ kernel: binding.kernel, input: { ...binding.input, target: sums, probing: false }, data });
+      executor.hire({
+        kernel: binding.kernel,
+        input: { ...binding.input, target: sums, probing: false },
+        batch: binding.batch,
+        data,
+      });
     if (team === undefined) return ranges;
     try {
       let done = 0;
       for (const round of rounds ?? []) {
         team.run(round.map(([start, end]) => [start, end, 0]));
-        binding.sources.discretisation.options.progress?.("assembling", (done += round.length) / ranges.length);
+        binding.sources.discretisation.options.progress?.(
+          "assembling",
+          (done += round.reduce((sum, [start, end]) => sum + end - start, 0)) / binding.count,
+        );
       }
     } finally {
       team.close();

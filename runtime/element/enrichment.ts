@@ -15,7 +15,8 @@ export function remainders(element: ReferenceElement, space: PolynomialSpace): P
     const [index, dof] = [Math.floor(entry / size), entry % size];
     let sum = 0;
     for (let at = 0; at < width; at++)
-      sum += matrix[dof * width + at] * values[(Math.floor(at / valueSize) * count + index) * valueSize + (at % valueSize)];
+      sum +=
+        matrix[dof * width + at] * values[(Math.floor(at / valueSize) * count + index) * valueSize + (at % valueSize)];
     return sum;
   });
   const degree = Math.max(space.degree, element.polynomialDegree);
@@ -23,7 +24,8 @@ export function remainders(element: ReferenceElement, space: PolynomialSpace): P
     const basis = element.tabulate(at);
     return tabulator(space)(at).map((value, entry) => {
       const [point, index] = [Math.floor(entry / valueSize / count), Math.floor(entry / valueSize) % count];
-      for (let dof = 0; dof < size; dof++) value -= dofs[index * size + dof] * basis[(point * size + dof) * valueSize + (entry % valueSize)];
+      for (let dof = 0; dof < size; dof++)
+        value -= dofs[index * size + dof] * basis[(point * size + dof) * valueSize + (entry % valueSize)];
       return value;
     });
   });
@@ -34,7 +36,12 @@ export function remainders(element: ReferenceElement, space: PolynomialSpace): P
  * `main` defines `element`. Its degrees of freedom stay, and vanish on the remainders of the bubbles, so with moments
  * against those they determine the sum.
  */
-export function enrich(cell: ReferenceCell, element: ReferenceElement, main: Definition, bubbles: Definition): Definition {
+export function enrich(
+  cell: ReferenceCell,
+  element: ReferenceElement,
+  main: Definition,
+  bubbles: Definition,
+): Definition {
   const added = remainders(element, bubbles.space);
   if (added.functions.length === 0) return main;
   const apart = element.dofsPerEntity[cell.dimension] === 0;
@@ -43,7 +50,9 @@ export function enrich(cell: ReferenceCell, element: ReferenceElement, main: Def
     functionals(vertices, dataDegree) {
       const own = main.functionals(vertices, dataDegree);
       if (vertices.length < cell.vertexCount) return own;
-      return apart ? bubbles.functionals(vertices, dataDegree) : joinFunctionals(own, moments(added, axesOf(added.valueSize), dataDegree));
+      return apart
+        ? bubbles.functionals(vertices, dataDegree)
+        : joinFunctionals(own, moments(added, axesOf(added.valueSize), dataDegree));
     },
   };
 }

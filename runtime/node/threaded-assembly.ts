@@ -32,8 +32,10 @@ function forWorkers(input: KernelInput, copies: Map<unknown, unknown>): KernelIn
 
 export function threadedExecutor(pool: WorkerPool): Executor {
   return {
+    // A worker takes a fifth of a second to load the script and to optimise a kernel.
+    leastWork: 2e8,
     allocate: (bytes) => new SharedArrayBuffer(bytes),
-    hire({ kernel, input, data: given }) {
+    hire({ kernel, input, batch, data: given }) {
       const source = sourceOf(kernel);
       if (source === undefined) return undefined;
       pool.start();
@@ -43,10 +45,11 @@ export function threadedExecutor(pool: WorkerPool): Executor {
         script: source.script,
         kernel: source.kernels.indexOf(kernel),
         input: forWorkers(input, copies),
+        batch,
         data: data && { kernel: source.kernels.indexOf(data.kernel), input: forWorkers(data.input, copies) },
       };
       const script = new URL("./workers/assembly-jobs.js", import.meta.url);
-      const session = pool.open(script, context, jobsOf({ kernel, input: { ...input }, data }));
+      const session = pool.open(script, context, jobsOf({ kernel, input: { ...input }, batch, data }));
       return { run: (ranges) => void session.run("range", ranges), close: session.close };
     },
   };

@@ -6,7 +6,7 @@ import { axesOf, unit } from "../element/functionals.js";
 import { pointCount } from "../element/quadrature/simplex.js";
 import { facetMeasure } from "../mesh/geometry.js";
 import { CellMap } from "../mesh/mapping.js";
-import { type Mesh } from "../mesh/mesh.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { cellOf } from "../mesh/select/parts.js";
 import { placeOf } from "../mesh/topology.js";
 import type { Functionals, Scheme } from "./interpolate.js";

@@ -9,20 +9,24 @@ export interface AssemblyContext {
   readonly script: string;
   readonly kernel: number;
   readonly input: KernelInput;
+  readonly batch: number;
   readonly data?: { readonly kernel: number; readonly input: KernelInput };
 }
 
-export function jobsOf({ kernel, input, data }: Task): Jobs {
+export function jobsOf({ kernel, input, batch, data }: Task): Jobs {
   const whole = input.target;
-  const range = (start: number, end: number, offset: number): number => {
-    if (data) {
-      const length = (end - start) * data.input.pointCount * data.kernel.outputCount;
-      if (data.input.target.length < length) data.input.target = new Float64Array(length);
-      data.kernel.run(data.input, start, end);
-      input.store = data.input.target;
-    }
+  const range = (first: number, last: number, offset: number): number => {
     input.target = offset === 0 ? whole : whole.subarray(offset);
-    kernel.run(input, start, end);
+    for (let start = first; start < last; start += batch) {
+      const end = Math.min(start + batch, last);
+      if (data) {
+        const length = (end - start) * data.input.pointCount * data.kernel.outputCount;
+        if (data.input.target.length < length) data.input.target = new Float64Array(length);
+        data.kernel.run(data.input, start, end);
+        input.store = data.input.target;
+      }
+      kernel.run(input, start, end);
+    }
     return 0;
   };
   return { range };
@@ -31,12 +35,13 @@ export function jobsOf({ kernel, input, data }: Task): Jobs {
 /** The last script stays loaded, and so optimised. */
 let loaded: { readonly script: string; readonly kernels: readonly Kernel[] } | undefined;
 
-export function createJobs({ script, kernel, input, data }: AssemblyContext): Jobs {
+export function createJobs({ script, kernel, input, batch, data }: AssemblyContext): Jobs {
   if (loaded?.script !== script) loaded = { script, kernels: kernelsOf(loadScript(script)) };
   const { kernels } = loaded;
   return jobsOf({
     kernel: kernels[kernel],
     input,
+    batch,
     data: data && { ...data, kernel: kernels[data.kernel] as PointKernel },
   });
 }

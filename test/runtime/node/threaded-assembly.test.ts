@@ -3,12 +3,11 @@ import { threadedSolver } from "../../../dist/cli/index.js";
 import { expectRelative } from "../../support/forms.js";
 import { problems, runWarned, solutionFor } from "../../support/problems.js";
 
-/** High enough to be worth sharing on a small mesh. */
-const quadrature = 24;
+const quadrature = 10;
 
 test.each([
-  ["primal", "P(2)", "box([0, 0, 0], [1, 1, 1], cells=4)", 3],
-  ["penalty", "DG(3)", "rectangle([0, 0], [1, 1], cells=48, periodic=[true, false])", 2],
+  ["primal", "P(2)", "box([0, 0, 0], [1, 1, 1], cells=8)", 3],
+  ["penalty", "DG(3)", "rectangle([0, 0], [1, 1], cells=40, periodic=[true, false])", 2],
 ])("two threads assemble and integrate a %s problem as one does", async (kind, space, mesh, dimension) => {
   const source = `mesh ${mesh}\n${problems[kind](space, solutionFor(kind, dimension)).replace("equation (", "equation (exp(x[0])*u*v + ")}
     estimator eta = hT^2*(u - exact(u))^2*dx + hE*jump(grad(u), n)^2*dS`;
@@ -16,7 +15,10 @@ test.each([
   const hired = [];
   const hire = (task) => (hired.push(task.kernel), two.executor.hire(task));
   const serial = await runWarned(source, { quadrature, solver: one });
-  const shared = await runWarned(source, { quadrature, solver: { ...two, executor: { ...two.executor, hire } } });
+  const shared = await runWarned(source, {
+    quadrature,
+    solver: { ...two, executor: { ...two.executor, leastWork: 0, hire } },
+  });
   await Promise.all([one.close(), two.close()]);
   expect(hired.some((kernel) => "outputs" in kernel) && hired.some((kernel) => "blocks" in kernel)).toBe(true);
   for (const name of ["low", "high"]) expectRelative(shared.errors[name], serial.errors[name], 1e-7, name);
