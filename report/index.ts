@@ -1,7 +1,7 @@
 // `weakform/report`: tables, plots, pictures and the HTML page, as text. It runs in Node and in browsers.
 import type { FormModule, Names } from "../runtime/contract.js";
 import { WeakformError } from "../runtime/errors.js";
-import type { Solution } from "../runtime/study/problem.js";
+import type { Solution } from "../runtime/study/solution.js";
 import type { Results, Run } from "../runtime/study/results.js";
 import { study, type StudyOptions } from "../runtime/study/study.js";
 import { Report } from "./page/report.js";

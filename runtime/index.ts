@@ -12,7 +12,8 @@ export type { LinearSolver } from "./linalg/solver.js";
 export type { SparseMatrix } from "./linalg/sparse.js";
 export type { Mesh } from "./mesh/mesh.js";
 export type { CoefficientValue, Field } from "./study/field.js";
-export type { LinkOptions, Problem, Solution } from "./study/problem.js";
+export type { LinkOptions, Problem } from "./study/problem.js";
+export type { Solution } from "./study/solution.js";
 export type { History, Level, Results, Run, Step } from "./study/results.js";
 export type { StudyOptions } from "./study/study.js";
 

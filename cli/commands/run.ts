@@ -12,7 +12,7 @@ import { type Options, type Setting, UsageError } from "./options.js";
 import { Stepping } from "./stepping.js";
 import { wrapped } from "../../report/table/layout.js";
 import { labelsOf, printable } from "../../report/table/columns.js";
-import type { Solution } from "../../runtime/study/problem.js";
+import type { Solution } from "../../runtime/study/solution.js";
 
 /** With, for a file that has no error and no output, the table of its fields on the last level. */
 type Outcome = Run & { readonly fields?: string };

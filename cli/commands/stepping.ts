@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Instant } from "../../runtime/drivers/time/evolve.js";
 import { shortTime } from "../../runtime/drivers/time/timeline.js";
 import { WeakformError } from "../../runtime/errors.js";
-import type { Solution } from "../../runtime/study/problem.js";
+import type { Solution } from "../../runtime/study/solution.js";
 import type { History, Step } from "../../runtime/study/results.js";
 import type { OutputDirectory } from "../output/directory.js";
 

@@ -8,7 +8,7 @@ import type { Instant } from "../../runtime/drivers/time/evolve.js";
 import type { Location } from "../../runtime/errors.js";
 import { type Frame, pvd } from "../../runtime/io/pvd.js";
 import { cellsVtu, facetsVtu } from "../../runtime/io/vtu.js";
-import type { Solution } from "../../runtime/study/problem.js";
+import type { Solution } from "../../runtime/study/solution.js";
 import type { Level, Results, Run, Snapshot } from "../../runtime/study/results.js";
 import { settingsOf } from "../../runtime/study/study.js";
 

@@ -6,10 +6,11 @@ import { type FormModule as AnyModule, upgrade } from "../formats.js";
 import { embeddedSolver } from "../linalg/embedded.js";
 import { Levels } from "./levels.js";
 import { type PlanOptions, planStudy } from "./plan.js";
-import { type LinkOptions, setCoefficients, Solution } from "./problem.js";
+import { type LinkOptions, setCoefficients } from "./problem.js";
 import type { Level, Run, Step } from "./results.js";
 import { measure } from "./row.js";
 import { checkedSetting, overridesOf, parameterEntries, resolveParameters } from "./settings.js";
+import { Solution } from "./solution.js";
 import { warningLog } from "./warnings.js";
 
 export interface StudyOptions<N extends Names = Names> extends LinkOptions<N>, PlanOptions {
