@@ -3,7 +3,7 @@ import type { Executor } from "../assembly/executor.js";
 import type { KernelInput } from "../contract.js";
 import { sourceOf } from "../formats.js";
 import { advised } from "../linalg/allocation.js";
-import { type AssemblyContext, jobsOf } from "./workers/assembly-jobs.js";
+import { type AssemblyContext, jobsOf, SharedView } from "./workers/assembly-jobs.js";
 import type { WorkerPool } from "./workers/pool.js";
 
 /** Up to this size, each worker may as well have a copy. */
@@ -17,12 +17,12 @@ function forWorkers(input: KernelInput, copies: Map<unknown, unknown>): KernelIn
     if (!ArrayBuffer.isView(value))
       return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, share(member)]));
     const array = value as Float64Array;
-    if (array.buffer instanceof SharedArrayBuffer) return array;
+    if (array.buffer instanceof SharedArrayBuffer) return new SharedView(array);
     if (array.byteLength <= COPIED_BYTES) return array.slice();
     if (!copies.has(array)) {
       const copy = new (array.constructor as Float64ArrayConstructor)(advised(new SharedArrayBuffer(array.byteLength)));
       copy.set(array);
-      copies.set(array, copy);
+      copies.set(array, new SharedView(copy));
     }
     return copies.get(array);
   };

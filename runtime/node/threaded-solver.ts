@@ -58,6 +58,8 @@ export function threadedSolver({ threads = availableParallelism(), method }: Thr
       const used = Math.min(threads, 1 + Math.floor(worthwhile));
       // Workers need a copy of the matrix, and fronts and blocks of their own.
       if (used < 2 || spareBytes < 20 * values.length + 1.5 * share * cost.activeBytes) return undefined;
+      // Cloning cuts the length of a typed array to 32 bits of bytes.
+      if (values.byteLength >= 2 ** 32) return undefined;
       team.start(workspace, used);
       return team.eliminate(workspace, job, cost, onProgress);
     },

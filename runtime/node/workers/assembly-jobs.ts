@@ -13,6 +13,32 @@ export interface AssemblyContext {
   readonly data?: { readonly kernel: number; readonly input: KernelInput };
 }
 
+/** Cloning cuts the length of a typed array to 32 bits of bytes, so a shared one travels as its parts. */
+export class SharedView {
+  readonly shared: ArrayBufferLike;
+  readonly empty: Float64Array;
+  readonly offset: number;
+  readonly length: number;
+
+  constructor(array: Float64Array) {
+    [this.shared, this.empty, this.offset, this.length] = [
+      array.buffer,
+      array.slice(0, 0),
+      array.byteOffset,
+      array.length,
+    ];
+  }
+}
+
+export function withViews<Value>(value: Value): Value {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map(withViews) as Value;
+  if (!("shared" in value))
+    return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, withViews(member)])) as Value;
+  const { shared, empty, offset, length } = value as unknown as SharedView;
+  return new (empty.constructor as Float64ArrayConstructor)(shared, offset, length) as Value;
+}
+
 export function jobsOf({ kernel, input, batch, data }: Task): Jobs {
   const whole = input.target;
   const range = (first: number, last: number, offset: number): number => {
@@ -35,7 +61,8 @@ export function jobsOf({ kernel, input, batch, data }: Task): Jobs {
 /** The last script stays loaded, and so optimised. */
 let loaded: { readonly script: string; readonly kernels: readonly Kernel[] } | undefined;
 
-export function createJobs({ script, kernel, input, batch, data }: AssemblyContext): Jobs {
+export function createJobs(context: AssemblyContext): Jobs {
+  const { script, kernel, input, batch, data } = withViews(context);
   if (loaded?.script !== script) loaded = { script, kernels: kernelsOf(loadScript(script)) };
   const { kernels } = loaded;
   return jobsOf({

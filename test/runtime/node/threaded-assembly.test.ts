@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { threadedSolver } from "../../../dist/cli/index.js";
+import { SharedView, withViews } from "../../../runtime/node/workers/assembly-jobs.js";
 import { expectRelative } from "../../support/forms.js";
 import { problems, runWarned, solutionFor } from "../../support/problems.js";
 
@@ -23,4 +24,12 @@ test.each([
   expect(hired.some((kernel) => "outputs" in kernel) && hired.some((kernel) => "blocks" in kernel)).toBe(true);
   for (const name of ["low", "high"]) expectRelative(shared.errors[name], serial.errors[name], 1e-7, name);
   expectRelative(shared.estimators.eta, serial.estimators.eta, 1e-7);
+});
+
+test("an array of over 4 GiB reaches a worker whole", () => {
+  // The pages are never touched, but for one.
+  const array = new Float64Array(new SharedArrayBuffer(8 * 6e8));
+  const { target } = withViews(structuredClone({ target: new SharedView(array) }));
+  target[array.length - 1] = 1;
+  expect([target.length, array.at(-1)]).toEqual([array.length, 1]);
 });
