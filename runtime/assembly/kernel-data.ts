@@ -93,25 +93,22 @@ export class KernelData {
       binding,
       ranges.filter(([start]) => !this.rules.has(start)),
     ));
+    if (rounds === undefined) return ranges;
     const isShared = !(target.buffer instanceof ArrayBuffer);
-    const sums = isShared || !rounds ? target : new Float64Array(executor.allocate(target.byteLength));
-    const team =
-      rounds &&
-      executor.hire({
-        kernel: binding.kernel,
-        input: { ...binding.input, target: sums, probing: false },
-        batch: binding.batch,
-        data,
-      });
+    const sums = isShared ? target : new Float64Array(executor.allocate(target.byteLength));
+    const team = executor.hire({
+      kernel: binding.kernel,
+      input: { ...binding.input, target: sums, probing: false },
+      batch: binding.batch,
+      data,
+    });
     if (team === undefined) return ranges;
     try {
       let done = 0;
-      for (const round of rounds ?? []) {
+      for (const round of rounds) {
         team.run(round.map(([start, end]) => [start, end, 0]));
-        binding.sources.discretisation.options.progress?.(
-          "assembling",
-          (done += round.reduce((sum, [start, end]) => sum + end - start, 0)) / binding.count,
-        );
+        done += round.reduce((sum, [start, end]) => sum + end - start, 0);
+        binding.sources.discretisation.options.progress?.("assembling", done / binding.count);
       }
     } finally {
       team.close();

@@ -37,7 +37,7 @@ export function threadedExecutor(pool: WorkerPool): Executor {
     allocate: (bytes) => new SharedArrayBuffer(bytes),
     hire({ kernel, input, batch, data: given }) {
       const source = sourceOf(kernel);
-      if (source === undefined) return undefined;
+      if (source === undefined || (given && sourceOf(given.kernel) !== source)) return undefined;
       pool.start();
       const data = given && { ...given, input: { ...given.input, target: new Float64Array(0) } };
       const copies = new Map();

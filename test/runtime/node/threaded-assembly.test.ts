@@ -33,3 +33,24 @@ test("an array of over 4 GiB reaches a worker whole", () => {
   target[array.length - 1] = 1;
   expect([target.length, array.at(-1)]).toEqual([array.length, 1]);
 });
+
+test("data that read a basis made cell by cell stay on the calling thread", async () => {
+  const two = threadedSolver({ threads: 2 });
+  const teams = [];
+  const hire = (task) => {
+    const team = two.executor.hire(task);
+    if (task.data) teams.push(team);
+    return team;
+  };
+  const source = `mesh rectangle([0, 0], [1, 1], cells=8)
+    unknown u in DG(0) test v
+    equation u*v*dx == exp(x[0]*interpolate(x[1], Hermite))*v*dx
+    output total = assemble(u*dx)`;
+  const { outputs } = await runWarned(source, {
+    solver: { ...two, executor: { ...two.executor, leastWork: 0, hire } },
+  });
+  await two.close();
+  expect(teams).toEqual([undefined]);
+  // The sum of 1/(k k!).
+  expectRelative(outputs.total, 1.3179021514544038, 1e-9);
+});
