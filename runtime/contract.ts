@@ -206,7 +206,10 @@ export interface KernelInput {
   readonly points: Float64Array;
   readonly weights: Float64Array;
   readonly work: Float64Array;
+  /** Those of each point, and then those of the entity. */
   readonly factors: Float64Array;
+  /** If not 0, a kernel with `products` only writes the factors, this far apart from one entity to the next. */
+  readonly factorStride: number;
   /** For each of the kernel's `lines`; none unless the rule is a product. */
   readonly lines: readonly LinesInput[];
   /** The output of the kernel's `data`, from entity `start` on. */
@@ -233,6 +236,7 @@ export interface Kernel {
   readonly numbers: readonly number[];
   readonly workSize: number;
   readonly factorsPerPoint?: number;
+  readonly factorsPerEntity?: number;
   readonly lines?: readonly Lines[];
 }
 
@@ -259,7 +263,20 @@ export interface Hazard extends Quotation {
   readonly derivative?: boolean;
 }
 
+/** What a cell adds to one block of a matrix or of a field's vector: its factors, times tables that all cells share. */
+export interface Product {
+  readonly block: number;
+  /** The accesses of the test function, and in a matrix of the trial function. */
+  readonly accesses: readonly number[];
+  /** With the first of its factors among the entity's. */
+  readonly tensor?: readonly [tensor: number, first: number];
+  /** One of each point's factors, and a table for each access. */
+  readonly terms: readonly (readonly [factor: number, ...tables: number[]])[];
+}
+
 export interface VectorKernel extends IntegralKernel {
+  /** All that it adds, if the runtime may do so for many cells at once. */
+  readonly products?: readonly Product[];
   /** The first that is not finite is at fault; if all are finite, the last is. */
   readonly hazards: readonly Hazard[];
   /** Costly data that stay the same from one iteration to the next, and a term that holds each. */

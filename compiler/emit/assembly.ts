@@ -1,5 +1,5 @@
 // Kernels that add into a vector or a sparse matrix.
-import type { MatrixKernel, Tensor, VectorKernel, Lines } from "../../runtime/contract.js";
+import type { Lines, MatrixKernel, Product, Tensor, VectorKernel } from "../../runtime/contract.js";
 import { isSigned } from "../../runtime/element/element.js";
 import { lineElement } from "../../runtime/element/space-tree.js";
 import { type Basis, basisOf, Depends, dependsOn, isZero, type Node, sideKey } from "../graph/node.js";
@@ -35,11 +35,18 @@ function signArguments(writer: KernelWriter, ...bases: Basis[]): string {
   return lists.join("");
 }
 
+/** The place in `factors` of one of the entity's own, which follow those of the points. */
+const entityFactor = ({ body }: KernelWriter, perPoint: number, position: number): string =>
+  perPoint === 0 ? String(position) : plus(times(body.input("pointCount"), perPoint), position);
+
 class AssemblyWriter {
   readonly writer: KernelWriter;
   readonly calls: string[] = [];
   /** The factors of the blocks that are integrated by quadrature, in the order in which each point stores them. */
   readonly factors: Node[] = [];
+  private readonly entityFactors: Node[] = [];
+  /** Undefined once a block's tables differ from one entity to the next, or the kernel adds it entry by entry. */
+  products: Product[] | undefined = [];
   private readonly stores: (Root & { readonly write: (code: string) => string })[] = [];
 
   constructor(
@@ -74,6 +81,29 @@ class AssemblyWriter {
     return this.factors.push(...entries.map((entry) => graph.multiply(entry.coefficient, weight))) - entries.length;
   }
 
+  /** Likewise among the entity's. */
+  addEntityFactors(nodes: readonly Node[]): number {
+    return this.entityFactors.push(...nodes) - nodes.length;
+  }
+
+  /** The `terms` of a block are its last factors. One that repeats another is read from that. */
+  addProduct(
+    block: number,
+    bases: readonly Basis[],
+    terms: readonly (readonly number[])[],
+    tensor?: Product["tensor"],
+  ): void {
+    const { writer, emitter, factors } = this;
+    if (bases.some((basis) => writer.variant(basis) || isSigned(emitter.bases.fields[basis.field].element)))
+      this.products = undefined;
+    this.products?.push({
+      block,
+      accesses: bases.map((basis) => writer.access(basis)),
+      tensor,
+      terms: terms.map((tables, term) => [factors.indexOf(factors[factors.length - terms.length + term]), ...tables]),
+    });
+  }
+
   private addProbes(): void {
     const { body } = this.writer;
     this.plan.hazards.forEach(({ probes }, position) => {
@@ -88,20 +118,26 @@ class AssemblyWriter {
   finish(stem: string, rules: readonly Rule[]): VectorKernel {
     const { writer, plan, factors, stores } = this;
     const { body } = writer;
-    factors.forEach((node, position) =>
-      this.store(
-        node,
-        2,
-        (code) => `${body.input("factors")}[${plus(times("point", factors.length), position)}] = ${code};`,
-      ),
+    const products = writer.onFacets || writer.atPoint || this.calls.length === 0 ? undefined : this.products;
+    const stride = products && body.input("factorStride");
+    const write = (place: string) => (code: string) =>
+      `${body.input("factors")}[${stride ? `${body.constant(1, "own", `(entity - start) * ${stride}`)} + ` : ""}${place}] = ${code};`;
+    factors.forEach((node, position) => this.store(node, 2, write(plus(times("point", factors.length), position))));
+    this.entityFactors.forEach((node, position) =>
+      this.store(node, 1, write(entityFactor(writer, factors.length, position))),
     );
     this.addProbes();
     const codes = writer.compute(stores, plan.members.data?.nodes.length);
     const statements = (scope: Scope): string[] =>
       stores.flatMap((store, position) => (store.scope === scope ? [store.write(codes[position])] : []));
-    const kernel = writer.finish(stem, statements(2), [...statements(1), ...this.calls]);
+    const kernel = writer.finish(stem, statements(2), [
+      ...statements(1),
+      ...(stride ? [`if (${stride} > 0) continue;`] : []),
+      ...this.calls,
+    ]);
     const hazards = plan.hazards.map(({ source }) => source);
-    return { ...kernel, factorsPerPoint: factors.length, quadrature: commonQuadrature(rules), hazards };
+    const counts = { factorsPerPoint: factors.length, factorsPerEntity: this.entityFactors.length };
+    return { ...kernel, ...counts, products, quadrature: commonQuadrature(rules), hazards };
   }
 }
 
@@ -131,6 +167,11 @@ export function writeVectorKernel(emitter: Emitter, plan: AssemblyPlan): VectorK
     ];
     assembly.calls.push(
       `${name}(input, ${assembly.addFactors(block)}, ${place.join(", ")}${signArguments(writer, basis)});`,
+    );
+    assembly.addProduct(
+      basis.block,
+      [basis],
+      bases.map((each) => [writer.table(each)]),
     );
   }
   return assembly.finish(
@@ -179,6 +220,7 @@ function addUnrolled(assembly: AssemblyWriter, { test, sizes }: Block, fixed: Pr
   const [firsts, shift, steps] = ["firsts", "shift", "steps"].map((member) =>
     body.constant(0, `${member}${block}`, `input.placements[${block}].${member}`),
   );
+  assembly.products = undefined;
   const nodes = body.input("nodes", writer.access(test));
   const at = body.constant(1, "at", times("entity", sizes[0] * sizes[1]));
   unrolledEntries(emitter, fixed).forEach((value, entry) => {
@@ -198,8 +240,9 @@ function addTensorCall(
   { test, trial, sizes, signed }: Block,
   fixed: Preintegrated,
   block: number,
+  stride: number,
   tensors: Tensor[],
-): void {
+): Product["tensor"] {
   const { writer, emitter } = assembly;
   const { body } = writer;
   const terms = fixed.terms.map(({ products }) =>
@@ -208,17 +251,15 @@ function addTensorCall(
   const tensor = { degree: fixed.degree, terms };
   const known = tensors.findIndex((other) => JSON.stringify(other) === JSON.stringify(tensor));
   const index = known >= 0 ? known : tensors.push(tensor) - 1;
-  const first = body.reserveWork(terms.length);
-  fixed.terms.forEach(({ factor }, term) =>
-    assembly.store(factor, 1, (code) => `${body.input("work")}[${first + term}] = ${code};`),
-  );
+  const first = assembly.addEntityFactors(fixed.terms.map(({ factor }) => factor));
   const [outer, inner] = [writer.variant(test), writer.variant(trial)];
   const variant = outer && inner ? `(${outer} * ${emitter.geometry.cell.places.length} + ${inner})` : (outer ?? inner);
   const offset = variant ? times(variant, sizes[0] * sizes[1] * terms.length) : 0;
   const name = tensorBlock(emitter.output, sizes, signed, terms.length);
   assembly.calls.push(
-    `${name}(${blockArguments(writer, block, test)}, ${first}, ${offset}, ${body.input("tensors", index, "tensor")}${signArguments(writer, test, trial)});`,
+    `${name}(${blockArguments(writer, block, test)}, ${entityFactor(writer, stride, first)}, ${offset}, ${body.input("tensors", index, "tensor")}${signArguments(writer, test, trial)});`,
   );
+  return [index, first];
 }
 
 function addQuadratureCall(
@@ -277,15 +318,20 @@ export function writeMatrixKernel(emitter: Emitter, plan: AssemblyPlan): MatrixK
     0,
   );
   const unroll =
-    !writer.onFacets && operations <= UNROLLED_OPERATIONS && !blocks.some(({ signed }) => signed.includes(true));
+    !writer.onFacets &&
+    factorCount === 0 &&
+    operations <= UNROLLED_OPERATIONS &&
+    !blocks.some(({ signed }) => signed.includes(true));
 
   const tensors: Tensor[] = [];
   const lines: Lines[] = [];
   for (const [index, block] of blocks.entries()) {
     const { fixed, varying } = block;
     if (fixed && unroll) addUnrolled(assembly, block, fixed, index);
-    else if (fixed) addTensorCall(assembly, block, fixed, index, tensors);
+    const tensor = fixed && !unroll ? addTensorCall(assembly, block, fixed, index, factorCount, tensors) : undefined;
     if (varying.length > 0) addQuadratureCall(assembly, block, index, factorCount, lines);
+    const terms = varying.map(({ test, trial }) => [test, trial].map((node) => writer.table(basisOf(node) as Basis)));
+    assembly.addProduct(index, [block.test, block.trial], terms, tensor);
   }
   const described = blocks.map(
     ({ test, trial }) => [writer.access(test), test.block, writer.access(trial), trial.block] as const,

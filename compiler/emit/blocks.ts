@@ -48,7 +48,7 @@ function withSigns(value: string, signed: readonly boolean[], ...locals: (string
   return signs.length === 0 ? value : [...signs, `(${value})`].join(" * ");
 }
 
-/** Contracts `terms` factors from `work` with a pre-integrated tensor. */
+/** Contracts `terms` factors with a pre-integrated tensor. */
 export function tensorBlock(output: Output, sizes: Pair, signed: Signed, terms: number): string {
   const step = divisors(sizes[1], Math.max(1, Math.floor(UNROLLED_PRODUCTS / terms))).at(-1) as number;
   const trial = step === sizes[1] ? 0 : "trial";
@@ -64,9 +64,9 @@ export function tensorBlock(output: Output, sizes: Pair, signed: Signed, terms: 
     parameters: [...matrixParameters("offset"), ["tensor", "Float64Array"], ...signParameters(signed)],
     returns: "void",
     lines: [
-      "const { target, work } = input;",
+      "const { target, factors } = input;",
       PLACEMENT,
-      ...range(terms).map((term) => `const factor${term} = work[${plus("first", term)}];`),
+      ...range(terms).map((term) => `const factor${term} = factors[${plus("first", term)}];`),
       ...loop("test", sizes[0], [
         ...locateRow(sizes, "test"),
         ...(trial === 0 ? additions : loop("trial", sizes[1], additions, step)),

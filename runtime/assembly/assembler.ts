@@ -1,9 +1,10 @@
 // Runs vector or matrix kernels into one array, and names the term and the cell if a value is not finite.
 import type { Kernel, MatrixKernel, VectorKernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { firstNotFinite } from "../linalg/vectors.js";
 import { bindIntegral, type IntegralBinding, type Sources } from "./binding.js";
 import { KernelData } from "./kernel-data.js";
-import { firstNotFinite, NotFiniteError } from "./not-finite.js";
+import { NotFiniteError } from "./not-finite.js";
 import { numbersOfPoints } from "./points/locate.js";
 
 /** Sources whose derived numbers and fields are brought up to date on demand. */

@@ -198,6 +198,7 @@ export class Binding<K extends Kernel = Kernel> {
       ...atPoints(discretisation, kernel, set, points),
       weights,
       work: new Float64Array(kernel.workSize),
+      factorStride: 0,
       store: none,
       target: none,
       placements: [],

@@ -1,5 +1,6 @@
 // Who runs a kernel over its cells or facets, when that is more than the calling thread.
 import type { Kernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "../contract.js";
+import { type Hire, openStore, type Store } from "../heap/heap.js";
 import { advised } from "../linalg/allocation.js";
 import type { Binding, Range } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
@@ -21,6 +22,10 @@ export interface Team {
 }
 
 export interface Executor {
+  /** The calling one included. */
+  readonly threads: number;
+  /** For the loops of a heap. */
+  readonly crew: Hire;
   /** The work that pays for starting a team, in units of two or three nanoseconds. */
   readonly leastWork: number;
   /** Memory that all its threads see. */
@@ -38,6 +43,15 @@ const STRETCHES = 32;
 /** For the large arrays of assembly, which a team would otherwise have to copy. */
 export const allocate = ({ options }: Discretisation, bytes: number): ArrayBufferLike =>
   advised((bytes > 2 ** 20 && options.solver?.executor?.allocate(bytes)) || new ArrayBuffer(bytes));
+
+/** Below this, a system's loops are done before a thread has started. */
+const THREADED_BYTES = 2 ** 24;
+
+/** For the arrays of a system with about this many bytes. */
+export function storeFor(discretisation: Discretisation, bytes: number): Store {
+  const team = bytes >= THREADED_BYTES ? discretisation.options.solver?.executor : undefined;
+  return openStore(bytes, (length) => allocate(discretisation, length), team);
+}
 
 /** The executor, if the work is worth sharing. That goes by a count and not by the clock, so that runs repeat exactly. */
 export function executorFor({ sources: { discretisation }, kernel, input, count }: Binding): Executor | undefined {

@@ -1,12 +1,16 @@
 // Feeds an assembly kernel its costly data, and a finer rule on the entities where those data call for one.
 import type { KernelInput, PointKernel, VectorKernel } from "../contract.js";
 import type { QuadratureRule } from "../element/quadrature/simplex.js";
+import { heapOf } from "../heap/heap.js";
 import { entityMeasure } from "../mesh/geometry.js";
+import { Batches } from "./batches.js";
 import { Binding, evaluatePoints, type IntegralBinding, type Range } from "./binding.js";
 import { executorFor, inRounds } from "./executor.js";
 import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 
 const LARGEST_STORE = 2 ** 27;
+/** Fewer multiplications do not repay the dealing of ranges into rounds. */
+const SHARED_PRODUCTS = 2e7;
 
 /** Integrates each of the data on its own. */
 function monitorOf(data: Binding<PointKernel>): Monitor {
@@ -36,6 +40,8 @@ export class KernelData {
   private rules = new Map<number, QuadratureRule>();
   private readonly inputs = new Map<number, KernelInput>();
   private rounds?: Range[][];
+  /** Made on first use; false if there are none. */
+  private batched?: Batches | false;
   private signature?: string;
 
   constructor(private readonly binding: IntegralBinding<VectorKernel>) {
@@ -84,16 +90,36 @@ export class KernelData {
     return input;
   }
 
-  /** Returns the ranges that are left for this thread. Data that are kept between runs are kept here alone. */
-  private addInTeam(target: Float64Array): readonly Range[] {
-    const { binding, data, ranges } = this;
+  /** The ranges with the kernel's own rule, in rounds that threads may share. */
+  private get sharedRounds(): Range[][] | undefined {
+    return (this.rounds ??= inRounds(this.binding, this.usualRanges));
+  }
+
+  private get usualRanges(): Range[] {
+    return this.ranges.filter(([start]) => !this.rules.has(start));
+  }
+
+  /** Says whether it has added the usual ranges. */
+  private addInBatches(target: Float64Array): boolean {
+    const { binding, data } = this;
+    const heap = heapOf(target);
+    const batches = heap && (this.batched ??= Batches.of(binding) ?? false);
+    if (!batches) return false;
+    const shared = heap.threads > 1 && batches.work > SHARED_PRODUCTS ? this.sharedRounds : undefined;
+    let done = 0;
+    return batches.add(target, shared ?? this.usualRanges.map((range) => [range]), (input, start, end) => {
+      if (data) input.store = this.values(data, start, end);
+      binding.kernel.run(input, start, end);
+      binding.sources.discretisation.options.progress?.("assembling", (done += end - start) / binding.count);
+    });
+  }
+
+  /** Likewise. Data that are kept between runs are kept here alone. */
+  private addInTeam(target: Float64Array): boolean {
+    const { binding, data } = this;
     const executor = data && this.iterated ? undefined : executorFor(binding);
-    if (executor === undefined) return ranges;
-    const rounds = (this.rounds ??= inRounds(
-      binding,
-      ranges.filter(([start]) => !this.rules.has(start)),
-    ));
-    if (rounds === undefined) return ranges;
+    const rounds = executor && this.sharedRounds;
+    if (executor === undefined || rounds === undefined) return false;
     const isShared = !(target.buffer instanceof ArrayBuffer);
     const sums = isShared ? target : new Float64Array(executor.allocate(target.byteLength));
     const team = executor.hire({
@@ -102,7 +128,7 @@ export class KernelData {
       batch: binding.batch,
       data,
     });
-    if (team === undefined) return ranges;
+    if (team === undefined) return false;
     try {
       let done = 0;
       for (const round of rounds) {
@@ -114,11 +140,16 @@ export class KernelData {
       team.close();
     }
     for (let entry = 0; !isShared && entry < sums.length; entry++) target[entry] += sums[entry];
-    return ranges.filter(([start]) => this.rules.has(start));
+    return true;
   }
 
   addAll(target: Float64Array): void {
-    this.binding.visit("assembling", this.addInTeam(target), (start, end) => this.run(target, start, end));
+    // In a vector the products are the smaller part of the work, so threads gain more by sharing all of it.
+    const isVector = !("blocks" in this.binding.kernel);
+    const added =
+      (isVector && this.addInTeam(target)) || this.addInBatches(target) || (!isVector && this.addInTeam(target));
+    const left = added ? this.ranges.filter(([start]) => this.rules.has(start)) : this.ranges;
+    this.binding.visit("assembling", left, (start, end) => this.run(target, start, end));
   }
 
   /** Adds one of the ranges, or a part of one. */

@@ -1,6 +1,7 @@
 // Decides the parts that are given by a condition, once, on the first mesh. Refinement then inherits them.
 import type { FormModule } from "../contract.js";
 import type { Warn } from "../errors.js";
+import { firstNotFinite } from "../linalg/vectors.js";
 import { coordinateTolerance } from "../mesh/geometry.js";
 import { ownCell } from "../mesh/mapping.js";
 import type { Mesh } from "../mesh/mesh.js";
@@ -8,7 +9,7 @@ import { conditionLabel } from "../mesh/select/parts.js";
 import { Binding, evaluatePoints } from "./binding.js";
 import { checkSelection } from "./checks/parts.js";
 import { Discretisation } from "./discretisation.js";
-import { firstNotFinite, NotFiniteError } from "./not-finite.js";
+import { NotFiniteError } from "./not-finite.js";
 
 /** A copy of the params' values, with the slot that depends on the mesh filled in. */
 export function numbersOn(module: FormModule, mesh: Mesh, parameters: Float64Array): Float64Array {

@@ -19,7 +19,7 @@ function factorsOf(element: ReferenceElement, line: ReferenceElement): Float64Ar
   return element.interpolation(0).points.map((value) => nodes.findIndex((node) => Math.abs(node - value) < 1e-9));
 }
 
-/** The buffers follow the factors of the points. */
+/** The buffers follow the factors. */
 export function factorsAndLines(
   discretisation: Discretisation,
   kernel: Kernel,
@@ -27,7 +27,7 @@ export function factorsAndLines(
   pointCount: number,
 ): Pick<KernelInput, "factors" | "lines"> {
   const { cell, dimension } = discretisation.mesh;
-  const scratch = (kernel.factorsPerPoint ?? 0) * pointCount;
+  const scratch = (kernel.factorsPerPoint ?? 0) * pointCount + (kernel.factorsPerEntity ?? 0);
   const along = kernel.lines && lineOf(points, dimension);
   let length = scratch;
   const lines = (along ? (kernel.lines ?? []) : []).map(({ test, trial, patterns, buffers }): LinesInput => {

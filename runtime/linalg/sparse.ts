@@ -1,3 +1,8 @@
+import { compiled, inRanges } from "../heap/compiled.js";
+import * as sparseLoops from "./sparse.loops.js";
+
+export const rowLoops = compiled(sparseLoops);
+
 /** Compressed sparse rows of a square matrix. Columns increase within a row. */
 export interface SparsityPattern {
   readonly size: number;
@@ -19,28 +24,38 @@ function isZero(vector: Float64Array): boolean {
   return true;
 }
 
+/** Runs a loop that takes a range of rows and the matrix first, on as many threads as there are. */
+export function overRows<Rest extends unknown[]>(
+  loop: (
+    start: number,
+    end: number,
+    rowStarts: Int32Array,
+    columns: Int32Array,
+    values: Float64Array,
+    ...rest: Rest
+  ) => void,
+  { size, rowStarts, columns, values }: SparseMatrix,
+  ...rest: NoInfer<Rest>
+): void {
+  inRanges(loop, size, rowStarts[size] - rowStarts[0], rowStarts, columns, values, ...rest);
+}
+
 export function addProduct(
   target: Float64Array,
-  { size, rowStarts, columns }: SparsityPattern,
+  pattern: SparsityPattern,
   values: Float64Array,
   vector: Float64Array,
 ): Float64Array {
-  if (isZero(vector)) return target;
-  for (let row = 0; row < size; row++) {
-    let sum = 0;
-    let entry = rowStarts[row];
-    const end = rowStarts[row + 1];
-    // Each turn of a loop costs V8 as much as an entry.
-    for (; entry < end - 2; entry += 3) {
-      sum +=
-        values[entry] * vector[columns[entry]] +
-        values[(entry + 1) | 0] * vector[columns[(entry + 1) | 0]] +
-        values[(entry + 2) | 0] * vector[columns[(entry + 2) | 0]];
-    }
-    for (; entry < end; entry++) sum += values[entry] * vector[columns[entry]];
-    target[row] += sum;
-  }
+  if (!isZero(vector)) overRows(rowLoops.addRowProducts, { ...pattern, values }, vector, target);
   return target;
+}
+
+/** |A| |x| */
+export function sizesOfProducts(pattern: SparsityPattern, values: Float64Array, vector: Float64Array): Float64Array {
+  const sums = new Float64Array(pattern.size);
+  // The terms are written last.
+  overRows(rowLoops.subtractRowProducts, { ...pattern, values }, vector, sums, sums, sums);
+  return sums;
 }
 
 /** The largest magnitude in each row. */

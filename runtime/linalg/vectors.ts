@@ -1,13 +1,33 @@
+import { compiled, inRanges } from "../heap/compiled.js";
+import { heapOf, type Store } from "../heap/heap.js";
 import { newDoubles } from "./allocation.js";
+import * as vectorLoops from "./vectors.loops.js";
+
+const loops = compiled(vectorLoops);
+
+/** Zeros that are in memory already, so that assembly does not stall on each new page. */
+export function mappedZeros(store: Store, length: number): Float64Array {
+  const zeros = store.zeros(Float64Array, length);
+  if (heapOf(zeros)) inRanges(loops.touchPages, length, length, zeros);
+  else vectorLoops.touchPages(0, length, zeros);
+  return zeros;
+}
+
+/** Or -1. */
+export function firstNotFinite(vector: Float64Array): number {
+  const { length } = vector;
+  if (!heapOf(vector)) return vectorLoops.findNotFinite(0, length, vector);
+  return inRanges(loops.findNotFinite, length, length / 2, vector).find((place) => place >= 0) ?? -1;
+}
 
 /** The largest magnitude; NaN if there is one. */
-export function maxNorm(vector: Float64Array): number {
-  let largest = 0;
-  for (let k = 0; k < vector.length; k++) {
-    const magnitude = Math.abs(vector[k]);
-    if (magnitude > largest || magnitude !== magnitude) largest = magnitude;
-  }
-  return largest;
+export const maxNorm = (vector: Float64Array): number => loops.largestMagnitude(vector.length, vector);
+
+/** The largest magnitude, each over its positive scale. */
+export const scaledNorm = (x: Float64Array, scales: Float64Array): number => loops.largestQuotient(x.length, x, scales);
+
+export function negateInto(target: Float64Array, vector: Float64Array): void {
+  loops.negateEntries(vector.length, vector, target);
 }
 
 export function dot(first: Float64Array, second: Float64Array): number {
@@ -45,18 +65,13 @@ export function quotient(
   second: Float64Array,
   result: Float64Array = newDoubles(first.length),
 ): Float64Array {
-  for (let k = 0; k < first.length; k++) result[k] = first[k] / second[k];
+  loops.divideEntries(first.length, first, second, result);
   return result;
 }
 
 /** Reproducible numbers between -1 and 1. */
 export function fillRandom(vector: Float64Array, seed = 1): Float64Array {
-  for (let k = 0, state = Math.imul(0x2545f491, seed); k < vector.length; k++) {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    vector[k] = Math.imul(state, 0x9e3779b1) / 2 ** 31;
-  }
+  loops.writeRandom(vector.length, Math.imul(0x2545f491, seed), vector);
   return vector;
 }
 

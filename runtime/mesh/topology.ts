@@ -1,5 +1,10 @@
 import { newInts } from "../linalg/allocation.js";
 import { type ReferenceCell, turnOf } from "../element/cell.js";
+import { compiled } from "../heap/compiled.js";
+import { withScratch } from "../heap/heap.js";
+import * as topologyLoops from "./topology.loops.js";
+
+const loops = compiled(topologyLoops);
 
 /** The edges or faces of a mesh, numbered by their lowest vertex. */
 export interface Entities {
@@ -29,72 +34,40 @@ export function buildEntities(
   const perCell = own.length;
   const width = entityCells[entityDimension].vertexCount;
   const turnCount = turns[entityDimension].length;
+  const corner = [0, 1, 2, 3].map((place) => Math.min(place, width - 1));
   const frames = Int32Array.from(
-    own.flatMap((entity) => turns[entityDimension].flat().map((corner) => entity[corner])),
+    own.flatMap((entity) => turns[entityDimension].flatMap((turn) => corner.map((place) => entity[turn[place]]))),
   );
   const cellCount = cells.length / corners;
-  const frameOf = (cell: number, entity: number): number =>
-    (isProduct ? entity * turnCount + turnOf(cells, cell * corners, own[entity]) : entity) * width;
-
-  const starts = newInts(vertexCount + 1);
-  for (let cell = 0; cell < cellCount; cell++) {
-    for (let entity = 0; entity < perCell; entity++)
-      starts[cells[cell * corners + frames[frameOf(cell, entity)]] + 1]++;
-  }
-  for (let vertex = 0; vertex < vertexCount; vertex++) starts[vertex + 1] += starts[vertex];
-
-  // Each lowest vertex has a short bucket of the distinct entities found so far. Three vertices tell them apart.
-  const found = newInts(vertexCount + 1);
-  const seconds = newInts(cellCount * perCell);
-  const thirds = width > 2 ? newInts(cellCount * perCell) : seconds;
-  const lasts = width > 3 ? newInts(cellCount * perCell) : thirds;
-  const [secondAt, thirdAt] = [Math.min(1, width - 1), Math.min(2, width - 1)];
   const ofCells = newInts(cellCount * perCell);
-  for (let cell = 0; cell < cellCount; cell++) {
-    for (let entity = 0; entity < perCell; entity++) {
-      const frame = frameOf(cell, entity);
-      const first = cells[cell * corners + frames[frame]];
-      const second = cells[cell * corners + frames[frame + secondAt]];
-      const third = cells[cell * corners + frames[frame + thirdAt]];
-      const end = starts[first] + found[first + 1];
-      let slot = starts[first];
-      while (slot < end && (seconds[slot] !== second || thirds[slot] !== third)) slot++;
-      if (slot === end) {
-        seconds[slot] = second;
-        thirds[slot] = third;
-        lasts[slot] = cells[cell * corners + frames[frame + width - 1]];
-        found[first + 1]++;
-      }
-      ofCells[cell * perCell + entity] = slot - starts[first];
-    }
-  }
-
-  for (let vertex = 0; vertex < vertexCount; vertex++) found[vertex + 1] += found[vertex];
-  const count = found[vertexCount];
-  const vertices = newInts(count * width);
-  for (let vertex = 0; vertex < vertexCount; vertex++) {
-    for (let entity = found[vertex], slot = starts[vertex]; entity < found[vertex + 1]; entity++, slot++) {
-      vertices[entity * width] = vertex;
-      vertices[entity * width + secondAt] = seconds[slot];
-      vertices[entity * width + thirdAt] = thirds[slot];
-      vertices[entity * width + width - 1] = lasts[slot];
-    }
-  }
-  for (let cell = 0; cell < cellCount; cell++) {
-    for (let entity = 0; entity < perCell; entity++) {
-      ofCells[cell * perCell + entity] += found[cells[cell * corners + frames[frameOf(cell, entity)]]];
-    }
-  }
-  return { count, vertices, ofCells };
+  const kept = Math.max(1, width - 1);
+  return withScratch(4 * (kept + 2) * ofCells.length, (store) => {
+    const turned = store.zeros(Uint8Array, isProduct ? ofCells.length : 0);
+    for (let at = 0; at < turned.length; at++)
+      turned[at] = turnOf(cells, Math.floor(at / perCell) * corners, own[at % perCell]);
+    const [starts, found] = [0, 1].map(() => store.zeros(Int32Array, vertexCount + 1));
+    const lists = [vertexCount, starts, found, store.zeros(Int32Array, kept * ofCells.length), kept] as const;
+    const count = loops.sortIntoBuckets(
+      cellCount,
+      cells,
+      corners,
+      perCell,
+      frames,
+      turned,
+      turnCount,
+      ...lists,
+      ofCells,
+    );
+    const vertices = newInts(count * width);
+    loops.emptyBuckets(...lists, width, vertices);
+    return { count, vertices, ofCells };
+  });
 }
 
 export function withHalves(entities: Entities): Facets {
-  const { ofCells } = entities;
-  const halves = newInts(2 * entities.count).fill(-1);
-  for (let half = 0; half < ofCells.length; half++) {
-    const slot = 2 * ofCells[half];
-    halves[halves[slot] < 0 ? slot : slot + 1] = half;
-  }
+  const { ofCells, count } = entities;
+  const halves = newInts(2 * count);
+  loops.pairHalves(ofCells.length, ofCells, count, halves);
   return { ...entities, halves };
 }
 

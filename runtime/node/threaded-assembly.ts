@@ -4,6 +4,7 @@ import type { KernelInput } from "../contract.js";
 import { sourceOf } from "../formats.js";
 import { advised } from "../linalg/allocation.js";
 import { type AssemblyContext, jobsOf, SharedView } from "./workers/assembly-jobs.js";
+import { hireCrew } from "./workers/kernel-jobs.js";
 import type { WorkerPool } from "./workers/pool.js";
 
 /** Up to this size, each worker may as well have a copy. */
@@ -34,6 +35,8 @@ export function threadedExecutor(pool: WorkerPool): Executor {
   return {
     // A worker takes a fifth of a second to load the script and to optimise a kernel.
     leastWork: 2e8,
+    threads: pool.threads,
+    crew: (module, memory) => hireCrew(pool, { module, memory }),
     allocate: (bytes) => new SharedArrayBuffer(bytes),
     hire({ kernel, input, batch, data: given }) {
       const source = sourceOf(kernel);

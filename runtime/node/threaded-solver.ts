@@ -1,4 +1,6 @@
 import { availableParallelism } from "node:os";
+import { shared as loops } from "../heap/binaries.generated.js";
+import { offerLoops } from "../heap/heap.js";
 import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
 import { shared } from "../linalg/direct/binaries.generated.js";
 import type { Platform } from "../linalg/direct/multifrontal.js";
@@ -7,6 +9,7 @@ import type { LinearSolver } from "../linalg/solver.js";
 import { Workspace } from "../linalg/direct/workspace.js";
 import { addressesLeft } from "./address-space.js";
 import { availableMemory } from "./available-memory.js";
+import { compileOptimised } from "./compile-wasm.js";
 import { iterativePlatform } from "./iterative-platform.js";
 import { adviseLargeBuffer } from "./large-buffers.js";
 import { openBlas } from "./openblas.js";
@@ -32,15 +35,22 @@ const ADDRESSES_PER_THREAD = 2 ** 32;
 const MOST_IN_POOL = 8;
 
 let module: WebAssembly.Module | undefined;
+let loopModule: WebAssembly.Module | undefined;
+
+/** Where addresses are limited, they are left to the solver. */
+function loadLoops(): WebAssembly.Module | undefined {
+  return addressesLeft() < Infinity ? undefined : (loopModule ??= compileOptimised(Buffer.from(loops, "base64")));
+}
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism(), method }: ThreadedSolverOptions = {}): LinearSolver {
   setAllocationAdvice(adviseLargeBuffer);
   setAddressLimit(addressesLeft);
+  offerLoops(loadLoops);
   threads = Math.min(threads, Math.ceil(addressesLeft() / ADDRESSES_PER_THREAD));
   const team = new Team();
   const platform: Platform = {
-    createWorkspace: () => new Workspace((module ??= new WebAssembly.Module(Buffer.from(shared, "base64"))), true),
+    createWorkspace: () => new Workspace((module ??= compileOptimised(Buffer.from(shared, "base64"), true)), true),
     // Even on one thread. Any other memory detaches its buffer when it grows, and from the first time that happens
     // V8 checks every access to a typed array for it: a third of the time of the loops in JavaScript.
     shared: true,

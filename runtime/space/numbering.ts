@@ -2,6 +2,11 @@
 import { newInts } from "../linalg/allocation.js";
 import { turnOf } from "../element/cell.js";
 import { isSigned, type ReferenceElement } from "../element/element.js";
+import { compiled } from "../heap/compiled.js";
+import { withScratch } from "../heap/heap.js";
+import * as numberingLoops from "./numbering.loops.js";
+
+const loops = compiled(numberingLoops);
 
 /** The vertices, edges or faces of each cell. */
 export type Incidence = (entityDimension: number) => { readonly ofCells: Int32Array; readonly count: number };
@@ -46,37 +51,22 @@ export function numberNodes(
   const cellCount = cells.length / element.cell.vertexCount;
   const nodes = newInts(cellCount * size);
   const shared = dofsPerEntity.slice(0, dimension).flatMap((perEntity, entityDimension) => {
-    if (perEntity === 0) return [];
-    const { ofCells, count } = incidence(entityDimension);
-    return [
-      {
-        perEntity,
-        ofCells,
-        perCell: element.cell.entities[entityDimension].length,
-        first: newInts(count).fill(-1),
-      },
-    ];
+    const { length: perCell } = element.cell.entities[entityDimension];
+    return perEntity === 0 ? [] : [{ ...incidence(entityDimension), perEntity, perCell }];
   });
-  const interior = dofsPerEntity[dimension];
-  let nodeCount = 0;
-  for (let cell = 0; cell < cellCount; cell++) {
-    let at = cell * size;
-    if (included && !included[cell]) {
-      for (let basis = 0; basis < size; basis++) nodes[at++] = -1;
-      continue;
+  const runs = Int32Array.from(shared.flatMap(({ perEntity, perCell }) => new Array(perCell).fill(perEntity)));
+  const nodeCount = withScratch(2 * nodes.byteLength, (store) => {
+    const own = store.zeros(Int32Array, nodes.length);
+    let [entities, basis] = [0, 0];
+    for (const { ofCells, count, perCell, perEntity } of shared) {
+      loops.placeEntities(cellCount, ofCells, perCell, entities, size, basis, perEntity, own);
+      [entities, basis] = [entities + count, basis + perCell * perEntity];
     }
-    for (let kind = 0; kind < shared.length; kind++) {
-      const { perEntity, ofCells, perCell, first } = shared[kind];
-      for (let local = 0; local < perCell; local++) {
-        const entity = ofCells[cell * perCell + local];
-        if (first[entity] < 0) {
-          first[entity] = nodeCount;
-          nodeCount += perEntity;
-        }
-        for (let dof = 0; dof < perEntity; dof++) nodes[at++] = first[entity] + dof;
-      }
-    }
-    for (let dof = 0; dof < interior; dof++) nodes[at++] = nodeCount++;
-  }
+    for (let cell = 0; included && cell < cellCount; cell++) if (!included[cell]) own[cell * size] = -1;
+    const firsts = store.zeros(Int32Array, entities);
+    const count = loops.numberEntities(cellCount, size, runs.length, runs, dofsPerEntity[dimension], firsts, own);
+    nodes.set(own);
+    return count;
+  });
   return { nodes, nodeCount, signs: element.cell.isProduct ? turnNodes(element, cells, nodes) : undefined };
 }

@@ -1,9 +1,9 @@
 // Fields as programs see them, and the ways of giving a coefficient its value.
 import { momentDegree } from "../assembly/assignment.js";
 import type { Discretisation } from "../assembly/discretisation.js";
-import { firstNotFinite } from "../assembly/not-finite.js";
 import type { State } from "../assembly/state.js";
 import { WeakformError } from "../errors.js";
+import { firstNotFinite } from "../linalg/vectors.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { interleave, isComplex, realFields, spaceOfPart } from "../space/complex.js";
 import { type DiscreteField, toBlocks, toComponents } from "../space/evaluate.js";

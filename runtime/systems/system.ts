@@ -2,13 +2,14 @@
 import { Assembler, type MatrixAssembler } from "../assembly/assembler.js";
 import { BoundAssignment } from "../assembly/assignment.js";
 import { cellMatrices } from "../assembly/structure/cell-matrices.js";
-import { allocate } from "../assembly/executor.js";
+import { allocate, storeFor } from "../assembly/executor.js";
 import { bindLoad } from "../assembly/load.js";
 import { fieldRanges, withPatches } from "../assembly/structure/patches.js";
-import { buildPattern } from "../assembly/structure/pattern.js";
+import { buildPattern, localEntries } from "../assembly/structure/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";
+import { type Store } from "../heap/heap.js";
 import { usualSolves } from "../linalg/eigen/krylov-schur.js";
 import {
   type Accuracy,
@@ -20,23 +21,15 @@ import {
   type WeakMode,
   type SystemStructure,
 } from "../linalg/solver.js";
-import { type SparsityPattern, addProduct } from "../linalg/sparse.js";
+import { type SparsityPattern, addProduct, sizesOfProducts } from "../linalg/sparse.js";
 import { newDoubles } from "../linalg/allocation.js";
-import { addMultiple } from "../linalg/vectors.js";
+import { addMultiple, mappedZeros, negateInto } from "../linalg/vectors.js";
 import { indicesWhere } from "../mesh/indices.js";
 import { eliminate, findIdleRow, FixedEntries } from "./fixed-rows.js";
 import type { Stopwatch } from "./stopwatch.js";
 
 /** Of a nonlinear iteration. */
 const USUAL_STEPS = 5;
-
-function negate(vector: Float64Array, result: Float64Array): void {
-  for (let index = 0; index < vector.length; index++) result[index] = 0 - vector[index];
-}
-
-/** Zeros that are in memory already, so that assembly does not stall on each new page. */
-const mappedZeros = ({ discretisation }: State, length: number): Float64Array =>
-  new Float64Array(allocate(discretisation, 8 * length)).fill(0);
 
 export class System {
   readonly unknowns: Unknowns;
@@ -54,6 +47,7 @@ export class System {
   /** The residual, as last assembled, is `load + linear * solution + rest`. */
   readonly parts: Readonly<Record<"load" | "linear" | "rest", Float64Array>>;
   private readonly assemblers: { rest: Assembler; linear: MatrixAssembler; jacobian: MatrixAssembler };
+  private readonly store: Store;
   private readonly updateLoad: ReturnType<typeof bindLoad>;
   private readonly preconditioner: MatrixAssembler;
   private readonly conditions: readonly BoundAssignment[];
@@ -90,22 +84,19 @@ export class System {
       jacobian: new Assembler(state, jacobian, starts),
     };
     this.preconditioner = new Assembler(state, descriptor.preconditioner, starts);
-    this.pattern = buildPattern(
-      discretisation,
-      unknowns,
-      this.matrixBindings,
-      dirichlet.map(({ field }) => field),
-    );
+    const store = (this.store = storeFor(discretisation, 8 * localEntries(this.matrixBindings)));
+    const conditioned = dirichlet.map(({ field }) => field);
+    this.pattern = buildPattern(discretisation, unknowns, this.matrixBindings, conditioned, store);
     this.fields = fieldRanges(discretisation, unknowns);
     const entries = this.pattern.columns.length;
     this.parts = {
-      load: mappedZeros(state, length),
-      rest: new Float64Array(this.affine ? 0 : length),
-      linear: mappedZeros(state, entries),
+      load: mappedZeros(store, length),
+      rest: mappedZeros(store, this.affine ? 0 : length),
+      linear: mappedZeros(store, entries),
     };
     const readLater = this.conditions.length > 0 && !(this.affine && descriptor.constraints.length === 0);
-    this.matrix = jacobian.length === 0 && !readLater ? this.parts.linear : mappedZeros(state, entries);
-    this.scratch = mappedZeros(state, length);
+    this.matrix = jacobian.length === 0 && !readLater ? this.parts.linear : mappedZeros(store, entries);
+    this.scratch = mappedZeros(store, length);
     this.fixed = new Uint8Array(length);
     this.prescribed = new Float64Array(length);
   }
@@ -164,15 +155,7 @@ export class System {
 
   /** For each free row of a matrix on the pattern, the sum of the sizes of its products with a vector. */
   sizesOfProducts(values: Float64Array, vector: Float64Array): Float64Array {
-    const { size, rowStarts, columns } = this.pattern;
-    const sums = new Float64Array(size);
-    for (let row = 0; row < size; row++) {
-      let sum = 0;
-      for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++)
-        sum += Math.abs(values[entry] * vector[columns[entry]]);
-      sums[row] = sum;
-    }
-    return this.withFixedRows(sums);
+    return this.withFixedRows(sizesOfProducts(this.pattern, values, vector));
   }
 
   /** For each free row, the sum of the sizes of the terms of the current residual. */
@@ -208,7 +191,7 @@ export class System {
       this.factorised &&= !varies;
       if (!this.factorised && matrix !== parts.linear) matrix.set(parts.linear);
       if (varies) await jacobian.addTo(matrix);
-      negate(residual, right);
+      negateInto(right, residual);
       if (this.conditions.length === 0) return;
       const entries = this.factorised ? (this.fixedEntries as FixedEntries) : new FixedEntries(pattern, fixed);
       this.fixedEntries = entries;
@@ -272,7 +255,9 @@ export class System {
   }
 
   private async assemblePreconditioner(): Promise<Float64Array> {
-    const values = await this.preconditioner.addTo(mappedZeros(this.state, this.matrix.length));
+    const values = await this.preconditioner.addTo(
+      new Float64Array(allocate(this.state.discretisation, this.matrix.byteLength)),
+    );
     eliminate(this.pattern, values, this.fixed);
     return values;
   }
@@ -301,6 +286,7 @@ export class System {
   }
 
   async dispose(): Promise<void> {
+    this.store.close();
     await this.factorisation?.dispose();
   }
 }

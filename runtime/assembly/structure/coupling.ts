@@ -1,112 +1,49 @@
-// The matrix entries between two fields, one node of the test space at a time.
+// The matrix entries between two fields. They are found node by node, and then repeated for the blocks.
 import type { Placement } from "../../contract.js";
-import { newInts } from "../../linalg/allocation.js";
+import { compiled, divideBeside, inParts, inRanges } from "../../heap/compiled.js";
+import type { ArrayKind, Store } from "../../heap/heap.js";
 import type { Space } from "../../space/space.js";
+import * as patternLoops from "./pattern.loops.js";
 
-const LONGEST_INSERTION_SORT = 96;
+const loops = compiled(patternLoops);
+
+type Steps = Placement["steps"];
+
 /** Fewer are not worth narrowing to bytes: a kernel that meets a second kind of array is compiled again. */
-const MANY_STEPS = 2 ** 24;
-
-function sortPrefix(values: Int32Array, count: number): void {
-  if (count > LONGEST_INSERTION_SORT) return void values.subarray(0, count).sort();
-  for (let next = 1; next < count; next++) {
-    const value = values[next];
-    let place = next;
-    for (; place > 0 && values[place - 1] > value; place--) values[place] = values[place - 1];
-    values[place] = value;
-  }
-}
-
-/** For each node of a space, the places `entity * size + basis` where a list of its rows holds it. */
-export class Incidence {
-  readonly starts: Int32Array;
-  readonly places: Int32Array;
-  readonly size: number;
-  /** The most places of any node. */
-  readonly longest: number;
-
-  constructor({ nodes, nodeCount, element: { size } }: Space, rows: Int32Array) {
-    const starts = newInts(nodeCount + 2);
-    const places = newInts(rows.length * size);
-    countPlaces(nodes, size, rows, starts);
-    this.longest = accumulate(starts);
-    listPlaces(nodes, size, rows, starts, places);
-    [this.starts, this.places, this.size] = [starts, places, size];
-  }
-
-  /** Whether a node lies on the same entities as the one before it, as the nodes of one edge or cell do. */
-  repeats(node: number): boolean {
-    const { starts, places, size } = this;
-    const count = starts[node + 1] - starts[node];
-    if (node === 0 || count !== starts[node] - starts[node - 1]) return false;
-    for (let entry = starts[node]; entry < starts[node + 1]; entry++) {
-      if (places[entry] !== places[entry - count] + 1 || places[entry] % size === 0) return false;
-    }
-    return true;
-  }
-}
-
-function countPlaces(nodes: Int32Array, size: number, rows: Int32Array, starts: Int32Array): void {
-  for (let entity = 0; entity < rows.length; entity++) {
-    for (let basis = 0, at = rows[entity] * size; basis < size; basis++) starts[nodes[at + basis] + 2]++;
-  }
-}
-
-/** Turns counts into running sums, and returns the largest count. */
-function accumulate(counts: Int32Array): number {
-  let largest = 0;
-  for (let index = 1; index < counts.length; index++) {
-    if (counts[index] > largest) largest = counts[index];
-    counts[index] += counts[index - 1];
-  }
-  return largest;
-}
-
-function listPlaces(nodes: Int32Array, size: number, rows: Int32Array, starts: Int32Array, places: Int32Array): void {
-  for (let entity = 0; entity < rows.length; entity++) {
-    for (let basis = 0, at = rows[entity] * size; basis < size; basis++)
-      places[starts[nodes[at + basis] + 1]++] = entity * size + basis;
-  }
-}
+const MANY_STEPS = 2 ** 22;
+/** With more trial functions in a cell, a row seldom fits in a byte. */
+const FEW_FUNCTIONS = 16;
 
 /** Entity by entity, a row of the test space's nodes meets a row of the trial space's. */
 interface Link {
-  readonly incidence: Incidence;
-  readonly trialRows: Int32Array;
-  /** For each number of trial blocks that a row may have: the ranks times that width. */
-  readonly steps: { readonly width: number; readonly list: Placement["steps"] }[];
-  /** For each of the current node's places and each trial basis function: the trial node. */
-  readonly met: Int32Array;
+  readonly test: Int32Array;
+  readonly trial: Int32Array;
+  /** The entities of the links before it. */
+  readonly first: number;
 }
 
 export class Coupling {
-  /** The two spaces are one, and each node is its own neighbour. */
-  private diagonal = false;
+  /** Where the two spaces are one and each node is its own neighbour: that entry's step. */
+  private diagonal?: Int32Array;
   private readonly links: Link[] = [];
+  private entities = 0;
   /** For each test block, its trial blocks in order, and where each node's row has this coupling's first entry. */
   private readonly trialBlocks: number[][];
-  private readonly firsts: Int32Array[];
-  /** The current node's trial nodes, increasing. */
-  private readonly neighbours: Int32Array;
-  private count = 0;
-  /** Of each neighbour, its place in that list. */
-  private readonly ranks: Int32Array;
-  /** A bit for each trial node, and the words that have any. Sorting those is quicker than sorting the nodes. */
-  private readonly bits: Int32Array;
-  private readonly words: Int32Array;
+  private readonly firsts: Int32Array[] = [];
+  /** Of each node's neighbours. */
+  private counts!: Int32Array;
+  /** For each number of trial blocks that a row may have: the neighbours' ranks times that width, link after link. */
+  private readonly steps = new Map<number, Steps>();
 
   constructor(
     private readonly test: Space,
     private readonly trial: Space,
-    /** The trial field's first column. */
-    readonly start: number,
-    private readonly allocate: (bytes: number) => ArrayBufferLike,
+    /** The test field's first row, and the trial field's first column. */
+    private readonly firstRow: number,
+    readonly firstColumn: number,
+    private readonly store: Store,
   ) {
     this.trialBlocks = Array.from({ length: test.blocks }, () => []);
-    this.firsts = this.trialBlocks.map(() => newInts(test.nodeCount));
-    this.neighbours = new Int32Array(trial.nodeCount);
-    this.ranks = newInts(trial.nodeCount);
-    [this.bits, this.words] = [0, 1].map(() => new Int32Array((trial.nodeCount >> 5) + 1));
   }
 
   private couple(test: number, trial: number): void {
@@ -114,103 +51,126 @@ export class Coupling {
   }
 
   addDiagonal(): void {
-    this.diagonal = true;
+    this.diagonal ??= this.store.zeros(Int32Array, this.test.nodeCount);
     for (let block = 0; block < this.test.blocks; block++) this.couple(block, block);
   }
 
-  /** Returns what gives the block's placement once all blocks are added. The rows fill it in as they are written. */
-  addBlock(incidence: Incidence, trialRows: Int32Array, test: number, trial: number): () => Placement {
-    const { size } = this.trial.element;
+  /** Returns what gives the block's placement once the rows are measured. */
+  addBlock(testRows: Int32Array, trialRows: Int32Array, test: number, trial: number): () => Placement {
     this.couple(test, trial);
-    let link = this.links.find((known) => known.incidence === incidence && known.trialRows === trialRows);
-    if (!link)
-      this.links.push((link = { incidence, trialRows, steps: [], met: new Int32Array(incidence.longest * size) }));
-    const { steps } = link;
-    return () => {
-      const { length: width } = this.trialBlocks[test];
-      let list = steps.find((known) => known.width === width)?.list;
-      if (!list) {
-        const length = incidence.places.length * size;
-        const longestRow = width * this.links.reduce((sum, { met }) => sum + met.length, 1);
-        const Steps =
-          longestRow >= 2 ** 16 ? Int32Array : longestRow >= 2 ** 8 || length < MANY_STEPS ? Uint16Array : Uint8Array;
-        list = new Steps(this.allocate(Steps.BYTES_PER_ELEMENT * length) as ArrayBuffer);
-        steps.push({ width, list });
-      }
-      return { firsts: this.firsts[test], shift: this.trialBlocks[test].indexOf(trial), steps: list };
+    let link = this.links.find((known) => known.test === testRows && known.trial === trialRows);
+    if (!link) {
+      this.links.push((link = { test: testRows, trial: trialRows, first: this.entities }));
+      this.entities += testRows.length;
+    }
+    const [first, end] = [link.first, link.first + testRows.length].map((entity) => entity * this.pairs);
+    return () => ({
+      firsts: this.firsts[test],
+      shift: this.trialBlocks[test].indexOf(trial),
+      steps: this.steps.get(this.trialBlocks[test].length)!.subarray(first, end),
+    });
+  }
+
+  private get pairs(): number {
+    return this.test.element.size * this.trial.element.size;
+  }
+
+  /** The test blocks that have entries. The columns are found for the first. */
+  private get blocks(): number[] {
+    return [...this.trialBlocks.keys()].filter((block) => this.trialBlocks[block].length > 0);
+  }
+
+  /** Of all links, in the order in which the loops take them. */
+  private sides(): Record<"test" | "trial", readonly [rows: Int32Array, nodes: Int32Array, size: number]> {
+    const joined = (side: "test" | "trial"): Int32Array => {
+      if (this.links.length === 1) return this.links[0][side];
+      const rows = this.store.zeros(Int32Array, this.entities);
+      for (const link of this.links) rows.set(link[side], link.first);
+      return rows;
+    };
+    const { test, trial } = this;
+    return {
+      test: [joined("test"), test.nodes, test.element.size],
+      trial: [joined("trial"), trial.nodes, trial.element.size],
     };
   }
 
-  /** No fewer than the entries that it will write. */
-  get bound(): number {
-    const pairs = this.links.reduce((sum, { incidence }) => sum + incidence.places.length * this.trial.element.size, 0);
-    return (pairs + (this.diagonal ? this.test.nodeCount : 0)) * this.trialBlocks.flat().length;
+  /** Fills in the steps and the counts, and returns the largest count. */
+  private rank(steps: Steps, width: number): number {
+    const { store, entities, diagonal, counts } = this;
+    const { test, trial } = this.sides();
+    const [trialSize, trialCount] = [this.trial.element.size, this.trial.nodeCount];
+    const bounds = divideBeside(steps, this.test.nodeCount, steps.length);
+    const lasts = store.zeros(Int32Array, this.test.nodeCount);
+    const lists = bounds
+      .slice(1)
+      .map(() => [store.zeros(Int32Array, trialCount + 2), store.zeros(Int32Array, entities * trialSize)] as const);
+    inParts(loops.listPlaces, bounds, (part) => [entities, ...test, ...trial, trialCount, ...lists[part]] as const);
+    const tally = [diagonal !== undefined, diagonal ?? lasts, counts.fill(0), lasts] as const;
+    const most = inParts(
+      loops.rankNeighbours,
+      bounds,
+      (part) => [...test, trialSize, trialCount, ...lists[part], width, ...tally, steps] as const,
+    );
+    return Math.max(...most);
   }
 
-  /** Finds a node's neighbours. If it `repeats` the node before, they are known already. */
-  moveTo(node: number, repeats: boolean): void {
-    const { links, neighbours, ranks, bits, words } = this;
-    if (repeats && (!this.diagonal || (ranks[node] < this.count && neighbours[ranks[node]] === node))) return;
-    const { nodes } = this.trial;
-    const { size } = this.trial.element;
-    let used = 0;
-    if (this.diagonal) bits[(words[used++] = node >> 5)] = 1 << node;
-    for (let link = 0; link < links.length; link++) {
-      const { incidence, trialRows, met } = links[link];
-      const { starts, places, size: testSize } = incidence;
-      for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
-        const row = Math.imul(trialRows[(places[entry] / testSize) | 0], size);
-        for (let basis = 0; basis < size; basis++) {
-          const other = nodes[(row + basis) | 0];
-          const word = bits[other >> 5];
-          met[at++] = other;
-          if (word === 0) words[used++] = other >> 5;
-          bits[other >> 5] = word | (1 << other);
-        }
-      }
+  /** In the narrowest kind of array that holds them. */
+  private findSteps(widths: readonly number[]): Steps {
+    const { store, test, trial } = this;
+    const [length, widest] = [this.entities * this.pairs, Math.max(...widths)];
+    const mayBeBytes = length >= MANY_STEPS && widest * trial.element.size <= FEW_FUNCTIONS;
+    for (let kind = test.element.global ? 2 : mayBeBytes ? 0 : 1; ; kind++) {
+      const Kind: ArrayKind<Steps> = [Uint8Array, Uint16Array, Int32Array][kind];
+      const steps = store.briefly(() => {
+        const made = store.zeros(Kind, length);
+        const most = store.briefly(() => this.rank(made, widths[0]));
+        return most * widest <= 256 ** Kind.BYTES_PER_ELEMENT ? made : undefined;
+      }, Boolean);
+      if (steps) return steps;
     }
-    sortPrefix(words, used);
-    let count = 0;
-    for (let index = 0; index < used; index++) {
-      const word = words[index];
-      for (let left = bits[word]; left !== 0; left &= (left - 1) | 0) {
-        const other = (word << 5) | (31 - Math.clz32(left & ~((left - 1) | 0)));
-        ranks[other] = count;
-        neighbours[count++] = other;
-      }
-      bits[word] = 0;
-    }
-    this.count = count;
   }
 
-  /** Writes its share of the current node's row for one block at `from`, and returns where that ends. */
-  writeColumns(node: number, block: number, columns: Int32Array, from: number): number {
-    const { neighbours, count, start } = this;
-    const { blocks } = this.trial;
-    const chosen = this.trialBlocks[block];
-    const width = chosen.length;
-    this.firsts[block][node] = from;
-    for (let choice = 0; choice < width; choice++) {
-      const first = start + chosen[choice];
-      for (let rank = 0; rank < count; rank++)
-        columns[from + rank * width + choice] = first + neighbours[rank] * blocks;
+  /** Adds its entries to the `lengths` of the matrix's rows, after those of the couplings to its left. */
+  measureRows(lengths: Int32Array): void {
+    const { store, blocks, trialBlocks, firsts } = this;
+    const { nodeCount, blocks: stride } = this.test;
+    for (const block of blocks) firsts[block] = store.zeros(Int32Array, nodeCount);
+    this.counts = trialBlocks.flat().length > 1 ? store.zeros(Int32Array, nodeCount) : firsts[blocks[0]];
+    const widths = [...new Set(blocks.map((block) => trialBlocks[block].length))];
+    const steps = this.findSteps(widths);
+    this.steps.set(widths[0], steps);
+    for (const width of widths.slice(1)) {
+      const scaled = store.zeros(steps.constructor as ArrayKind<Steps>, steps.length);
+      scaled.set(steps);
+      inRanges(loops.rescaleSteps, steps.length, 3 * steps.length, widths[0], width, scaled);
+      this.steps.set(width, scaled);
     }
-    return from + count * width;
+    for (const block of blocks) {
+      const rows = [stride, this.firstRow + block, lengths, firsts[block]] as const;
+      inRanges(loops.lengthenRows, nodeCount, nodeCount, this.counts, trialBlocks[block].length, ...rows);
+    }
   }
 
-  writeSteps(node: number): void {
-    const { links, ranks } = this;
-    const { size } = this.trial.element;
-    for (let link = 0; link < links.length; link++) {
-      const { incidence, steps, met } = links[link];
-      const { starts, places } = incidence;
-      for (let index = 0; index < steps.length; index++) {
-        const { width, list } = steps[index];
-        for (let entry = starts[node], last = starts[node + 1], at = 0; entry < last; entry++) {
-          const place = places[entry] * size;
-          for (let basis = 0; basis < size; basis++) list[place + basis] = Math.imul(ranks[met[at++]], width);
-        }
-      }
+  writeColumns(rowStarts: Int32Array, columns: Int32Array): void {
+    const { blocks, trialBlocks, firsts, diagonal, counts } = this;
+    const { nodeCount, blocks: stride } = this.test;
+    for (const block of blocks)
+      inRanges(loops.addRowStarts, nodeCount, nodeCount, stride, this.firstRow + block, rowStarts, firsts[block]);
+    const [found, { length: width, 0: chosen }] = [firsts[blocks[0]], trialBlocks[blocks[0]]];
+    const steps = this.steps.get(width)!;
+    const place = [this.firstColumn + chosen, this.trial.blocks, found] as const;
+    this.store.briefly(() => {
+      const { test, trial } = this.sides();
+      inRanges(loops.writeColumns, this.entities, steps.length, ...test, ...trial, ...place, steps, columns);
+    });
+    if (diagonal) inRanges(loops.writeDiagonal, nodeCount, nodeCount, ...place, diagonal, columns);
+    for (const block of blocks) {
+      trialBlocks[block].forEach((trial, shift, { length }) => {
+        if (block === blocks[0] && shift === 0) return;
+        const target = [firsts[block], shift, length, trial - chosen] as const;
+        inRanges(loops.repeatColumns, nodeCount, steps.length, counts, found, width, ...target, columns);
+      });
     }
   }
 }

@@ -38,7 +38,7 @@ export class CheckedInverse {
     private readonly inverse: Inverse,
     /** Whether `inverse` is that of an earlier matrix. */
     readonly stale = false,
-    residual = emptyResidual(matrix.size),
+    residual = emptyResidual(matrix),
   ) {
     ({ method: this.method, worth: this.worth, backwardError: this.toleratedError } = inverse);
     this.exact = inverse.exact && !stale;

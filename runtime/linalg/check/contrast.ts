@@ -32,7 +32,7 @@ export function annihilatedConstant(
 ): Float64Array | undefined {
   const tolerance = fields ? 1e-14 : 1e-11;
   const reached = 1e-6 * maxNorm(z.subarray(start, end));
-  const image = emptyResidual(matrix.size);
+  const image = emptyResidual(matrix);
   for (let component = 0; component < blockSize; component++) {
     const constant = newDoubles(matrix.size);
     for (let unknown = start + component; unknown < end; unknown += blockSize) {
@@ -61,7 +61,7 @@ export function roundedRowSums(matrix: ScaledMatrix, { start, end, blockSize }: 
   if (blockSize > 1) return undefined;
   const { size, rowStarts, columns, columnScales } = matrix;
   const fixed = new Set(matrix.isolated.map((entry) => columns[entry]));
-  const image = emptyResidual(size);
+  const image = emptyResidual(matrix);
   computePreciseResidual(matrix, newDoubles(size).fill(-1, start, end), newDoubles(size), image);
   const stiffest = columnScales.subarray(start, end).reduce((least, scale) => Math.min(least, scale));
   const sums = newDoubles(size);

@@ -1,9 +1,12 @@
 // Iterative refinement, and the check of the residual.
-import type { FieldRange } from "../solver.js";
-import { addMultiple, maxNorm, multiply, quotient } from "../vectors.js";
+import { compiled } from "../../heap/compiled.js";
+import { addMultiple, maxNorm, multiply, quotient, scaledNorm } from "../vectors.js";
+import * as checkLoops from "./check.loops.js";
 import type { CheckedInverse } from "./checked-inverse.js";
 import { Extrapolation } from "./extrapolation.js";
 import { computePreciseResidual, computeResidual } from "./residual.js";
+
+const loops = compiled(checkLoops);
 
 /**
  * Refinement stops at this backward error, row by row. Factors leave about a quarter of theirs, in sums over large
@@ -25,60 +28,30 @@ const DISPARITY = 1e6;
 /** A field this small holds global unknowns, such as multipliers, which often vanish. */
 export const GLOBAL_FIELD_SIZE = 16;
 
-/** Like Math.max it keeps a NaN, but it is several times as quick. */
-const larger = (known: number, value: number): number => (value > known || value !== value ? value : known);
-
-function largestProduct(first: Float64Array, second: Float64Array, { start, end }: FieldRange): number {
-  let largest = 0;
-  for (let row = start; row < end; row++) largest = larger(largest, Math.abs(first[row] * second[row]));
-  return largest;
-}
-
 function backwardErrors(
   { residual: { vector, terms }, matrix: { rowScales, columnScales }, fields }: CheckedInverse,
   x: Float64Array,
 ): { byRow: number; overall: number } {
-  const worstRow = ({ start, end }: FieldRange, least: number, stiffScale: number): number => {
-    let worst = 0;
-    for (let row = start; row < end; row++) {
-      const floor = columnScales[row] > stiffScale ? (least * stiffScale) / columnScales[row] : least;
-      const residual = Math.abs(vector[row] * rowScales[row]);
-      worst = larger(worst, residual / (Math.abs(terms[row] * rowScales[row]) + floor + Number.MIN_VALUE));
-    }
-    return worst;
-  };
+  const largest = new Float64Array(2);
   let [byRow, largestResidual, largestRow] = [0, 0, Number.MIN_VALUE];
-  for (const field of fields) {
-    const largest = largestProduct(terms, rowScales, field);
-    // Under a contrast the scaled rows of the soft parts are small, and their floor is lower in proportion.
-    const own = x.subarray(field.start, field.end);
-    const stiffScale = maxNorm(own) / scaledNorm(own, columnScales.subarray(field.start, field.end)) || Infinity;
-    byRow = larger(byRow, worstRow(field, ROW_FLOOR * largest, stiffScale));
-    largestResidual = larger(largestResidual, largestProduct(vector, rowScales, field));
-    largestRow = larger(largestRow, largest);
+  for (const { start, end } of fields) {
+    const [left, sizes, rows, columns, own] = [vector, terms, rowScales, columnScales, x].map((whole) =>
+      whole.subarray(start, end),
+    );
+    byRow = Math.max(byRow, loops.measureResidual(0, end - start, left, sizes, rows, columns, own, ROW_FLOOR, largest));
+    [largestRow, largestResidual] = [Math.max(largestRow, largest[0]), Math.max(largestResidual, largest[1])];
   }
   return { byRow, overall: largestResidual / largestRow };
-}
-
-export function scaledNorm(x: Float64Array, columnScales: Float64Array): number {
-  let largest = 0;
-  for (let k = 0; k < x.length; k++)
-    if (Math.abs(x[k]) > largest * columnScales[k]) largest = Math.abs(x[k]) / columnScales[k];
-  return largest;
 }
 
 /** Whether some field is a small difference of large terms, like the flow behind a barrier under a high pressure. */
 export function hasFaintField({ matrix: { columnScales }, fields }: CheckedInverse, x: Float64Array): boolean {
   if (fields.length === 1) return false;
   const whole = scaledNorm(x, columnScales);
-  return fields.some((field) => {
-    let largest = 0;
-    let largestScale = 0;
-    for (let unknown = field.start; unknown < field.end; unknown++) {
-      if (Math.abs(x[unknown]) > largest) largest = Math.abs(x[unknown]);
-      if (columnScales[unknown] > largestScale && x[unknown] !== 0) largestScale = columnScales[unknown];
-    }
-    return field.end - field.start > GLOBAL_FIELD_SIZE && whole * largestScale > DISPARITY * largest;
+  return fields.some(({ start, end }) => {
+    const own = x.subarray(start, end);
+    const largestScale = loops.largestScaleInUse(own.length, own, columnScales.subarray(start, end));
+    return own.length > GLOBAL_FIELD_SIZE && whole * largestScale > DISPARITY * maxNorm(own);
   });
 }
 

@@ -1,5 +1,6 @@
-import { newDoubles } from "../allocation.js";
-import type { SparseMatrix } from "../sparse.js";
+import { zerosBeside } from "../../heap/heap.js";
+import { overRows, rowLoops, type SparseMatrix } from "../sparse.js";
+import { multiply } from "../vectors.js";
 
 export interface Residual {
   /** b - A x */
@@ -8,67 +9,25 @@ export interface Residual {
   readonly terms: Float64Array;
 }
 
-export const emptyResidual = (size: number): Residual => ({
-  vector: newDoubles(size),
-  terms: newDoubles(size),
+export const emptyResidual = ({ size, values }: SparseMatrix): Residual => ({
+  vector: zerosBeside(values, Float64Array, size),
+  terms: zerosBeside(values, Float64Array, size),
 });
 
-export function computeResidual(
-  matrix: SparseMatrix,
-  x: Float64Array,
-  b: Float64Array,
-  { vector, terms }: Residual,
-): void {
-  const { size, rowStarts, columns, values } = matrix;
-  for (let row = 0; row < size; row++) {
-    let sum = b[row];
-    let magnitude = Math.abs(sum);
-    let entry = rowStarts[row];
-    const end = rowStarts[row + 1];
-    // Each turn of a loop costs V8 as much as an entry.
-    for (; entry < end - 3; entry += 4) {
-      const first = values[entry] * x[columns[entry]];
-      const second = values[(entry + 1) | 0] * x[columns[(entry + 1) | 0]];
-      const third = values[(entry + 2) | 0] * x[columns[(entry + 2) | 0]];
-      const fourth = values[(entry + 3) | 0] * x[columns[(entry + 3) | 0]];
-      sum -= first + second + (third + fourth);
-      magnitude += Math.abs(first) + Math.abs(second) + (Math.abs(third) + Math.abs(fourth));
-    }
-    for (; entry < end; entry++) {
-      const product = values[entry] * x[columns[entry]];
-      sum -= product;
-      magnitude += Math.abs(product);
-    }
-    vector[row] = sum;
-    terms[row] = magnitude;
-  }
+export function computeResidual(matrix: SparseMatrix, x: Float64Array, b: Float64Array, residual: Residual): void {
+  overRows(rowLoops.subtractRowProducts, matrix, x, b, residual.vector, residual.terms);
 }
 
-/** Also writes -A y into `image`, for little more than one pass over the matrix. */
+/** Also writes -A y into `image`. */
 export function computeResiduals(
-  { size, rowStarts, columns, values }: SparseMatrix,
+  matrix: SparseMatrix,
   x: Float64Array,
   b: Float64Array,
   { vector, terms }: Residual,
   y: Float64Array,
   image: Float64Array,
 ): void {
-  for (let row = 0; row < size; row++) {
-    let sum = b[row];
-    let magnitude = Math.abs(sum);
-    let other = 0;
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const value = values[entry];
-      const column = columns[entry];
-      const product = value * x[column];
-      sum -= product;
-      magnitude += Math.abs(product);
-      other -= value * y[column];
-    }
-    vector[row] = sum;
-    terms[row] = magnitude;
-    image[row] = other;
-  }
+  overRows(rowLoops.subtractTwoRowProducts, matrix, x, b, vector, terms, y, image);
 }
 
 export interface PreciseMatrix extends SparseMatrix {
@@ -76,34 +35,14 @@ export interface PreciseMatrix extends SparseMatrix {
   readonly diagonalErrors?: Float64Array;
 }
 
-const SPLITTER = 2 ** 27 + 1;
-
-/** As if in twice the precision: the rounding errors of products (Dekker) and sums (Knuth) are carried along. */
+/** As if in twice the precision. */
 export function computePreciseResidual(
   matrix: PreciseMatrix,
   x: Float64Array,
   b: Float64Array,
   { vector, terms }: Residual,
 ): void {
-  const { size, rowStarts, columns, values, diagonalErrors } = matrix;
-  for (let row = 0; row < size; row++) {
-    let sum = b[row];
-    let error = diagonalErrors ? diagonalErrors[row] * x[row] : 0;
-    let magnitude = Math.abs(sum);
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const u = -values[entry];
-      const v = x[columns[entry]];
-      const uHigh = SPLITTER * u - (SPLITTER * u - u);
-      const vHigh = SPLITTER * v - (SPLITTER * v - v);
-      const product = u * v;
-      const next = sum + product;
-      const added = next - sum;
-      error += uHigh * vHigh - product + uHigh * (v - vHigh) + (u - uHigh) * vHigh + (u - uHigh) * (v - vHigh);
-      error += sum - (next - added) + (product - added);
-      sum = next;
-      magnitude += Math.abs(product);
-    }
-    vector[row] = sum + error;
-    terms[row] = magnitude;
-  }
+  if (matrix.diagonalErrors) multiply(matrix.diagonalErrors, x, vector);
+  else vector.fill(0);
+  overRows(rowLoops.subtractRowProductsPrecisely, matrix, x, b, vector, terms);
 }

@@ -1,10 +1,10 @@
 // Iterates with factors that are not exact: those in single precision, and those of an earlier matrix.
 import { newDoubles } from "../allocation.js";
 import type { Accuracy } from "../solver.js";
-import { copyOf, dot, fillRandom, maxNorm, multiply, quotient } from "../vectors.js";
+import { copyOf, dot, fillRandom, maxNorm, multiply, quotient, scaledNorm } from "../vectors.js";
 import type { CheckedInverse } from "./checked-inverse.js";
 import { Extrapolation } from "./extrapolation.js";
-import { GLOBAL_FIELD_SIZE, passesResidual, scaledNorm } from "./refinement.js";
+import { GLOBAL_FIELD_SIZE, passesResidual } from "./refinement.js";
 import { computeResidual, computeResiduals } from "./residual.js";
 
 /** The error that may be left, relative to each field. The rounding of exact factors leaves about as much. */

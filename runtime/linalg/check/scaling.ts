@@ -1,8 +1,12 @@
 // Equilibration. The scaled matrix does not depend on the units of any field or equation, so no later test does.
-import { newDoubles } from "../allocation.js";
+import { compiled, inRanges, total } from "../../heap/compiled.js";
+import { zerosBeside } from "../../heap/heap.js";
 import { SingularMatrixError, type FieldRange } from "../solver.js";
 import type { SparseMatrix, SparsityPattern } from "../sparse.js";
-import { equationFactors, findAsymmetry } from "./symmetry.js";
+import * as checkLoops from "./check.loops.js";
+import { equationFactors, findAsymmetry, findEntry } from "./symmetry.js";
+
+const loops = compiled(checkLoops);
 
 /** The matrix to factorise has the entries rowScales[i] * a[i][j] * columnScales[j], and rows that sum to about 1 in magnitude. */
 export interface ScaledMatrix extends SparseMatrix {
@@ -20,19 +24,16 @@ export function scaleMatrix(
   values: Float64Array,
   fields: readonly FieldRange[],
 ): ScaledMatrix {
-  const [rowScales, columnScales] = [newDoubles(size), newDoubles(size)];
-  const matrix = {
-    size,
-    rowStarts,
-    columns,
-    values,
-    rowScales,
-    columnScales,
-    isolated: [] as number[],
-    symmetric: false,
-    asymmetric: undefined,
-  };
+  const [rowScales, columnScales] = [0, 1].map(() => zerosBeside(values, Float64Array, size));
+  const alone = zerosBeside(values, Uint8Array, size);
+  const matrix = { size, rowStarts, columns, values, rowScales, columnScales };
   const factors = equationFactors(matrix, fields);
+  /** With `whole`, the whole row counts as the field's own block. */
+  const scaleField = ({ start, end }: FieldRange, factor: number, whole: boolean): number => {
+    const own = whole ? ([0, size] as const) : ([start, end] as const);
+    const rest = [start, rowStarts, columns, values, ...own, factor, rowScales, columnScales, alone] as const;
+    return total(inRanges(loops.scaleRows, end - start, rowStarts[end] - rowStarts[start], ...rest));
+  };
 
   // The largest field is scaled by its own block; the others also by how they couple to those already scaled.
   const length = (field: number): number => fields[field].end - fields[field].start;
@@ -40,53 +41,24 @@ export function scaleMatrix(
   for (let left = size, whole = false; left > 0;) {
     const before = left;
     for (const field of sequence) {
-      left -= scaleField(matrix, fields[field], factors[field], whole);
+      left -= scaleField(fields[field], factors[field], whole);
       if (left < before) whole = false;
     }
     if (whole) throw new SingularMatrixError(columnScales.indexOf(0));
     whole = left === before;
   }
-  const asymmetry = findAsymmetry(matrix, rowScales, columnScales);
-  if (asymmetry?.count === 0) return { ...matrix, symmetric: true };
-  return { ...matrix, ...finishUnsymmetric(matrix, asymmetry?.marks) };
-}
-
-/**
- * Scales those unknowns of a field that have no scale yet and something to take one from, and returns their number.
- * With `whole`, the whole row counts as the field's own block.
- */
-function scaleField(matrix: ScaledMatrix, field: FieldRange, factor: number, whole: boolean): number {
-  const { rowStarts, columns, values, rowScales, columnScales } = matrix;
-  const ownStart = whole ? 0 : field.start;
-  const ownEnd = whole ? matrix.size : field.end;
-  let count = 0;
-  for (let row = field.start; row < field.end; row++) {
-    if (columnScales[row] !== 0) continue;
-    // Sums rather than maxima keep the row of a global unknown from dwarfing the pivots as elimination adds it up.
-    let own = 0;
-    let coupling = 0;
-    for (let entry = rowStarts[row], last = rowStarts[row + 1]; entry < last; entry++) {
-      const column = columns[entry];
-      if (column >= ownStart && column < ownEnd) own += Math.abs(values[entry]);
-      else coupling += Math.abs(values[entry]) * columnScales[column];
-    }
-    const size = Math.max(Math.sqrt(own * Math.abs(factor)), coupling * Math.abs(factor));
-    if (size === 0) continue;
-    if (coupling === 0) noteIfAlone(matrix, row);
-    columnScales[row] = 1 / powerOfTwoNear(size);
-    rowScales[row] = factor * columnScales[row];
-    count++;
+  const { marks, count } = findAsymmetry(matrix, rowScales, columnScales) ?? {};
+  let asymmetric = count === 0 ? undefined : marks;
+  if (count !== 0) {
+    // A coupling with no counterpart across the diagonal can leave a row far above 1, or reach an unknown that is alone in its row.
+    const rest = [!marks, marks ?? alone, columnScales, rowScales, alone.includes(1), alone] as const;
+    if (total(inRanges(loops.shrinkRows, size, rowStarts[size], rowStarts, columns, values, ...rest)) > 0)
+      asymmetric = undefined;
   }
-  return count;
-}
-
-function noteIfAlone({ rowStarts, columns, values, isolated }: ScaledMatrix, row: number): void {
-  let diagonal = 0;
-  for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
-    if (columns[entry] === row) diagonal = entry;
-    else if (values[entry] !== 0) return;
-  }
-  isolated.push(diagonal);
+  const isolated: number[] = [];
+  for (let row = alone.indexOf(1); row >= 0; row = alone.indexOf(1, row + 1))
+    isolated.push(findEntry(matrix, row, row));
+  return { ...matrix, symmetric: count === 0, asymmetric, isolated };
 }
 
 /** Scales go with the root of a coefficient. */
@@ -108,42 +80,4 @@ export function hasContrast(
     }
     return largest > CONTRASTING_SCALES * least;
   });
-}
-
-const bits = new DataView(new ArrayBuffer(8));
-
-/** Scaling by powers of two rounds nothing. */
-function powerOfTwoNear(value: number): number {
-  bits.setFloat64(0, value * Math.SQRT2, true);
-  bits.setInt32(4, Math.max(bits.getInt32(4, true) & 0x7ff00000, 0x00100000), true);
-  bits.setInt32(0, 0, true);
-  return bits.getFloat64(0, true);
-}
-
-/**
- * A coupling with no counterpart across the diagonal can leave a row far above 1, or reach an unknown that is alone in
- * its row. Shrinks such rows, and returns the entries that are really isolated.
- */
-function finishUnsymmetric(
-  { size, rowStarts, columns, values, rowScales, columnScales, isolated }: ScaledMatrix,
-  marks?: Uint8Array,
-): Pick<ScaledMatrix, "isolated" | "asymmetric"> {
-  let asymmetric = marks;
-  const alone = new Uint8Array(size);
-  for (const entry of isolated) alone[columns[entry]] = 1;
-  for (let row = 0; row < size; row++) {
-    if (marks?.[row] === 0) continue;
-    let sum = 0;
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const column = columns[entry];
-      const magnitude = Math.abs(values[entry]) * columnScales[column];
-      sum += magnitude;
-      if (alone[column] && magnitude > 0 && column !== row) alone[column] = 0;
-    }
-    sum *= Math.abs(rowScales[row]);
-    if (sum <= 16) continue;
-    rowScales[row] /= powerOfTwoNear(sum);
-    asymmetric = undefined;
-  }
-  return { isolated: isolated.filter((entry) => alone[columns[entry]]), asymmetric };
 }

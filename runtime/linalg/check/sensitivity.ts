@@ -17,7 +17,7 @@ export function roundingError(
   x: Float64Array,
   { start, end }: FieldRange,
 ): number {
-  const image = emptyResidual(matrix.size);
+  const image = emptyResidual(matrix);
   computeResidual(matrix, x, newDoubles(matrix.size), image);
   const amplitude = likelyRounding(multiply(left.map(Math.abs), image.terms)) / Math.abs(stiffness);
   return (amplitude * maxNorm(right.subarray(start, end))) / maxNorm(x.subarray(start, end));

@@ -2,10 +2,10 @@
 // pivots tiny. Instead the factors find the vectors that the matrix shrinks most, and the matrix itself judges them.
 import { newDoubles } from "../allocation.js";
 import type { FieldRange, Kernel, WeakMode } from "../solver.js";
-import { addMultiple, divide, dot, fillRandom, maxNorm, multiply, quotient } from "../vectors.js";
+import { addMultiple, divide, dot, fillRandom, maxNorm, multiply, quotient, scaledNorm } from "../vectors.js";
 import type { CheckedInverse } from "./checked-inverse.js";
 import { annihilatedConstant, roundedRowSums, spansContrast } from "./contrast.js";
-import { refine, refinePrecisely, scaledNorm } from "./refinement.js";
+import { refine, refinePrecisely } from "./refinement.js";
 import { computePreciseResidual, computeResidual } from "./residual.js";
 import { likelyRounding } from "./sensitivity.js";
 

@@ -1,7 +1,11 @@
-import { newDoubles } from "../allocation.js";
+import { compiled, divideBeside, inParts, inRanges, total } from "../../heap/compiled.js";
+import { withScratchBeside, zerosBeside } from "../../heap/heap.js";
 import type { FieldRange } from "../solver.js";
 import type { SparseMatrix } from "../sparse.js";
 import { fillRandom } from "../vectors.js";
+import * as checkLoops from "./check.loops.js";
+
+const loops = compiled(checkLoops);
 
 /** Scaled entries that differ by less are taken to differ by the rounding of assembly. */
 const SYMMETRY_TOLERANCE = 1e-13;
@@ -30,7 +34,7 @@ export function findAsymmetry(
     }
   }
   if (differing > sampled / 2) return undefined;
-  const marks = new Uint8Array(size);
+  const marks = zerosBeside(values, Uint8Array, size);
   return { marks, count: markDifferences(matrix, rowScales, columnScales, marks) };
 }
 
@@ -41,28 +45,19 @@ function markDifferences(
   columnScales: Float64Array,
   marks: Uint8Array,
 ): number {
-  // Side by side for each column: its scaled random number, and the sum of its products so far.
-  const pairs = fillRandom(newDoubles(2 * size));
-  for (let row = 0; row < size; row++) {
-    pairs[2 * row] = (pairs[2 * row] + (pairs[2 * row] < 0 ? -1 : 1)) * columnScales[row];
-    pairs[2 * row + 1] = 0;
-  }
-  const addRow = (row: number): void => {
-    const factor = rowScales[row] / columnScales[row];
-    const own = pairs[2 * row] * factor;
-    let sum = 0;
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const place = columns[entry] << 1;
-      sum += values[entry] * pairs[place];
-      pairs[place | 1] += values[entry] * own;
-    }
-    pairs[2 * row + 1] -= factor * sum;
-  };
-  for (let row = 0; row < size; row++) addRow(row);
-  let count = 0;
-  for (let row = 0; row < size; row++)
-    count += marks[row] = Math.abs(pairs[2 * row + 1]) * columnScales[row] > 2 * SYMMETRY_TOLERANCE ? 1 : 0;
-  return count;
+  return withScratchBeside(values, (store) => {
+    const probe = fillRandom(store.zeros(Float64Array, size));
+    inRanges(loops.scaleProbe, size, size, columnScales, probe);
+    // Each thread has sums of its own, which must not outweigh its rows.
+    const bounds = divideBeside(values, size, rowStarts[size], Math.ceil(rowStarts[size] / (4 * size + 1)));
+    const parts = bounds.length - 1;
+    const sums = store.zeros(Float64Array, parts * size);
+    const rows = [rowStarts, columns, values, rowScales, columnScales, probe] as const;
+    inParts(loops.compareWithTranspose, bounds, (part) => [...rows, part * size, sums] as const);
+    return total(
+      inRanges(loops.markDifferences, size, size, sums, parts, size, columnScales, 2 * SYMMETRY_TOLERANCE, marks),
+    );
+  });
 }
 
 /** For each field, the factor on its rows that makes the blocks off the diagonal match their transposes best. */
@@ -123,7 +118,7 @@ function valueAt(matrix: SparseMatrix, row: number, column: number): number {
 }
 
 /** The first entry of the row from `column` on. */
-function findEntry({ rowStarts, columns }: SparseMatrix, row: number, column: number): number {
+export function findEntry({ rowStarts, columns }: SparseMatrix, row: number, column: number): number {
   let low = rowStarts[row];
   for (let high = rowStarts[row + 1]; low < high;) {
     const middle = (low + high) >>> 1;

@@ -16,7 +16,7 @@ export type Letter =
 export const [BELL, UNCLAIMED, FINISHED, FAILED, SESSION, JOB, CALLS] = [0, 1, 2, 3, 4, 5, 6];
 export const MOST_CALLS = 256;
 /** A call's slots of `numbers` hold the count of its arguments, which its result replaces, and then the arguments. */
-export const CALL_SLOTS = 16;
+export const CALL_SLOTS = 24;
 /** Waking a thread takes longer than the pause between two jobs, so a thread polls for a while before it sleeps. */
 const POLLS = 200_000;
 

@@ -27,7 +27,7 @@ export interface WorkerSetup {
 }
 
 export interface Session {
-  /** Calls a job with each list of at most 15 numbers, in any order and on any thread. Returns the results in order. */
+  /** Calls a job with each list of at most 23 numbers, in any order and on any thread. Returns the results in order. */
   run(job: string, calls: readonly (readonly number[])[]): number[];
   /** The workers let go of the context. */
   close(): void;

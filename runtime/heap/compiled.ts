@@ -1,0 +1,99 @@
+// Runs the functions of a *.loops.ts file as WebAssembly, which is several times as quick, where there is a heap to do
+// it in. Arrays from elsewhere are copied in and out. Otherwise the same source runs as JavaScript, to the same result.
+import { signatures } from "./signatures.generated.js";
+import { type Heap, heapOf, latestHeap, type NumberArray } from "./heap.js";
+
+type Argument = number | boolean | Readonly<NumberArray>;
+type Loop = (...list: never[]) => number | void;
+type RangeLoop<Rest extends unknown[]> = (start: number, end: number, ...rest: Rest) => number | void;
+
+/** A loop over shorter arrays is not worth their copying. */
+const LEAST_COPIED_BYTES = 2 ** 16;
+/** Copies may take this much, or half of what the heap holds. */
+const COPIED_BYTES = 2 ** 26;
+/** In nanoseconds. Less is not worth handing to another thread. */
+const WORK_PER_PART = 5e4;
+
+const sources = new WeakMap<Loop, { readonly name: string; readonly loop: Loop }>();
+
+const isArray = (value: unknown): value is NumberArray => typeof value === "object";
+
+function heapFor(list: readonly unknown[]): Heap | undefined {
+  const arrays = list.filter(isArray);
+  const own = arrays.map(heapOf).find(Boolean);
+  const heap = own ?? latestHeap();
+  if (!heap) return undefined;
+  const copied = arrays.reduce((sum, array) => sum + (heapOf(array) === heap ? 0 : array.byteLength), 0);
+  return (own || copied > LEAST_COPIED_BYTES) && copied <= Math.max(COPIED_BYTES, heap.usedBytes / 2)
+    ? heap
+    : undefined;
+}
+
+/** Undefined if the copies do not fit. A signature has a letter for each parameter: o and S are written, s and S are steps. */
+function runInHeap(heap: Heap, name: string, calls: readonly (readonly Argument[])[]): number[] | undefined {
+  const signature = signatures[name];
+  const copies = new Map<NumberArray, NumberArray | undefined>();
+  const written = new Set<NumberArray>();
+  const addressOf = (value: Argument, place: number): number => {
+    if (!isArray(value)) return Number(value);
+    if (heapOf(value) === heap) return value.byteOffset;
+    if (!copies.has(value)) copies.set(value, heap.copy(value));
+    if ("oS".includes(signature[place])) written.add(value);
+    return copies.get(value)?.byteOffset ?? NaN;
+  };
+  const lists = calls.map((list) => list.map(addressOf));
+  if ([...copies.values()].includes(undefined)) return undefined;
+  const steps = calls[0][signature.search(/s/i)] as NumberArray | undefined;
+  const results = heap.run(name + (steps?.BYTES_PER_ELEMENT ?? ""), lists);
+  for (const array of written) array.set(copies.get(array)!);
+  return results;
+}
+
+function runAll(wrapper: Loop, calls: readonly (readonly unknown[])[]): number[] {
+  const { name, loop } = sources.get(wrapper)!;
+  const heap = heapFor(calls[0]);
+  const results = heap?.briefly(() => runInHeap(heap, name, calls as Argument[][]));
+  return results ?? calls.map((list) => loop(...(list as never[])) as number);
+}
+
+/** Takes the exports of a *.loops.ts file. Arrays that a loop writes must not overlap others, unless they are the same. */
+export function compiled<Loops extends Record<string, Loop>>(loops: Loops): Loops {
+  const wrap = ([name, loop]: [string, Loop]): [string, Loop] => {
+    const wrapper: Loop = (...list) => (latestHeap() ? runAll(wrapper, [list])[0] : loop(...list));
+    sources.set(wrapper, { name, loop });
+    return [name, wrapper];
+  };
+  return Object.fromEntries(Object.entries(loops).map(wrap)) as Loops;
+}
+
+/** The bounds of equal ranges, one for each thread that this much work can use on the heap of `array`. */
+export function divideBeside(array: Readonly<NumberArray>, count: number, work: number, most = Infinity): number[] {
+  const parts = Math.max(1, Math.min(heapOf(array)?.threads ?? 1, most, count, Math.floor(work / WORK_PER_PART)));
+  return Array.from({ length: parts + 1 }, (_, part) => Math.round((count * part) / parts));
+}
+
+/** Runs a compiled loop on all ranges at once, so they must write different entries, or the same values. */
+export function inParts<Rest extends unknown[]>(
+  loop: RangeLoop<Rest>,
+  bounds: readonly number[],
+  rest: (part: number) => NoInfer<Rest>,
+): number[] {
+  return runAll(
+    loop as unknown as Loop,
+    bounds.slice(1).map((end, part) => [bounds[part], end, ...rest(part)]),
+  );
+}
+
+/** Likewise over the range from 0 to `count`, with the same arguments for all threads. */
+export function inRanges<Rest extends unknown[]>(
+  loop: RangeLoop<Rest>,
+  count: number,
+  work: number,
+  ...rest: NoInfer<Rest>
+): number[] {
+  const resident = rest.filter(isArray).find(heapOf);
+  return inParts(loop, resident ? divideBeside(resident, count, work) : [0, count], () => rest);
+}
+
+/** Of the results of all ranges. */
+export const total = (results: readonly number[]): number => results.reduce((sum, result) => sum + result, 0);
