@@ -14,7 +14,8 @@ const variantsWith = (...options) => ({
 // With the lowest addresses unused, a constant index becomes part of the load.
 const VARIANTS = { direct: variantsWith(), iterative: variantsWith("--lowMemoryUnused") };
 
-/** It joins the loops, but is no TypeScript. */
+/** These join the loops, but are no TypeScript. */
+const PAGES = "runtime/heap/wasm/pages.ts";
 const PRODUCTS = "runtime/assembly/wasm/products.ts";
 
 /** `texts` stand in for files. */
@@ -48,7 +49,7 @@ for (const [room, variants] of Object.entries(VARIANTS)) {
   const files = readdirSync(folder).map((file) => `${folder}/${file}`);
   await embed(
     `runtime/linalg/${room}/binaries.generated.ts`,
-    [...files.sort(), "runtime/linalg/direct/wasm/arrays.ts"],
+    [...files.sort(), "runtime/linalg/direct/wasm/arrays.ts", PAGES],
     Object.entries(variants).map(([name, options]) => [
       `${name}: string`,
       () => compile(`${folder}/index.ts`, options),
@@ -75,7 +76,7 @@ function translateLoops(files) {
       .replace(/Math\.imul\((\w+), ([-\w]+)\)/g, "($1 * $2)")
       .replace(/^export function (\w+)\(([^)]*)\)[^]*?^\}/gm, translate);
   }
-  texts["loops.ts"] = [...files, PRODUCTS].map((file) => `export * from "./${file.slice(0, -3)}";`).join("\n");
+  texts["loops.ts"] = [...files, PAGES, PRODUCTS].map((file) => `export * from "./${file.slice(0, -3)}";`).join("\n");
   return { texts, signatures };
 }
 
@@ -86,6 +87,6 @@ await embed("runtime/heap/signatures.generated.ts", loopFiles, [
 ]);
 await embed(
   "runtime/heap/binaries.generated.ts",
-  [...loopFiles, PRODUCTS, "runtime/heap/wasm/types.ts"],
+  [...loopFiles, PAGES, PRODUCTS, "runtime/heap/wasm/types.ts"],
   [["shared: string", () => compile("loops.ts", ["--lowMemoryUnused", ...shared], texts)]],
 );

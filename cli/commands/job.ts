@@ -1,8 +1,10 @@
 // One file with one set of options: loading it, and reporting what goes wrong with it.
 import type { Location } from "../../runtime/errors.js";
+import { offerHeaps } from "../../runtime/heap/heap.js";
 import type { LinearSolver } from "../../runtime/linalg/solver.js";
 import type { Mesh } from "../../runtime/mesh/mesh.js";
 import { availableMemory } from "../../runtime/node/available-memory.js";
+import { nodeHeaps } from "../../runtime/node/heaps.js";
 import { existingSpelling } from "../../runtime/node/read-file.js";
 import { readProgramMesh } from "../../runtime/node/read-mesh.js";
 import type { StudyOptions } from "../../runtime/study/study.js";
@@ -31,6 +33,7 @@ export const explain = (error: unknown): Message =>
 
 export async function chooseSolver(options: Options): Promise<LinearSolver> {
   const { solver, ranks, petsc, launcher, petscLibrary, threads } = options;
+  offerHeaps(nodeHeaps);
   if (solver === "petsc") {
     return (await import("../../runtime/node/petsc/solver.js")).petscSolver({
       ranks,

@@ -13,8 +13,8 @@ import { plus, times } from "./output.js";
 import type { Root, Scope } from "./schedule.js";
 import { factorisedBlock } from "./sum-factorisation.js";
 
-// Straight-line code beats a loop over a tensor, but takes the engine longer to optimise.
-const UNROLLED_OPERATIONS = 250;
+// For a small cell matrix, straight-line code beats a loop over a tensor, and is as quick as a batch.
+const UNROLLED_OPERATIONS = 120;
 
 /** A smaller block gains nothing from being summed along the axes. */
 const FACTORISED_ENTRIES = 64;

@@ -13,6 +13,8 @@ import { checkMemory } from "./memory.js";
 
 /** A node's number in each cell that has it, and a share of its values. */
 const BYTES_PER_LOCAL_NODE = 8;
+/** From this many corners of cells, threads start up while the spaces are numbered. */
+const THREADED_CORNERS = 2e5;
 
 export interface DiscretisationOptions {
   /** The degree for every integrand that is no polynomial and has no degree of its own. */
@@ -39,6 +41,7 @@ export class Discretisation {
     readonly options: DiscretisationOptions = {},
     private readonly fields: readonly FieldDescriptor[] = module.fields,
   ) {
+    if (mesh.cells.length >= THREADED_CORNERS) options.solver?.executor?.prepare();
     this.parts = new Parts(mesh, module.parts, options.warn);
     this.unknowns = fields.flatMap(({ kind }, index) => (kind === "unknown" || kind === "multiplier" ? [index] : []));
   }

@@ -1,9 +1,14 @@
 // Who runs a kernel over its cells or facets, when that is more than the calling thread.
 import type { Kernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "../contract.js";
-import { type Hire, openStore, type Store } from "../heap/heap.js";
+import { compiled } from "../heap/compiled.js";
+import { type Hire } from "../heap/crew.js";
+import { openStore, type Store } from "../heap/heap.js";
 import { advised } from "../linalg/allocation.js";
 import type { Binding, Range } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
+import * as executorLoops from "./executor.loops.js";
+
+const { colourRanges } = compiled(executorLoops);
 
 export interface Task {
   readonly kernel: Kernel;
@@ -24,6 +29,8 @@ export interface Team {
 export interface Executor {
   /** The calling one included. */
   readonly threads: number;
+  /** Lets its threads start up. */
+  prepare(): void;
   /** For the loops of a heap. */
   readonly crew: Hire;
   /** The work that pays for starting a team, in units of two or three nanoseconds. */
@@ -36,7 +43,6 @@ export interface Executor {
 
 /** What it costs to hand an entity to a team. */
 const WORTH_AN_ENTITY = 120;
-const COLOURS = 31;
 /** Few and long, so that a row of the matrix is still in the cache when the next cell adds to it. */
 const STRETCHES = 32;
 
@@ -94,33 +100,15 @@ export function inRounds(binding: Binding<VectorKernel>, ranges: readonly Range[
   const { entities, halves } = binding.set;
   const { mesh } = binding.sources.discretisation;
   const { vertexCount: corners, facetCount } = mesh.cell;
-  const cells = mesh.entities(0).ofCells;
-  const around = halves && mesh.facets.halves;
-  const taken = new Int32Array(mesh.vertexCount);
-  /** Adds `colours` to the vertices of a range, and returns those that they had. */
-  const visit = ([start, end]: Range, colours: number): number => {
-    let seen = 0;
-    for (let position = start; position < end; position++) {
-      for (let side = 0; side < (around ? 2 : 1); side++) {
-        const cell = around ? Math.floor(around[2 * entities[position] + side] / facetCount) : entities[position];
-        for (let slot = cell * corners; cell >= 0 && slot < (cell + 1) * corners; slot++) {
-          seen |= taken[cells[slot]];
-          taken[cells[slot]] |= colours;
-        }
-      }
-    }
-    return seen;
-  };
+  const stretches = joined(ranges, binding.count / STRETCHES);
+  const colours = new Int32Array(stretches.length);
+  const cells = [mesh.entities(0).ofCells, corners, new Int32Array(mesh.vertexCount)] as const;
+  const around = halves ? ([facetCount, mesh.facets.halves] as const) : ([0, entities] as const);
+  colourRanges(colours.length, Int32Array.from(stretches.flat()), entities, ...around, ...cells, colours);
   const rounds: Range[][] = [];
   const alone: Range[][] = [];
-  for (const range of joined(ranges, binding.count / STRETCHES)) {
-    const seen = visit(range, 0);
-    const colour = 31 - Math.clz32(~seen & (seen + 1));
-    if (colour >= COLOURS) alone.push([range]);
-    else {
-      visit(range, 1 << colour);
-      (rounds[colour] ??= []).push(range);
-    }
-  }
+  stretches.forEach((range, index) =>
+    colours[index] < 0 ? alone.push([range]) : (rounds[colours[index]] ??= []).push(range),
+  );
   return [...rounds, ...alone];
 }

@@ -1,7 +1,7 @@
 // Runs the functions of a *.loops.ts file as WebAssembly, which is several times as quick, where there is a heap to do
 // it in. Arrays from elsewhere are copied in and out. Otherwise the same source runs as JavaScript, to the same result.
 import { signatures } from "./signatures.generated.js";
-import { type Heap, heapOf, latestHeap, type NumberArray } from "./heap.js";
+import { type Heap, heapOf, latestHeap, type NumberArray, hasHeaps } from "./heap.js";
 
 type Argument = number | boolean | Readonly<NumberArray>;
 type Loop = (...list: never[]) => number | void;
@@ -59,7 +59,7 @@ function runAll(wrapper: Loop, calls: readonly (readonly unknown[])[]): number[]
 /** Takes the exports of a *.loops.ts file. Arrays that a loop writes must not overlap others, unless they are the same. */
 export function compiled<Loops extends Record<string, Loop>>(loops: Loops): Loops {
   const wrap = ([name, loop]: [string, Loop]): [string, Loop] => {
-    const wrapper: Loop = (...list) => (latestHeap() ? runAll(wrapper, [list])[0] : loop(...list));
+    const wrapper: Loop = (...list) => (hasHeaps() ? runAll(wrapper, [list])[0] : loop(...list));
     sources.set(wrapper, { name, loop });
     return [name, wrapper];
   };
@@ -97,3 +97,9 @@ export function inRanges<Rest extends unknown[]>(
 
 /** Of the results of all ranges. */
 export const total = (results: readonly number[]): number => results.reduce((sum, result) => sum + result, 0);
+
+/** For a loop that is called on one short range after another. To copy an array for each would take longer than JavaScript does. */
+export function piecemeal<Chosen extends Loop>(loop: Chosen, list: readonly unknown[]): Chosen {
+  const heaps = new Set(list.filter(isArray).map(heapOf));
+  return heaps.size === 1 && !heaps.has(undefined) ? loop : (sources.get(loop)!.loop as Chosen);
+}

@@ -1,8 +1,7 @@
 // A WebAssembly memory for the long arrays of one system. To JavaScript they are ordinary typed arrays, and the compiled
 // loops work on them in place, on any thread. No array is freed alone: the memory goes when nothing refers to any.
 import { advised, createMemory, PAGE_BYTES } from "../linalg/allocation.js";
-import type { Crew } from "../linalg/iterative/memory/arena.js";
-import type { KernelTable } from "../linalg/iterative/memory/kernels.js";
+import { type Crew, fetchAhead, type FunctionTable, type Hire } from "./crew.js";
 
 export type NumberArray = Int8Array | Uint8Array | Uint16Array | Int32Array | Float64Array;
 
@@ -14,16 +13,18 @@ export interface ArrayKind<Made> {
 /** Where long arrays are made. */
 export interface Store {
   zeros<Made extends NumberArray>(Kind: ArrayKind<Made>, length: number): Made;
+  /** A copy, if that would serve the loops better. */
+  hold<Made extends NumberArray>(array: Made): Made;
   /** The arrays that are made during `work` must not outlive it, unless its result is to be `kept`. */
   briefly<Result>(work: () => Result, kept?: (result: Result) => boolean): Result;
   close(): void;
 }
 
 type Allocate = (bytes: number) => ArrayBufferLike;
-export type Hire = (module: WebAssembly.Module, memory: WebAssembly.Memory) => Crew;
 
 export const plainStore = (allocate: Allocate = (bytes) => advised(new ArrayBuffer(bytes))): Store => ({
   zeros: (Kind, length) => new Kind(allocate(Kind.BYTES_PER_ELEMENT * length) as ArrayBuffer, 0, length),
+  hold: (array) => array,
   briefly: (work) => work(),
   close() {},
 });
@@ -35,23 +36,41 @@ const FIRST_ADDRESS = 4096;
 const LEAST_BYTES = 2 ** 21;
 /** The share of its size that a heap gives to arrays which may be dropped long before it is. */
 const SPARE_SHARE = 0.6;
+/** Dropped heaps may hold this much before a new one waits for their collection. */
+const MOST_GARBAGE = 2 ** 26;
+
+export interface HeapPlatform {
+  /** The compiled loops, unless heaps cannot be had. */
+  load(): WebAssembly.Module | undefined;
+  /** The collector does not weigh shared memory, so it must be told. */
+  collectGarbage(): void;
+}
 
 const heaps = new WeakMap<ArrayBufferLike, Heap>();
-let compile: (() => WebAssembly.Module | undefined) | undefined;
+let platform: HeapPlatform | undefined;
+/** It lends its room to loops whose arrays lie in no heap. */
 let latest: Heap | undefined;
+let garbage = 0;
 
-/** Without a module there are no heaps, and every loop runs as JavaScript. */
-export function offerLoops(load: typeof compile): void {
-  compile = load;
+/** Without a platform there are no heaps, and every loop runs as JavaScript. */
+export function offerHeaps(offered: HeapPlatform | undefined): void {
+  if (offered !== platform) [platform, latest] = [offered, undefined];
+}
+
+export const hasHeaps = (): boolean => platform !== undefined;
+
+/** Lets go of a heap that has only been scratch. */
+export function dropIdleHeap(): void {
+  if (latest?.usedBytes === 0) latest.close();
 }
 
 export const heapOf = (array: ArrayBufferView): Heap | undefined => heaps.get(array.buffer);
 export const latestHeap = (): Heap | undefined => latest;
 
 export class Heap implements Store {
-  private readonly loops: KernelTable;
+  private readonly loops: FunctionTable;
   threads = 1;
-  crew?: Crew;
+  private crew?: Crew;
   /** For what does not fit. */
   outside = plainStore();
   private top = FIRST_ADDRESS;
@@ -60,12 +79,17 @@ export class Heap implements Store {
   private spent = 0;
 
   constructor(
-    readonly module: WebAssembly.Module,
-    readonly memory: WebAssembly.Memory,
+    private readonly module: WebAssembly.Module,
+    private readonly memory: WebAssembly.Memory,
     private readonly limit: number,
   ) {
-    this.loops = new WebAssembly.Instance(module, { env: { memory } }).exports as KernelTable;
-    heaps.set(memory.buffer, this);
+    this.loops = new WebAssembly.Instance(module, { env: { memory } }).exports as FunctionTable;
+  }
+
+  /** At least `bytes` will be used. */
+  employ(threads: number, hire: Hire, bytes: number): void {
+    [this.threads, this.crew] = [threads, hire(this.module, this.memory)];
+    if (this.reserve(bytes)) fetchAhead(this.crew, this.touched, bytes);
   }
 
   get usedBytes(): number {
@@ -78,13 +102,19 @@ export class Heap implements Store {
     const end = start + ALIGNMENT * Math.ceil((Kind.BYTES_PER_ELEMENT * length) / ALIGNMENT);
     if (!this.reserve(end)) return undefined;
     [this.top, this.touched] = [end, Math.max(end, this.touched)];
-    return new Kind(this.memory.buffer, start, length);
+    const { buffer } = this.memory;
+    heaps.set(buffer, this);
+    return new Kind(buffer, start, length);
   }
 
   copy<Made extends NumberArray>(array: Made): Made | undefined {
     const copy = this.take(array.constructor as ArrayKind<Made>, array.length);
     copy?.set(array);
     return copy;
+  }
+
+  hold<Made extends NumberArray>(array: Made): Made {
+    return this.copy(array) ?? array;
   }
 
   /** Calls one of the module's functions with each list of arguments, all at once if there are threads. */
@@ -119,6 +149,7 @@ export class Heap implements Store {
   close(): void {
     this.crew?.close();
     [this.crew, this.threads] = [undefined, 1];
+    garbage += this.touched;
     if (latest === this) latest = undefined;
   }
 
@@ -133,14 +164,17 @@ export class Heap implements Store {
     } catch {
       return false;
     }
-    heaps.set(memory.buffer, this);
     return true;
   }
 }
 
 function newHeap(): Heap | undefined {
-  const module = compile?.();
+  const module = platform?.load();
   if (!module) return undefined;
+  if (garbage > MOST_GARBAGE) {
+    garbage = 0;
+    platform!.collectGarbage();
+  }
   try {
     const { memory, limit } = createMemory(true);
     advised(memory.buffer, limit);
@@ -161,7 +195,7 @@ export function openStore(bytes: number, allocate: Allocate, team?: { threads: n
   const heap = bytes >= LEAST_BYTES && (latest?.usedBytes === 0 ? latest : newHeap());
   if (!heap) return plainStore(allocate);
   heap.outside = plainStore(allocate);
-  if (team) [heap.threads, heap.crew] = [team.threads, team.crew(heap.module, heap.memory)];
+  if (team) heap.employ(team.threads, team.crew, bytes / 2);
   return heap;
 }
 

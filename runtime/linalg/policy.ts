@@ -1,9 +1,11 @@
 // Chooses among back ends. Each system goes to the first that takes it, and on to the next if its answer fails the check.
 import { WeakformError } from "../errors.js";
+import { dropIdleHeap } from "../heap/heap.js";
 import type { Analysis, Attempt, Backend } from "./backend.js";
 import { CheckedInverse } from "./check/checked-inverse.js";
 import { describeKernel, KERNEL_SHIFT } from "./check/kernel.js";
-import { scaleMatrix, type ScaledMatrix } from "./check/scaling.js";
+import { emptyResidual, type Residual } from "./check/residual.js";
+import { scaleMatrix, type ScaledMatrix, type ScalingRoom, scalingRoom } from "./check/scaling.js";
 import { Reuse } from "./reuse.js";
 import {
   type Accuracy,
@@ -29,6 +31,7 @@ export function checkedSolver(backends: readonly Backend[]): LinearSolver {
       return factorisation;
     },
     async close() {
+      dropIdleHeap();
       for (const backend of backends) await backend.close();
     },
   };
@@ -42,6 +45,8 @@ class CheckedFactorisation implements Factorisation {
   private position = -1;
   private analysis!: Analysis;
   private inverse?: CheckedInverse;
+  private room?: ScalingRoom;
+  private residual?: Residual;
   private failures = 0;
   private readonly reuse = new Reuse();
   /** Undefined once factors that are not exact have proved a poor choice for this pattern. */
@@ -77,7 +82,7 @@ class CheckedFactorisation implements Factorisation {
     this.failures = this.solves = 0;
     if (last || step !== undefined) this.rough &&= "reused";
     if (last && this.reuse.pays(last)) this.inverse = last.withValues(values, (step ?? 0) > 0);
-    else await this.invert(scaleMatrix(this.pattern, values, this.fields));
+    else await this.invert(this.scale(values));
   }
 
   async solve(rightHandSide: Float64Array, accuracy?: Accuracy): Promise<Float64Array> {
@@ -110,12 +115,17 @@ class CheckedFactorisation implements Factorisation {
     await this.analysis.dispose();
   }
 
+  /** This ends the life of the matrix before. */
+  private scale(values: Float64Array): ScaledMatrix {
+    return scaleMatrix(this.pattern, values, this.fields, (this.room ??= scalingRoom(this.pattern.size, values)));
+  }
+
   private async replaceRough(inverse: CheckedInverse, exactly: boolean): Promise<void> {
     const { matrix, stale } = inverse;
     this.inverse = undefined;
     if (stale) this.reuse.failed();
     if (exactly) this.rough = undefined;
-    await (stale ? this.invert(scaleMatrix(this.pattern, matrix.values, this.fields)) : this.invert(matrix, inverse));
+    await (stale ? this.invert(this.scale(matrix.values)) : this.invert(matrix, inverse));
   }
 
   private async invert(matrix: ScaledMatrix, failed?: CheckedInverse): Promise<void> {
@@ -124,7 +134,14 @@ class CheckedFactorisation implements Factorisation {
     try {
       for (;;) {
         const inverse = await this.analysis.invert(matrix, { failures: this.failures, rough: this.rough });
-        if (inverse) return void (this.inverse = new CheckedInverse(matrix, this.fields, inverse));
+        if (inverse)
+          return void (this.inverse = new CheckedInverse(
+            matrix,
+            this.fields,
+            inverse,
+            false,
+            (this.residual ??= emptyResidual(matrix)),
+          ));
         if (!this.structure) break;
         reason ??= this.analysis.objection;
         await this.nextBackend();

@@ -58,3 +58,17 @@ export function writeRandom(count: int, seed: int, vector: DoublesOut): void {
     vector[k] = mixed / 2147483648.0;
   }
 }
+
+export function sumProducts(count: int, first: Doubles, second: Doubles): number {
+  let sum: number = 0;
+  for (let k = 0; k < count; k++) sum += first[k] * second[k];
+  return sum;
+}
+
+export function multiplyPairs(count: int, first: Doubles, second: Doubles, product: DoublesOut): void {
+  for (let k = 0; k < count; k++) product[k] = first[k] * second[k];
+}
+
+export function addMultiples(count: int, factor: number, vector: Doubles, target: DoublesOut): void {
+  for (let k = 0; k < count; k++) target[k] += factor * vector[k];
+}

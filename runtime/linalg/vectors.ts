@@ -31,9 +31,7 @@ export function negateInto(target: Float64Array, vector: Float64Array): void {
 }
 
 export function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < first.length; k++) sum += first[k] * second[k];
-  return sum;
+  return loops.sumProducts(first.length, first, second);
 }
 
 /** Entry by entry. */
@@ -42,12 +40,12 @@ export function multiply(
   second: Float64Array,
   product: Float64Array = newDoubles(first.length),
 ): Float64Array {
-  for (let k = 0; k < first.length; k++) product[k] = first[k] * second[k];
+  loops.multiplyPairs(first.length, first, second, product);
   return product;
 }
 
 export function addMultiple(target: Float64Array, factor: number, vector: Float64Array): void {
-  for (let k = 0; k < target.length; k++) target[k] += factor * vector[k];
+  loops.addMultiples(target.length, factor, vector, target);
 }
 
 export function scaleInto(target: Float64Array, factor: number, vector: Float64Array): void {

@@ -2,9 +2,13 @@
 import { type CellShape, referenceCells } from "../element/cell.js";
 import { normalOf } from "../element/functionals.js";
 import { memoise } from "../element/memoise.js";
+import { compiled } from "../heap/compiled.js";
 import { newDoubles } from "../linalg/allocation.js";
+import * as geometryLoops from "./geometry.loops.js";
 import type { Mesh } from "./mesh.js";
 import { placeOf } from "./topology.js";
+
+const loops = compiled(geometryLoops);
 
 /** Without a `cell`, simplices. */
 type Cells = Pick<Mesh, "dimension" | "coordinates" | "cells"> & Partial<Pick<Mesh, "cell">>;
@@ -75,15 +79,7 @@ export function cellCentroids(mesh: Cells): Float64Array {
   const corners = cornersOf(mesh);
   const count = cells.length / corners;
   const centroids = newDoubles(count * dimension);
-  for (let cell = 0; cell < count; cell++) {
-    for (let axis = 0; axis < dimension; axis++) {
-      let sum = 0;
-      for (let corner = 0; corner < corners; corner++) {
-        sum += coordinates[cells[cell * corners + corner] * dimension + axis];
-      }
-      centroids[cell * dimension + axis] = sum / corners;
-    }
-  }
+  loops.averageCorners(count, cells, corners, coordinates, dimension, centroids);
   return centroids;
 }
 
@@ -113,6 +109,15 @@ export function cellDeterminant(mesh: Cells, cell: number): number {
     axes[7] * (axes[2] * axes[3] - axes[0] * axes[5]) +
     axes[8] * (axes[0] * axes[4] - axes[1] * axes[3])
   );
+}
+
+/** 1 for each cell whose determinant is negative. */
+export function reversedCells(mesh: Mesh): Uint8Array {
+  const { cellCount, cells, coordinates, dimension } = mesh;
+  const reversed = new Uint8Array(cellCount);
+  if (dimension === 1 || mesh.cell.isProduct) return reversed.map((_, cell) => Number(cellDeterminant(mesh, cell) < 0));
+  loops.markReversed(cellCount, cells, coordinates, dimension, reversed);
+  return reversed;
 }
 
 export function cellMeasure(mesh: Mesh, cell: number): number {

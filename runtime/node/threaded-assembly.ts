@@ -36,6 +36,7 @@ export function threadedExecutor(pool: WorkerPool): Executor {
     // A worker takes a fifth of a second to load the script and to optimise a kernel.
     leastWork: 2e8,
     threads: pool.threads,
+    prepare: () => pool.start(),
     crew: (module, memory) => hireCrew(pool, { module, memory }),
     allocate: (bytes) => new SharedArrayBuffer(bytes),
     hire({ kernel, input, batch, data: given }) {

@@ -1,6 +1,4 @@
 import { availableParallelism } from "node:os";
-import { shared as loops } from "../heap/binaries.generated.js";
-import { offerLoops } from "../heap/heap.js";
 import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
 import { shared } from "../linalg/direct/binaries.generated.js";
 import type { Platform } from "../linalg/direct/multifrontal.js";
@@ -35,18 +33,11 @@ const ADDRESSES_PER_THREAD = 2 ** 32;
 const MOST_IN_POOL = 8;
 
 let module: WebAssembly.Module | undefined;
-let loopModule: WebAssembly.Module | undefined;
-
-/** Where addresses are limited, they are left to the solver. */
-function loadLoops(): WebAssembly.Module | undefined {
-  return addressesLeft() < Infinity ? undefined : (loopModule ??= compileOptimised(Buffer.from(loops, "base64")));
-}
 
 /** The embedded solver for Node: it uses worker threads for large systems, and refuses those too large for the memory. */
 export function threadedSolver({ threads = availableParallelism(), method }: ThreadedSolverOptions = {}): LinearSolver {
   setAllocationAdvice(adviseLargeBuffer);
   setAddressLimit(addressesLeft);
-  offerLoops(loadLoops);
   threads = Math.min(threads, Math.ceil(addressesLeft() / ADDRESSES_PER_THREAD));
   const team = new Team();
   const platform: Platform = {

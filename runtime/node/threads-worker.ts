@@ -4,7 +4,7 @@ import { setAddressLimit, setAllocationAdvice } from "../linalg/allocation.js";
 import { Eliminator } from "../linalg/direct/elimination.js";
 import { instantiate, type Kernels, Workspace } from "../linalg/direct/workspace.js";
 import { addressesLeft } from "./address-space.js";
-import { adviseLargeBuffer } from "./large-buffers.js";
+import { adviseLargeBuffer, collectGarbage } from "./large-buffers.js";
 import { openBlas } from "./openblas.js";
 import { helpWithUpdates } from "./threads-update.js";
 import type { Assignment, SubtreeResult, WorkerSetup } from "./threads.js";
@@ -29,4 +29,6 @@ parentPort!.on("message", ({ job, subtrees, taken, board }: Assignment) => {
   const plain = { kernels: sharedKernels.get(numberBytes)!, numberBytes };
   const native = { ...plain, native: blas?.(memory) };
   helpWithUpdates(board, (isNative) => (isNative ? native : plain));
+  // The matrix is freed only when every thread has collected it.
+  setImmediate(collectGarbage);
 });

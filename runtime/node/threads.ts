@@ -34,7 +34,7 @@ export class Team {
   private failed = false;
   private results: SubtreeResult[] = [];
   private wake?: () => void;
-  /** Holds the workers' copy of the job. It is reused because the garbage collector does not weigh shared memory. */
+  /** Holds the workers' copy of what is not shared yet. It is reused because the garbage collector does not weigh shared memory. */
   private copies = new SharedArrayBuffer(0);
 
   /** Makes sure of `threads - 1` workers. */
@@ -144,7 +144,9 @@ export class Team {
     ];
     const arrays = [tree, matrix, lower ?? {}].flatMap((part) =>
       Object.entries(part).flatMap(([key, array]) =>
-        array instanceof Int32Array || array instanceof Float64Array ? [{ part, key, array }] : [],
+        (array instanceof Int32Array || array instanceof Float64Array) && array.buffer instanceof ArrayBuffer
+          ? [{ part, key, array }]
+          : [],
       ),
     );
     const room = (array: ArrayBufferView): number => 8 * Math.ceil(array.byteLength / 8);

@@ -77,7 +77,6 @@ export class System {
     const dirichlet = discretisation.module.dirichlet.filter(({ field }) => starts.has(field));
     this.affine = rest.length === 0;
     this.conditions = dirichlet.map((condition) => new BoundAssignment(state, condition));
-    this.updateLoad = bindLoad(state, descriptor);
     this.assemblers = {
       rest: new Assembler(state, rest, starts),
       linear: new Assembler(state, linear, starts),
@@ -87,6 +86,7 @@ export class System {
     const store = (this.store = storeFor(discretisation, 8 * localEntries(this.matrixBindings)));
     const conditioned = dirichlet.map(({ field }) => field);
     this.pattern = buildPattern(discretisation, unknowns, this.matrixBindings, conditioned, store);
+    this.updateLoad = bindLoad(state, descriptor, store);
     this.fields = fieldRanges(discretisation, unknowns);
     const entries = this.pattern.columns.length;
     this.parts = {

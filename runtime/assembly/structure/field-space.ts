@@ -1,14 +1,20 @@
 // Describes a space to the solver's preconditioners.
 import type { ReferenceElement } from "../../element/element.js";
 import { coordinateElement } from "../../element/space-tree.js";
-import { newInts } from "../../linalg/allocation.js";
+import { compiled, piecemeal } from "../../heap/compiled.js";
+import { withScratch } from "../../heap/heap.js";
 import type { FieldSpace } from "../../linalg/field-space.js";
 import type { SparseRows } from "../../linalg/sparse.js";
-import { cellDeterminant } from "../../mesh/geometry.js";
+import { gather } from "../../mesh/arrays.js";
+import { reversedCells } from "../../mesh/geometry.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { entitiesOf, type Space } from "../../space/space.js";
+import * as fieldSpaceLoops from "./field-space.loops.js";
+
+const loops = compiled(fieldSpaceLoops);
 
 const ROUNDING = 1e-12;
+const NODES_AT_ONCE = 4096;
 const SAMPLED_CELLS = 800;
 /** For each vertex of a large mesh, by its dimension, the entities of each dimension. */
 const IN_SIMPLICES = [[1], [1, 1], [1, 3, 2], [1, 7, 12, 6]];
@@ -58,37 +64,42 @@ function outflows(element: ReferenceElement): number[][] {
   return table;
 }
 
-function firstPlaces({ nodes, nodeCount }: Space): Int32Array {
-  const places = newInts(nodeCount);
-  for (let place = nodes.length - 1; place >= 0; place--) if (nodes[place] >= 0) places[nodes[place]] = place;
-  return places;
+/** The vertices of each of a space's cells or facets. */
+function cornersOf(space: Space): Int32Array {
+  const { mesh } = space;
+  const own = space.facets ? gather(mesh.facets.vertices, entitiesOf(space), mesh.cell.facet.vertexCount) : mesh.cells;
+  return mesh.glued ? gather(mesh.glued.vertices, own) : own;
 }
 
 function fromVertices(space: Space, signed: boolean, allocate: (entries: number) => SparseRows): void {
-  const { element, mesh, blocks, nodeCount } = space;
-  const { size } = element;
+  const { element, mesh, blocks, nodeCount, nodes, signs } = space;
   const table = signed ? outflows(element) : interpolants(element);
-  const corners = table[0].length;
   const used = table.map((row) => [...row.keys()].filter((vertex) => Math.abs(row[vertex]) > ROUNDING));
-  const [vertices, entities] = space.facets ? [mesh.facets.vertices, entitiesOf(space)] : [mesh.cells, undefined];
-  const joined = mesh.glued?.vertices;
-  const places = firstPlaces(space);
-  const bound = space.size * Math.max(...used.map(({ length }) => length));
-  const { rowStarts, columns, values } = allocate(bound);
-  for (let node = 0, at = 0; node < nodeCount; node++) {
-    const row = (places[node] / size) | 0;
-    const basis = places[node] - row * size;
-    const first = (entities ? entities[row] : row) * corners;
-    const sign = (signed && cellDeterminant(mesh, row) < 0 ? -1 : 1) * (space.signs?.[places[node]] ?? 1);
-    const own = used[basis];
-    for (let block = 0; block < blocks; block++) {
-      for (let k = 0; k < own.length; k++) {
-        columns[at] = (joined ? joined[vertices[first + own[k]]] : vertices[first + own[k]]) * blocks + block;
-        values[at++] = sign * table[basis][own[k]];
-      }
-      rowStarts[node * blocks + block + 1] = at;
+  const runs = Int32Array.from([[], ...used], (_, basis) => used.slice(0, basis).flat().length);
+  const weights = Float64Array.from(used.flatMap((own, basis) => own.map((vertex) => table[basis][vertex])));
+  const reversed = signed ? reversedCells(mesh) : new Uint8Array(nodes.length / element.size);
+  const longest = blocks * Math.max(...used.map(({ length }) => length));
+  const target = allocate(nodeCount * longest);
+  const sizes = [element.size, blocks, table[0].length, signs !== undefined] as const;
+  const given = [runs, Int32Array.from(used.flat()), weights, cornersOf(space), reversed, signs ?? reversed] as const;
+  withScratch(nodes.byteLength, (store) => {
+    const places = store.zeros(Int32Array, nodeCount);
+    loops.findFirstPlaces(nodes.length, nodes, places);
+    const held = given.map((array) => store.hold(array)) as unknown as typeof given;
+    // The target lies in another memory, so the rows go there a few at a time.
+    const [ends, columns] = [blocks, longest].map((each) => store.zeros(Int32Array, NODES_AT_ONCE * each));
+    const values = store.zeros(Float64Array, columns.length);
+    const inPlace = [places, ...held, ends, columns, values] as const;
+    const writeFromVertices = piecemeal(loops.writeFromVertices, inPlace);
+    for (let start = 0, first = 0; start < nodeCount; start += NODES_AT_ONCE) {
+      const end = Math.min(nodeCount, start + NODES_AT_ONCE);
+      const count = writeFromVertices(start, end, first, ...sizes, ...inPlace);
+      target.rowStarts.set(ends.subarray(0, (end - start) * blocks), start * blocks + 1);
+      target.columns.set(columns.subarray(0, count), first);
+      target.values.set(values.subarray(0, count), first);
+      first += count;
     }
-  }
+  });
 }
 
 /** How many cells a line along the axis would cross if all were like those in the middle, from a sample of them. */
@@ -96,7 +107,8 @@ function countLayers({ cells, cellCount, coordinates, dimension }: Mesh, axis: n
   const corners = cells.length / cellCount;
   const sample = Array.from({ length: SAMPLED_CELLS }, (_, k) => {
     const cell = Math.floor(cellCount * ((k * 0.6180339887498949) % 1));
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let corner = cell * corners; corner < (cell + 1) * corners; corner++) {
       low = Math.min(low, coordinates[cells[corner] * dimension + axis]);
       high = Math.max(high, coordinates[cells[corner] * dimension + axis]);

@@ -19,13 +19,23 @@ export interface ScaledMatrix extends SparseMatrix {
   readonly isolated: number[];
 }
 
+/** Where the scales of a matrix are kept. One matrix after another may use the same. */
+export type ScalingRoom = Record<"rowScales" | "columnScales", Float64Array> & Record<"alone" | "marks", Uint8Array>;
+
+export const scalingRoom = (size: number, values: Float64Array): ScalingRoom => ({
+  rowScales: zerosBeside(values, Float64Array, size),
+  columnScales: zerosBeside(values, Float64Array, size),
+  alone: zerosBeside(values, Uint8Array, size),
+  marks: zerosBeside(values, Uint8Array, size),
+});
+
 export function scaleMatrix(
   { size, rowStarts, columns }: SparsityPattern,
   values: Float64Array,
   fields: readonly FieldRange[],
+  { rowScales, columnScales, alone, marks }: ScalingRoom = scalingRoom(size, values),
 ): ScaledMatrix {
-  const [rowScales, columnScales] = [0, 1].map(() => zerosBeside(values, Float64Array, size));
-  const alone = zerosBeside(values, Uint8Array, size);
+  for (const array of [columnScales, alone, marks]) array.fill(0);
   const matrix = { size, rowStarts, columns, values, rowScales, columnScales };
   const factors = equationFactors(matrix, fields);
   /** With `whole`, the whole row counts as the field's own block. */
@@ -47,11 +57,11 @@ export function scaleMatrix(
     if (whole) throw new SingularMatrixError(columnScales.indexOf(0));
     whole = left === before;
   }
-  const { marks, count } = findAsymmetry(matrix, rowScales, columnScales) ?? {};
-  let asymmetric = count === 0 ? undefined : marks;
+  const count = findAsymmetry(matrix, rowScales, columnScales, marks);
+  let asymmetric = count ? marks : undefined;
   if (count !== 0) {
     // A coupling with no counterpart across the diagonal can leave a row far above 1, or reach an unknown that is alone in its row.
-    const rest = [!marks, marks ?? alone, columnScales, rowScales, alone.includes(1), alone] as const;
+    const rest = [count === undefined, marks, columnScales, rowScales, alone.includes(1), alone] as const;
     if (total(inRanges(loops.shrinkRows, size, rowStarts[size], rowStarts, columns, values, ...rest)) > 0)
       asymmetric = undefined;
   }

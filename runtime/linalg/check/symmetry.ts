@@ -1,5 +1,5 @@
 import { compiled, divideBeside, inParts, inRanges, total } from "../../heap/compiled.js";
-import { withScratchBeside, zerosBeside } from "../../heap/heap.js";
+import { withScratchBeside } from "../../heap/heap.js";
 import type { FieldRange } from "../solver.js";
 import type { SparseMatrix } from "../sparse.js";
 import { fillRandom } from "../vectors.js";
@@ -20,7 +20,8 @@ export function findAsymmetry(
   matrix: SparseMatrix,
   rowScales: Float64Array,
   columnScales: Float64Array,
-): { marks: Uint8Array; count: number } | undefined {
+  marks: Uint8Array,
+): number | undefined {
   const { size, rowStarts, columns, values } = matrix;
   // The first fields are often symmetric by themselves, so a sample of all rows comes first.
   let [sampled, differing] = [0, 0];
@@ -34,8 +35,7 @@ export function findAsymmetry(
     }
   }
   if (differing > sampled / 2) return undefined;
-  const marks = zerosBeside(values, Uint8Array, size);
-  return { marks, count: markDifferences(matrix, rowScales, columnScales, marks) };
+  return markDifferences(matrix, rowScales, columnScales, marks);
 }
 
 /** A row that matches its column has the same product with a random vector. That needs no search for mirrored entries. */

@@ -1,5 +1,6 @@
 import { newInts } from "../allocation.js";
 import { areDisjoint, type Patches } from "../solver.js";
+import { loops } from "./entries.js";
 import { WORKSPACE_START, type Workspace } from "./workspace.js";
 
 /** The fronts, children before parents. A position is an index into the order of elimination. */
@@ -28,7 +29,7 @@ export interface Cost {
 const LEAST_PIVOTS = 6;
 
 /** Patches that share nothing need no ordering: each is a front, with the next few if they are tiny. */
-function separateFronts({ starts, unknowns }: Patches): AssemblyTree {
+function separateFronts({ starts }: Patches): Omit<AssemblyTree, "order" | "positions"> {
   const pivotStarts = newInts(starts.length);
   let fronts = 0;
   for (let patch = 1; patch < starts.length; patch++) {
@@ -36,8 +37,6 @@ function separateFronts({ starts, unknowns }: Patches): AssemblyTree {
       pivotStarts[++fronts] = starts[patch];
   }
   return {
-    order: unknowns,
-    positions: invert(unknowns),
     pivotStarts: pivotStarts.subarray(0, fronts + 1),
     childCounts: newInts(fronts),
     boundaryStarts: newInts(fronts + 1),
@@ -45,9 +44,15 @@ function separateFronts({ starts, unknowns }: Patches): AssemblyTree {
   };
 }
 
-/** Orders the unknowns by nested dissection of the patches. */
-export function analyse(workspace: Workspace, size: number, patches: Patches): AssemblyTree {
-  if (areDisjoint(patches, size)) return separateFronts(patches);
+/** Orders the unknowns by nested dissection of the patches. `newOrder` makes the arrays of the order and the positions. */
+export function analyse(workspace: Workspace, size: number, patches: Patches, newOrder = newInts): AssemblyTree {
+  const ordered = (unknowns: Int32Array): Pick<AssemblyTree, "order" | "positions"> => {
+    const [order, positions] = [newOrder(size), newOrder(size)];
+    order.set(unknowns);
+    loops.invertOrder(size, order, positions);
+    return { order, positions };
+  };
+  if (areDisjoint(patches, size)) return { ...ordered(patches.unknowns), ...separateFronts(patches) };
   const { kernels } = workspace;
   const patchCount = patches.starts.length - 1;
   const copyIn = (array: Int32Array | Float64Array): number => {
@@ -72,28 +77,21 @@ export function analyse(workspace: Workspace, size: number, patches: Patches): A
   }
   const { ints } = workspace;
   const fronts = ints[result];
+  const view = (index: number, length: number): Int32Array =>
+    ints.subarray(ints[result + index] >>> 2).subarray(0, length);
   const copyOut = (index: number, length: number): Int32Array => {
-    const start = ints[result + index] >>> 2;
     const copy = newInts(length);
-    copy.set(ints.subarray(start, start + length));
+    copy.set(view(index, length));
     return copy;
   };
-  const order = copyOut(1, size);
   const boundaryStarts = copyOut(4, fronts + 1);
   return {
-    order,
-    positions: invert(order),
+    ...ordered(view(1, size)),
     pivotStarts: copyOut(2, fronts + 1),
     childCounts: copyOut(3, fronts),
     boundaryStarts,
     boundaries: copyOut(5, boundaryStarts[fronts]),
   };
-}
-
-function invert(order: Int32Array): Int32Array {
-  const positions = newInts(order.length);
-  for (let position = 0; position < order.length; position++) positions[order[position]] = position;
-  return positions;
 }
 
 export function frontFlops({ pivotStarts, boundaryStarts }: AssemblyTree, front: number): number {

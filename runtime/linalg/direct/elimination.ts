@@ -1,7 +1,9 @@
 // The multifrontal method. The workspace holds, from the bottom up: the index of each position in the current front,
-// records waiting to be moved out, the stack of contribution blocks, and the current front with its panels.
+// the matrix's next entries, records waiting to be moved out, the stack of contribution blocks, and the current front
+// with its panels.
 import { advised } from "../allocation.js";
 import type { AssemblyTree } from "./analysis.js";
+import { Entries } from "./entries.js";
 import { type Batch, FactorStore, type Slabs } from "./factor-store.js";
 import { type Blas, updateColumns, type Updater } from "./front-update.js";
 import type { LowerColumns } from "./lower-columns.js";
@@ -43,7 +45,6 @@ const BATCH_BYTES = 2 ** 18;
 /** Records of a front up to this size go straight into the batch. */
 const SMALL_RECORD_BYTES = 2 ** 17;
 
-const PREFETCH_ROWS = 256;
 /** Null vectors that fit within a subtree occur all over the mesh. */
 const LOCAL_KERNEL = { vectors: [], dimension: Infinity, certain: true };
 
@@ -62,6 +63,7 @@ export class Eliminator {
   /** Takes over the update of the front after each panel. It calls `meanwhile`, which only reads the panel. */
   shareUpdate?: (updater: Updater, update: PanelUpdate, meanwhile: () => void) => void;
 
+  private readonly entries: Entries;
   private readonly store: FactorStore;
   private readonly kernels: Kernels;
   private readonly numberBytes: number;
@@ -75,7 +77,6 @@ export class Eliminator {
   private batches: Batch[] = [];
   private batchEnd: number;
   private stackEnd: number;
-  private prefetched = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -86,14 +87,15 @@ export class Eliminator {
     this.kernels = workspace.kernelsFor(job.precision);
     this.numberBytes = job.precision.bytes;
     this.updater = { kernels: this.kernels, numberBytes: this.numberBytes };
-    this.batchStart = this.batchEnd = align(WORKSPACE_START + 4 * job.matrix.size);
+    this.entries = new Entries(workspace, this.kernels, job, align(WORKSPACE_START + 4 * job.matrix.size));
+    this.batchStart = this.batchEnd = this.entries.end;
     this.stackStart = this.stackEnd = this.batchStart + BATCH_BYTES + SMALL_RECORD_BYTES + 64;
   }
 
   /** Eliminates the fronts [first, end), whose other children must be on the stack. Returns their records in batches. */
   eliminate(first: number, end: number): Batch[] {
     this.batches = [];
-    this.prefetched = this.job.tree.pivotStarts[first];
+    this.entries.expect(first, end);
     for (let front = first; front < end; front++) this.eliminateFront(front);
     this.flush();
     return this.batches;
@@ -133,10 +135,11 @@ export class Eliminator {
     workspace.reserve(spare + Math.max(BATCH_BYTES, recordBytes(width, height)) + 64);
 
     kernels.openFront(symmetric, size, entries, indices, WORKSPACE_START);
-    this.listIndices(front, delayed, indices / 4, height);
-    while (this.prefetched < pivotStarts[front + 1]) this.prefetchRows();
-    this.addRows(front, entries / numberBytes, height, symmetric);
-    if (!symmetric) this.addLowerColumns(front, entries / numberBytes, height, job.lower!);
+    const { ints } = workspace;
+    for (let k = boundaryStarts[front], end = boundaryStarts[front + 1], at = indices / 4 + summed; k < end; k++)
+      ints[at++] = job.tree.boundaries[k];
+    kernels.listIndices(delayed, pivotStarts[front], summed - delayed);
+    this.entries.addTo(front);
     for (let child = firstChild, offset = 0; child < stack.length; offset += stack[child++].delayed) {
       this.addBlock(stack[child], offset, spare);
     }
@@ -195,89 +198,6 @@ export class Eliminator {
     if (this.boundBytes !== bytes) this.nativeUpdater = { ...this.updater, native: this.blas!(memory) };
     this.boundBytes = bytes;
     return this.nativeUpdater!;
-  }
-
-  /** The delayed pivots come first; `addBlock` lists those. */
-  private listIndices(front: number, delayed: number, rows: number, height: number): void {
-    const { ints } = this.workspace;
-    const { pivotStarts, boundaryStarts, boundaries } = this.job.tree;
-    let index = delayed;
-    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
-      ints[rows + index] = ints[rows + height + index] = position;
-      ints[WORKSPACE_START / 4 + position] = index++;
-    }
-    for (let k = boundaryStarts[front], end = boundaryStarts[front + 1]; k < end; k++) {
-      ints[rows + index] = ints[rows + height + index] = boundaries[k];
-      ints[WORKSPACE_START / 4 + boundaries[k]] = index++;
-    }
-  }
-
-  /** An entry of the matrix enters the front that eliminates the earlier of its row and column. */
-  private addRows(front: number, corner: number, height: number, symmetric: number): void {
-    const { ints, doubles, floats } = this.workspace;
-    const single = this.numberBytes === 4;
-    const { pivotStarts, order, positions } = this.job.tree;
-    const { rowStarts, columns, values, rowScales, columnScales } = this.job.matrix;
-    const { shift } = this.job;
-    // A symmetric front keeps each row as a column of its lower triangle.
-    const along = symmetric ? 1 : height;
-    const across = symmetric ? height : 1;
-    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
-      const target = (corner + ints[WORKSPACE_START / 4 + position] * across) | 0;
-      const unknown = order[position];
-      const scale = rowScales[unknown];
-      for (let entry = rowStarts[unknown], last = rowStarts[unknown + 1]; entry < last; entry++) {
-        const other = columns[entry];
-        const later = positions[other];
-        if (later < position) continue;
-        const place = target + Math.imul(ints[WORKSPACE_START / 4 + later], along);
-        const value = scale * values[entry] * columnScales[other];
-        if (single) floats[place] = value;
-        else doubles[place] = value;
-      }
-      if (shift) doubles[target + ints[WORKSPACE_START / 4 + position] * along] += shift;
-    }
-  }
-
-  private addLowerColumns(front: number, corner: number, height: number, { starts, entries }: LowerColumns): void {
-    const { ints, doubles, floats } = this.workspace;
-    const single = this.numberBytes === 4;
-    const { pivotStarts, order, positions } = this.job.tree;
-    const { values, rowScales, columnScales } = this.job.matrix;
-    for (let position = pivotStarts[front], end = pivotStarts[front + 1]; position < end; position++) {
-      const target = (corner + ints[WORKSPACE_START / 4 + position] * height) | 0;
-      const scale = columnScales[order[position]];
-      for (let k = starts[position], last = starts[position + 1]; k < last; k += 2) {
-        const row = entries[k];
-        const place = target + ints[WORKSPACE_START / 4 + positions[row]];
-        const value = rowScales[row] * values[entries[k + 1]] * scale;
-        if (single) floats[place] = value;
-        else doubles[place] = value;
-      }
-    }
-  }
-
-  /** The rows of the next pivots lie all over the matrix. Touching them in one tight loop overlaps the cache misses. */
-  private prefetchRows(): void {
-    const { order } = this.job.tree;
-    const { size, rowStarts, columns, values, rowScales } = this.job.matrix;
-    const end = Math.min(size, this.prefetched + PREFETCH_ROWS);
-    let sum = 0;
-    for (let position = this.prefetched; position < end; position++) {
-      const unknown = order[position];
-      const first = rowStarts[unknown];
-      const last = rowStarts[unknown + 1] - 1;
-      sum +=
-        rowScales[unknown] +
-        columns[first] +
-        columns[last] +
-        values[first] +
-        values[(first + last) >>> 1] +
-        values[last];
-    }
-    this.prefetched = end;
-    // Stored so that the loads are not optimised away.
-    this.workspace.doubles[0] = sum;
   }
 
   private addBlock(block: ContributionBlock, offset: number, spare: number): void {

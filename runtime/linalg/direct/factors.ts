@@ -4,13 +4,14 @@ import type { EliminationJob } from "./elimination.js";
 import type { Batch } from "./factor-store.js";
 import { align, WORKSPACE_START, type Workspace } from "./workspace.js";
 
-const VECTORS_START = WORKSPACE_START + 4096;
+/** Vectors pass through the workspace this many entries at a time: their positions, their scales, and two of them. */
+const WINDOW = 4096;
+const [POSITIONS, SCALES, ...ENTRIES] = [0, 1, 2, 3].map((part) => WORKSPACE_START + 4096 + 8 * WINDOW * part);
+const VECTORS_START = ENTRIES[1] + 8 * WINDOW;
 
 /** Substitution uses a workspace up to this address. Rows and columns of LU are exchanged apart, so it has two vectors. */
 export const vectorsEnd = (size: number, symmetric: boolean): number =>
   align(VECTORS_START + (symmetric ? 16 : 32) * size);
-
-type Pairs = Float32Array | Float64Array;
 
 /** The factors of a scaled matrix, as batches of records in the order of elimination. */
 export class Factors implements Inverse {
@@ -34,7 +35,6 @@ export class Factors implements Inverse {
     const { workspace, batches, job } = this;
     const { size, symmetric, rowScales, columnScales } = this.matrix;
     const [before, after] = transposed ? [columnScales, rowScales] : [rowScales, columnScales];
-    const { positions } = job.tree;
     const solution = symmetric ? VECTORS_START : VECTORS_START + 16 * size;
     const staging = batches.reduce(
       (end, batch) => ("start" in batch ? Math.max(end, align(batch.end)) : end),
@@ -42,8 +42,6 @@ export class Factors implements Inverse {
     );
     workspace.reserve(staging + this.longest);
     const kernels = workspace.kernelsFor(job.precision);
-    const pairs = (address: number): Pairs =>
-      this.exact ? workspace.doubles.subarray(address / 8) : workspace.floats.subarray(address / 4);
     const place = (batch: Batch): [number, number] => {
       if ("start" in batch) return [batch.start, batch.end];
       workspace.bytes.set(batch, staging);
@@ -54,14 +52,36 @@ export class Factors implements Inverse {
     kernels.expectLoads(vectors.length);
     // Single precision has little range.
     const norms = vectors.map((entries) => (this.exact ? 1 : scaledMaximum(entries, before)));
-    scatter(pairs(VECTORS_START), positions, before, vectors, norms);
+    this.move("scatterLoads", vectors, before, norms, VECTORS_START);
     for (const batch of batches)
       kernels.substituteForward(...place(batch), Number(transposed), VECTORS_START, WORKSPACE_START);
     for (let k = batches.length - 1; k >= 0; k--) {
       kernels.substituteBack(...place(batches[k]), Number(transposed), VECTORS_START, solution, WORKSPACE_START);
     }
-    gather(pairs(solution), positions, after, vectors, norms);
+    this.move("gatherSolutions", vectors, after, norms, solution);
     return { iterations: 0 };
+  }
+
+  private move(
+    kernel: "scatterLoads" | "gatherSolutions",
+    vectors: readonly Float64Array[],
+    scales: Float64Array,
+    norms: readonly number[],
+    address: number,
+  ): void {
+    const { ints, doubles } = this.workspace;
+    const { positions } = this.job.tree;
+    const kernels = this.workspace.kernelsFor(this.job.precision);
+    const last = vectors.length - 1;
+    for (let start = 0; start < positions.length; start += WINDOW) {
+      const end = Math.min(positions.length, start + WINDOW);
+      const windows = vectors.map((_, lane) => doubles.subarray(ENTRIES[lane] / 8, ENTRIES[lane] / 8 + end - start));
+      ints.set(positions.subarray(start, end), POSITIONS / 4);
+      doubles.set(scales.subarray(start, end), SCALES / 8);
+      if (kernel === "scatterLoads") windows.forEach((window, lane) => window.set(vectors[lane].subarray(start, end)));
+      kernels[kernel](end - start, POSITIONS, SCALES, ENTRIES[0], ENTRIES[last], norms[0], norms[last], address);
+      if (kernel === "gatherSolutions") windows.forEach((window, lane) => vectors[lane].set(window, start));
+    }
   }
 }
 
@@ -72,39 +92,4 @@ function scaledMaximum(vector: Float64Array, scales: Float64Array): number {
     if (magnitude > largest) largest = magnitude;
   }
   return largest || 1;
-}
-
-/** Spare lanes are cleared, since what they hold might be slow to compute with. */
-function scatter(
-  pairs: Pairs,
-  positions: Int32Array,
-  scales: Float64Array,
-  vectors: Float64Array[],
-  norms: number[],
-): void {
-  const lanes = 16 / pairs.BYTES_PER_ELEMENT;
-  const [first, second = first] = vectors;
-  const [firstFactor, secondFactor = firstFactor] = norms.map((norm) => 1 / norm);
-  for (let k = 0; k < positions.length; k++) {
-    const place = Math.imul(lanes, positions[k]);
-    if (lanes > 2) pairs[place + 2] = pairs[place + 3] = 0;
-    pairs[place] = firstFactor * (scales[k] * first[k]);
-    pairs[place + 1] = secondFactor * (scales[k] * second[k]);
-  }
-}
-
-function gather(
-  pairs: Pairs,
-  positions: Int32Array,
-  scales: Float64Array,
-  vectors: Float64Array[],
-  norms: number[],
-): void {
-  const lanes = 16 / pairs.BYTES_PER_ELEMENT;
-  const [[first, second], [firstNorm, secondNorm]] = [vectors, norms];
-  for (let k = 0; k < positions.length; k++) {
-    const place = Math.imul(lanes, positions[k]);
-    first[k] = firstNorm * scales[k] * pairs[place];
-    if (second) second[k] = secondNorm * scales[k] * pairs[place + 1];
-  }
 }

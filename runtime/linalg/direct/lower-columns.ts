@@ -1,6 +1,8 @@
+import { zerosBeside } from "../../heap/heap.js";
 import { newInts } from "../allocation.js";
 import type { SparsityPattern } from "../sparse.js";
 import type { AssemblyTree } from "./analysis.js";
+import { loops } from "./entries.js";
 
 /** The entries below the diagonal in the order of elimination, by columns. LU reads the rest from the rows. */
 export interface LowerColumns {
@@ -34,7 +36,7 @@ export function findUnsymmetricFronts(
 }
 
 export function listLowerColumns(pattern: SparsityPattern, tree: AssemblyTree, unsymmetric: Uint8Array): LowerColumns {
-  const { size } = pattern;
+  const { size, rowStarts, columns } = pattern;
   // The unknowns of symmetric fronts are put last, so that no entry lies below them.
   const positions = newInts(size);
   positions.set(tree.positions);
@@ -42,42 +44,9 @@ export function listLowerColumns(pattern: SparsityPattern, tree: AssemblyTree, u
     for (let k = tree.pivotStarts[front]; !unsymmetric[front] && k < tree.pivotStarts[front + 1]; k++)
       positions[tree.order[k]] = size;
   }
-  const starts = newInts(size + 1);
-  countEntries(pattern, positions, starts);
-  for (let position = 0; position < size; position++) starts[position + 1] += starts[position];
-  const entries = newInts(starts[size]);
-  placeEntries(pattern, positions, starts, entries);
+  const starts = zerosBeside(columns, Int32Array, size + 1);
+  loops.countLowerEntries(size, rowStarts, columns, positions, starts);
+  const entries = zerosBeside(columns, Int32Array, starts[size]);
+  loops.placeLowerEntries(size, rowStarts, columns, positions, starts, entries);
   return { unsymmetric, starts, entries };
-}
-
-function countEntries({ size, rowStarts, columns }: SparsityPattern, positions: Int32Array, counts: Int32Array): void {
-  for (let row = 0; row < size; row++) {
-    const position = positions[row];
-    if (position === size) continue;
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const other = positions[columns[entry]];
-      // Adds 2 if `other` is earlier, without a branch that cannot be predicted.
-      counts[other] += ((other - position) >> 31) & 2;
-    }
-  }
-}
-
-/** Moves `ends` down to the starts. */
-function placeEntries(
-  { size, rowStarts, columns }: SparsityPattern,
-  positions: Int32Array,
-  ends: Int32Array,
-  entries: Int32Array,
-): void {
-  for (let row = 0; row < size; row++) {
-    const position = positions[row];
-    if (position === size) continue;
-    for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
-      const other = positions[columns[entry]];
-      if (other >= position) continue;
-      const place = (ends[other] -= 2);
-      entries[place] = row;
-      entries[place + 1] = entry;
-    }
-  }
 }

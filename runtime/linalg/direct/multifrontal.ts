@@ -1,4 +1,5 @@
 // The direct back end: the analysis of a pattern, and the elimination of each matrix within the memory that there is.
+import { zerosBeside } from "../../heap/heap.js";
 import type { Analysis, Attempt, Backend, Inverse } from "../backend.js";
 import type { ScaledMatrix } from "../check/scaling.js";
 import { SingularMatrixError, type SystemStructure, TooLargeError } from "../solver.js";
@@ -87,7 +88,9 @@ export class MultifrontalBackend implements Backend {
       residence = spares.residence ?? newResidence(workspace, platform.shared);
       spares.residence = undefined;
     }
-    const tree = analyse(residence?.workspace ?? workspace, size, separateUncoupled(structure));
+    const tree = analyse(residence?.workspace ?? workspace, size, separateUncoupled(structure), (length) =>
+      zerosBeside(structure.pattern.columns, Int32Array, length),
+    );
     return new MultifrontalAnalysis(platform, workspace, residence, spares, structure, tree);
   }
 

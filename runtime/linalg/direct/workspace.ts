@@ -14,6 +14,8 @@ export interface Kernels {
     centroids: number,
   ): number;
   openFront(symmetric: number, size: number, entries: number, indices: number, local: number): void;
+  listIndices(delayed: number, firstPivot: number, pivots: number): void;
+  addEntries(first: number, end: number, ends: number, laters: number, values: number, shift: number): void;
   mapBlock(indices: number, size: number, delayed: number, offset: number): void;
   addColumns(values: number, size: number, symmetric: number, first: number, end: number): void;
   packBlock(block: number, pivots: number): void;
@@ -23,6 +25,8 @@ export interface Kernels {
   updateFront(...panel: [...PanelUpdate, firstColumn: number, endColumn: number]): void;
   unpackPanel(columns: number, panel: number, width: number, depth: number, firstRow: number, height: number): void;
   writeRecord(record: number, first: number, pivots: number): number;
+  scatterLoads(count: number, ...addressesAndNorms: number[]): void;
+  gatherSolutions(count: number, ...addressesAndNorms: number[]): void;
   expectLoads(count: number): void;
   substituteForward(...run: [...Records, vector: number, work: number]): void;
   substituteBack(...run: [...Records, vector: number, solution: number, work: number]): void;

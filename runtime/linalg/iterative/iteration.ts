@@ -44,7 +44,7 @@ export class Iteration {
     const plain = arena.vectors(size, definite ? 0 : system.weights);
     let taken = 0;
     const space: VectorSpace<Address> = { ...plain, create: () => (vectors[taken++] ??= plain.create()) };
-    arena.doubles(solution, size).fill(0);
+    arena.erase(solution, 8 * size);
 
     const best: number[] = [];
     const startWork = arena.work;

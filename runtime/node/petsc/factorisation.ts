@@ -91,7 +91,7 @@ export async function analyseOnRanks(ranks: Ranks, system: number, structure: Sy
         const symmetric =
           own === matrix
             ? matrix.symmetric && (exact || matrix.rowScales.every((scale) => scale > 0))
-            : findAsymmetry(own, scaling.rows, scaling.columns)?.count === 0;
+            : findAsymmetry(own, scaling.rows, scaling.columns, new Uint8Array(size)) === 0;
         return (rank) => ({ values: valueShare(rank, values, scaling), symmetric });
       };
       const [ofMatrix, ofPreconditioner] = [deal(matrix), preconditioner && deal(preconditioner)];

@@ -10,6 +10,7 @@ export interface JobScript<Context = never> {
 
 export type Letter =
   | { readonly open: number; readonly script: string; readonly context: unknown; readonly names: readonly string[] }
+  | { readonly idle: number; readonly job: number; readonly calls: readonly (readonly number[])[] }
   | { readonly close: number };
 
 /** Slots of `counters`. BELL changes whenever there is a letter or a job. */

@@ -29,6 +29,8 @@ export interface WorkerSetup {
 export interface Session {
   /** Calls a job with each list of at most 23 numbers, in any order and on any thread. Returns the results in order. */
   run(job: string, calls: readonly (readonly number[])[]): number[];
+  /** Leaves calls to one worker, for when it has no others. */
+  whenIdle(job: string, calls: readonly (readonly number[])[]): void;
   /** The workers let go of the context. */
   close(): void;
 }
@@ -55,6 +57,7 @@ export class WorkerPool {
         }
         return results;
       },
+      whenIdle: (job, calls) => this.post({ idle: session, job: names.indexOf(job), calls }, 1),
       close: () => this.post({ close: session }),
     };
   }
@@ -79,8 +82,8 @@ export class WorkerPool {
     await Promise.all(this.workers.splice(0).map(({ worker }) => worker.terminate()));
   }
 
-  private post(letter: Letter): void {
-    for (const { port } of this.workers) port.postMessage(letter);
+  private post(letter: Letter, readers = Infinity): void {
+    for (const { port } of this.workers.slice(0, readers)) port.postMessage(letter);
     this.ring();
   }
 

@@ -19,10 +19,19 @@ import type { WorkerSetup } from "./pool.js";
 const { board, port } = workerData as WorkerSetup;
 const { counters } = board;
 const sessions = new Map<number, Jobs[string][]>();
+/** The calls for idle moments, of the latest such letter alone, and the last first. */
+let idle: (() => unknown)[] = [];
 
 /** Returns whether a session has ended. */
 async function readLetter(letter: Letter): Promise<boolean> {
-  if ("close" in letter) return sessions.delete(letter.close);
+  if ("close" in letter) {
+    idle = [];
+    return sessions.delete(letter.close);
+  }
+  if ("idle" in letter) {
+    idle = letter.calls.map((list) => () => sessions.get(letter.idle)![letter.job](...list)).reverse();
+    return false;
+  }
   const script = (await import(letter.script)) as JobScript<unknown>;
   const jobs = await script.createJobs(letter.context);
   sessions.set(
@@ -51,5 +60,6 @@ for (;;) {
       Atomics.store(counters, FAILED, 1);
     }
   }
-  awaitChange(counters, BELL, bell);
+  if (idle.length > 0) idle.pop()!();
+  else awaitChange(counters, BELL, bell);
 }

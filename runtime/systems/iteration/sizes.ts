@@ -1,6 +1,6 @@
 // The sizes of a system's fields. Each field is measured alone, so that no unit or contrast can hide one.
 import type { FieldRange } from "../../linalg/solver.js";
-import { dot, maxNorm } from "../../linalg/vectors.js";
+import { dot, maxNorm, addMultiple } from "../../linalg/vectors.js";
 
 /** A field that varies by less than this share of its values is a constant. */
 const FLAT = 1e-12;
@@ -19,9 +19,16 @@ export function lengths(fields: readonly FieldRange[], vector: Float64Array): nu
 }
 
 export function difference(first: Float64Array, second: Float64Array): Float64Array {
-  const result = new Float64Array(first.length);
-  for (let row = 0; row < result.length; row++) result[row] = first[row] - second[row];
+  const result = first.slice();
+  addMultiple(result, -1, second);
   return result;
+}
+
+function fillWithMean(values: Float64Array, block: number, blockSize: number, level: Float64Array): void {
+  let sum = 0;
+  for (let row = block; row < values.length; row += blockSize) sum += values[row] - values[block];
+  const mean = values[block] + (sum * blockSize) / values.length;
+  for (let row = block; row < values.length; row += blockSize) level[row] = mean;
 }
 
 /**
@@ -32,12 +39,7 @@ export function datum(fields: readonly FieldRange[], solution: Float64Array, fir
   const levels = new Float64Array(solution.length);
   for (const { start, end, blockSize } of fields) {
     const [values, level, origin] = [solution, levels, first].map((vector) => vector.subarray(start, end));
-    for (let block = 0; block < blockSize; block++) {
-      let sum = 0;
-      for (let row = block; row < values.length; row += blockSize) sum += values[row] - values[block];
-      const mean = values[block] + (sum * blockSize) / values.length;
-      for (let row = block; row < values.length; row += blockSize) level[row] = mean;
-    }
+    for (let block = 0; block < blockSize; block++) fillWithMean(values, block, blockSize, level);
     const whole = length(values);
     if (length(difference(values, level)) > FLAT * whole) continue;
     if (length(difference(values, origin)) < whole) level.set(origin);

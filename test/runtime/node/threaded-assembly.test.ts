@@ -21,7 +21,11 @@ test.each([
     solver: { ...two, executor: { ...two.executor, leastWork: 0, hire } },
   });
   await Promise.all([one.close(), two.close()]);
-  expect(hired.some((kernel) => "outputs" in kernel) && hired.some((kernel) => "blocks" in kernel)).toBe(true);
+  // Only a matrix on facets needs a team: the others are assembled in batches.
+  const kinds = new Set(
+    hired.map((kernel) => ("blocks" in kernel ? "matrix" : "outputs" in kernel ? "integral" : "load")),
+  );
+  expect([...kinds].sort()).toEqual(["integral", "load", ...(kind === "penalty" ? ["matrix"] : [])]);
   for (const name of ["low", "high"]) expectRelative(shared.errors[name], serial.errors[name], 1e-7, name);
   expectRelative(shared.estimators.eta, serial.estimators.eta, 1e-7);
 });

@@ -1,6 +1,6 @@
 // The front being worked on: a dense matrix by columns, of which a symmetric front uses the lower triangle.
 // A contribution block is its row indices, its column indices, and then its columns (from the diagonal, if symmetric).
-import { Ints } from "./arrays";
+import { Doubles, Ints } from "./arrays";
 import { BYTES, Lanes, Reals, Scalar, SHIFT, STRIP } from "./reals";
 
 export let symmetric: bool;
@@ -31,6 +31,33 @@ export function openFront(isSymmetric: bool, frontSize: i32, entries: Reals, ind
       v128.store(to, zero);
       v128.store(to, zero, 16);
     }
+  }
+}
+
+/** The `delayed` pivots come first, and `mapBlock` lists those. Then come the front's own, and its boundary, which is in `rows`. */
+export function listIndices(delayed: i32, firstPivot: i32, pivots: i32): void {
+  const local = localIndices;
+  for (let k = 0; k < pivots; k++) rows[delayed + k] = firstPivot + k;
+  for (let index = delayed, end = size; index < end; index++) {
+    const position = rows[index];
+    columns[index] = position;
+    local[position] = index;
+  }
+}
+
+/** Sets the rows and columns of the positions [first, end), from the lists of ../entries.loops.ts. */
+export function addEntries(first: i32, end: i32, ends: Ints, laters: Ints, values: Doubles, shift: f64): void {
+  const local = localIndices;
+  const step = height;
+  // A symmetric front keeps each row as a column of its lower triangle.
+  const along = symmetric ? 1 : step;
+  for (let position = first, list = 0; position < end; position++, list += 2) {
+    const column = front.from(local[position] * step);
+    const row = symmetric ? column : front.from(local[position]);
+    let k = ends[list];
+    for (const last = ends[list + 1]; k < last; k++) row[local[laters[k]] * along] = values[k];
+    for (const last = symmetric ? k : ends[list + 2]; k < last; k++) column[local[laters[k]]] = values[k];
+    if (shift != 0) column[local[position]] += shift;
   }
 }
 

@@ -102,6 +102,21 @@ function addTotal(target: usize, sums: v128): void {
   v128.store(target, Lanes.add(v128.load(target), Lanes.total(sums)));
 }
 
+/** The processor fetches ahead only for a forward walk. The sum that this returns keeps the loads from being dropped. */
+function fetch(start: usize, end: usize, second: bool): i32 {
+  let sum = 0;
+  for (let record = start; record != end;) {
+    const pivots = <i32>load<u16>(record);
+    const triangles = <i32>load<u16>(record, 2);
+    const bytes = triangleBytes(pivots, load<i32>(record, 4));
+    const triangle = record + 8 + 2 * BYTES * pivots;
+    const wanted = triangle + (triangles == 2 && !second ? bytes : 0);
+    for (let line = wanted; line < wanted + bytes; line += 64) sum += load<i32>(line);
+    record = triangle + triangles * bytes + 8;
+  }
+  return sum;
+}
+
 /** Reads what `substituteForward` left in `vector`, and writes `solution`. */
 export function substituteBack(
   start: usize,
@@ -111,10 +126,7 @@ export function substituteBack(
   solution: usize,
   work: usize,
 ): void {
-  // The processor fetches ahead only for a forward walk. The sum keeps the loads from being dropped.
-  let touched = 0;
-  if (end - start < CACHED_BYTES) for (let line = start; line < end; line += 64) touched += load<i32>(line);
-  store<i32>(work, touched);
+  if (end - start < CACHED_BYTES) store<i32>(work, fetch(start, end, second));
   for (let record = end; record != start;) {
     record -= load<i32>(record - 8);
     const pivots = <i32>load<u16>(record);

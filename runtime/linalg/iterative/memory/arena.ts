@@ -1,16 +1,10 @@
 // A WebAssembly memory with its kernels: allocation, and the sharing of rows among threads.
+import { type Crew, fetchAhead, type FunctionTable } from "../../../heap/crew.js";
 import { advised, PAGE_BYTES } from "../../allocation.js";
 import { describeBytes } from "../../direct/workspace.js";
 import { TooLargeError } from "../../solver.js";
 import type { VectorSpace } from "../krylov.js";
-import type { Address, Kernels, KernelTable, RangeKernels } from "./kernels.js";
-
-/** Threads with instances of their own on an arena's memory. */
-export interface Crew {
-  /** Calls one kernel with each list of arguments, and returns the results. */
-  run(kernel: string, calls: readonly (readonly number[])[]): number[];
-  close(): void;
-}
+import type { Address, Kernels, RangeKernels } from "./kernels.js";
 
 export interface ArenaOptions {
   readonly module: WebAssembly.Module;
@@ -62,8 +56,20 @@ export class Arena {
 
   zeros(bytes: number): Address {
     const address = this.allocate(bytes);
-    this.bytes(address, bytes).fill(0);
+    this.erase(address, bytes);
     return address;
+  }
+
+  erase(address: Address, bytes: number): void {
+    this.run("clearBytes", bytes, bytes / 20, address);
+  }
+
+  /** Announces that at least this many bytes will be used. */
+  expect(bytes: number): void {
+    const { crew, limit } = this.options;
+    if (!crew || bytes > limit) return;
+    this.reserve(bytes);
+    fetchAhead(crew, FIRST_ADDRESS, bytes);
   }
 
   /** A copy of an array. */
@@ -134,7 +140,7 @@ export class Arena {
     this.work += work;
     const calls = bounds.slice(1).map((end, part) => [bounds[part], end, ...rest(part)]);
     if (calls.length > 1) return this.options.crew!.run(kernel, calls);
-    return [(this.kernels as unknown as KernelTable)[kernel](...calls[0])];
+    return [(this.kernels as unknown as FunctionTable)[kernel](...calls[0])];
   }
 
   /** Returns the sum of the kernel's results. */

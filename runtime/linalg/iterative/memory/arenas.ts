@@ -1,8 +1,9 @@
 // Makes an arena that suits a system's size.
+import { type Hire } from "../../../heap/crew.js";
 import { createMemory } from "../../allocation.js";
 import { decodeBinary } from "../../direct/workspace.js";
 import { plain, plainSingle, shared, sharedSingle } from "../binaries.generated.js";
-import { Arena, type Crew } from "./arena.js";
+import { Arena } from "./arena.js";
 
 /** What differs between a browser and Node. */
 export interface IterativePlatform {
@@ -15,13 +16,15 @@ export interface IterativePlatform {
   compile?(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module;
   /** Called as soon as it is known that threads will be hired. */
   prepare?(): void;
-  hire?(module: WebAssembly.Module, memory: WebAssembly.Memory): Crew;
+  readonly hire?: Hire;
   close?(): Promise<void>;
 }
 
 /** A matrix with fewer entries is done before a thread has started. */
 export const THREADED_ENTRIES = 5e5;
 const ADDRESS_SHARE = 1 / 3;
+/** Of what a method usually takes. */
+const SURE_SHARE = 0.6;
 
 const modules = new Map<string, WebAssembly.Module>();
 
@@ -37,7 +40,7 @@ export function createArena(platform: IterativePlatform, threaded: boolean, byte
     modules.set(binary, platform.compile?.(decoded) ?? new WebAssembly.Module(decoded));
   }
   const module = modules.get(binary)!;
-  return new Arena({
+  const arena = new Arena({
     module,
     memory,
     limit: Math.min(limit, platform.availableMemory()),
@@ -46,4 +49,6 @@ export function createArena(platform: IterativePlatform, threaded: boolean, byte
     crew: threads > 1 ? platform.hire!(module, memory) : undefined,
     annex: single ? createArena(platform, threaded, 0) : undefined,
   });
+  arena.expect(SURE_SHARE * bytes);
+  return arena;
 }

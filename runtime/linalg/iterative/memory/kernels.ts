@@ -5,6 +5,7 @@ export type Address = number;
 
 /** Each takes a range of rows first, and may run on several ranges at once. */
 export interface RangeKernels {
+  clearBytes: [address: Address];
   dot: [first: Address, second: Address, weights: Address];
   combine: [target: Address, own: number, factor: number, vector: Address];
   multiplyEntries: [first: Address, second: Address, product: Address];
@@ -19,6 +20,7 @@ export interface RangeKernels {
   findThresholds: [matrix: Address, share: number, thresholds: Address];
   invertCells: [work: Address, cells: Address, matrix: Address, assembled: Address, factor: number, inverses: Address];
   invertBlocks: [work: Address, firsts: Address, matrix: Address, scales: Address, inverses: Address];
+  solveCells: [size: number, inverses: Address, load: Address, solution: Address];
   toCopies: [cells: Address, vector: Address, copies: Address];
   fromCopies: [cells: Address, inverses: Address, copies: Address, vector: Address];
 }
@@ -44,6 +46,7 @@ export interface RowKernels {
   smoothMotions: [matrix: Address, tentative: Address, inverses: Address, damping: number];
   smoothConstants: [matrix: Address, thresholds: Address, aggregates: Address, damping: number];
   constrainCopies: [cells: Address, matrix: Address];
+  reduceCells: [size: number, constraints: Address, inverses: Address, loads: Address];
   loadCopies: [cells: Address, matrix: Address];
 }
 
@@ -75,5 +78,3 @@ export interface Kernels {
   findCopies(cells: Address, count: number): number;
   largestScaled(count: number, vector: Address, weights: Address): number;
 }
-
-export type KernelTable = Readonly<Record<string, (...numbers: number[]) => number>>;

@@ -59,7 +59,7 @@ export function viewRows(arena: Arena, { count, entries, starts, columns, values
 export function allocateAccumulator(arena: Arena, width: number): Address {
   const address = arena.allocate(64 + 16 * (width + 1));
   const [sums, marks, list] = [0, 8, 12].map((bytes) => address + 64 + bytes * (width + 1));
-  arena.bytes(sums, list - sums).fill(0);
+  arena.erase(sums, list - sums);
   arena.ints(address, 3).set([sums, marks, list]);
   return address;
 }

@@ -90,8 +90,8 @@ function hybridised(
   cellMatrices: CellMatrices,
 ): Method {
   return {
-    work: total(pattern, 80, 400) + cellMatrices.work,
-    bytes: total(pattern, 45, 200),
+    work: total(pattern, 60, 320) + cellMatrices.work,
+    bytes: total(pattern, 38, 180),
     dependable: true,
     prepare(arena, matrix) {
       const layout = placeFields(matrix, groups.flat());

@@ -6,7 +6,6 @@ import type { Arena } from "../memory/arena.js";
 import type { Address } from "../memory/kernels.js";
 import {
   addRows,
-  allocateRows,
   applyRows,
   buildRows,
   extractRows,
@@ -115,7 +114,7 @@ export function hybridise(
   const { cells, count, size } = describeCells(arena, [flux, ...discontinuous], matrix.count, kept.end);
   const copies = count * size;
 
-  const inverses = allocateRows(arena, copies, copies, copies * size);
+  const inverses = arena.allocate(arena.valueBytes * copies * size);
   const work = copies * size * (8 + size);
   const bounds = arena.divide(count, work);
   const scratch = bounds.slice(1).map(() => arena.allocate(8 * size * (size + 3)));
@@ -129,7 +128,7 @@ export function hybridise(
     matrix.address,
     shares,
     flux.factor,
-    inverses.address,
+    inverses,
   ]);
   requirePivots(pivots);
   arena.free(shares, ...scratch);
@@ -147,11 +146,18 @@ export function hybridise(
   const direct = placeLast(arena, own, kept.end);
   freeRows(arena, matrix, own);
   const rowLength = 2 * unknownsOfCell(flux) + 2 * global.length;
-  let reduced = multiplyRows(arena, [constraints, inverses, loads], rowLength);
+  const product = {
+    count: kept.end,
+    width: kept.end,
+    entries: kept.end * rowLength,
+    work: 8 * constraints.entries * size,
+  };
+  const factors = [constraints.address, inverses, loads.address] as const;
+  let reduced = buildRows(arena, { ...product, accumulators: [kept.end] }, "reduceCells", size, ...factors);
   if (direct) {
-    const product = reduced;
-    reduced = addRows(arena, product, -1, direct);
-    freeRows(arena, product, direct);
+    const first = reduced;
+    reduced = addRows(arena, first, -1, direct);
+    freeRows(arena, first, direct);
   }
 
   const globalCount = global.reduce((sum, { start, end }) => sum + end - start, 0);
@@ -160,19 +166,20 @@ export function hybridise(
   );
   const [load, solution] = [arena.allocate(8 * copies), arena.allocate(8 * copies)];
   const [keptSpace, offset] = [arena.vectors(kept.end - kept.start), 8 * kept.start];
+  const solveCells = (): number => arena.run("solveCells", count, copies * size, size, inverses, load, solution);
   return {
     ...system,
     reduction: {
       reduce(whole, target) {
         arena.run("toCopies", copies, 2 * copies, cells, whole, load);
-        applyRows(arena, inverses, load, solution);
+        solveCells();
         applyRows(arena, constraints, solution, target);
         keptSpace.combine(target + offset, 1, -1, whole + offset);
       },
       expand(multipliers, whole) {
         applyRows(arena, loads, multipliers, load, -1, load);
-        applyRows(arena, inverses, load, solution);
-        arena.run("fromCopies", matrix.count, 5 * matrix.count, cells, inverses.address, solution, whole);
+        solveCells();
+        arena.run("fromCopies", matrix.count, 5 * matrix.count, cells, inverses, solution, whole);
         keptSpace.combine(whole + offset, 0, 1, multipliers + offset);
       },
     },

@@ -2,7 +2,7 @@
 // cells may share first. A copy is a place in that list. Unknowns from `keptStart` to `keptEnd` belong to no cell.
 import { Doubles, Ints } from "../../direct/wasm/arrays";
 import { invertDense } from "./dense";
-import { Output, Rows } from "./rows";
+import { Accumulator, Output, Reals, Rows } from "./rows";
 
 @unmanaged
 class Cells {
@@ -93,7 +93,7 @@ function equilibrate(local: Doubles, size: i32, fluxes: i32, rowScales: Doubles,
 }
 
 /**
- * Writes the inverses of the cells' matrices as full blocks on the diagonal. `work` holds size × (size + 3) doubles.
+ * Writes the inverses of the cells' matrices, one after another. `work` holds size × (size + 3) doubles.
  * Returns the smallest scaled pivot, or 0 if the cells are coupled in another way than by their fluxes.
  */
 export function invertCells(
@@ -104,7 +104,7 @@ export function invertCells(
   matrix: Rows,
   assembled: Doubles,
   factor: f64,
-  inverses: Rows,
+  inverses: Reals,
 ): f64 {
   const size = cells.size;
   const rowScales = work.from(size * size);
@@ -116,11 +116,7 @@ export function invertCells(
     equilibrate(work, size, cells.fluxes, rowScales, columnScales);
     smallest = min(smallest, invertDense(work, size, integers));
     for (let i = 0, at = cell * size * size; i < size; i++) {
-      for (let j = 0; j < size; j++) {
-        inverses.columns[at] = cell * size + j;
-        inverses.values[at++] = columnScales[i] * work[i * size + j] * rowScales[j];
-      }
-      inverses.starts[cell * size + i + 1] = at;
+      for (let j = 0; j < size; j++) inverses[at++] = columnScales[i] * work[i * size + j] * rowScales[j];
     }
   }
   return smallest;
@@ -172,6 +168,42 @@ export function loadCopies(start: i32, end: i32, output: Output, cells: Cells, m
   return at;
 }
 
+/** Constraints × inverses × loads. */
+export function reduceCells(
+  start: i32,
+  end: i32,
+  output: Output,
+  sum: Accumulator,
+  size: i32,
+  constraints: Rows,
+  inverses: Reals,
+  loads: Rows,
+): i32 {
+  let at = output.first;
+  for (let row = start; row < end && at >= 0; row++) {
+    let length = 0;
+    for (let entry = constraints.starts[row], last = constraints.starts[row + 1]; entry < last; entry++) {
+      const copy = constraints.columns[entry];
+      const first = copy - <i32>(<u32>copy % <u32>size);
+      const factor = constraints.values[entry];
+      for (let j = 0; j < size; j++)
+        length = sum.add(length, row + 1, factor * inverses[copy * size + j], loads, first + j);
+    }
+    at = sum.flush(length, output, at, row);
+  }
+  return at;
+}
+
+export function solveCells(start: i32, end: i32, size: i32, inverses: Reals, load: Doubles, solution: Doubles): void {
+  for (let first = start * size; first < end * size; first += size) {
+    for (let copy = first; copy < first + size; copy++) {
+      let sum: f64 = 0;
+      for (let j = 0; j < size; j++) sum += inverses[copy * size + j] * load[first + j];
+      solution[copy] = sum;
+    }
+  }
+}
+
 /** Gives the entries of a vector to their first copies. The other copies are zeros. */
 export function toCopies(start: i32, end: i32, cells: Cells, vector: Doubles, copies: Doubles): void {
   for (let copy = start; copy < end; copy++) {
@@ -184,7 +216,14 @@ export function toCopies(start: i32, end: i32, cells: Cells, vector: Doubles, co
  * Takes each unknown of a cell from one of its copies: from the cell that resists the flux more. In the other it is a
  * small difference of large terms.
  */
-export function fromCopies(start: i32, end: i32, cells: Cells, inverses: Rows, copies: Doubles, vector: Doubles): void {
+export function fromCopies(
+  start: i32,
+  end: i32,
+  cells: Cells,
+  inverses: Reals,
+  copies: Doubles,
+  vector: Doubles,
+): void {
   const size = cells.size;
   for (let unknown = start; unknown < end; unknown++) {
     const first = cells.firsts[unknown];
@@ -192,7 +231,7 @@ export function fromCopies(start: i32, end: i32, cells: Cells, inverses: Rows, c
     if (first < 0) continue;
     vector[unknown] = copies[first];
     if (second < 0) continue;
-    const own = abs(inverses.values[first * size + (first % size)]);
-    if (4 * abs(inverses.values[second * size + (second % size)]) < own) vector[unknown] = copies[second];
+    const own = abs(inverses[first * size + (first % size)]);
+    if (4 * abs(inverses[second * size + (second % size)]) < own) vector[unknown] = copies[second];
   }
 }

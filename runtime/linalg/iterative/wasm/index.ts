@@ -1,4 +1,5 @@
 // What the WebAssembly module exports; ../memory/kernels.ts declares the same functions for TypeScript.
+export * from "../../../heap/wasm/pages";
 export * from "./aggregation";
 export * from "./blocks";
 export * from "./cells";

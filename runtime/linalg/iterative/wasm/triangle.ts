@@ -99,8 +99,30 @@ export function multiplyTriangle(start: i32, end: i32, lower: Rows, upper: Reals
   const values = lower.values;
   for (let row = start, first = starts[start]; row < end; row++) {
     const last = starts[row + 1] - 1;
-    y[row] = 2 * values[last] * x[row] + values.gather(columns, first, last, x);
-    upper.scatter(columns, first, last, x[row], y);
+    const own = x[row];
+    let sum = 2 * values[last] * own;
+    if (values != upper) {
+      sum += values.gather(columns, first, last, x);
+      upper.scatter(columns, first, last, own, y);
+    } else {
+      // An entry is read once for both of its uses.
+      let entry = first;
+      for (; entry + 1 < last; entry += 2) {
+        const early = load<i32>(columns.at(entry));
+        const late = load<i32>(columns.at(entry), 4);
+        const pair = values.from(entry);
+        const earlyValue = pair[0];
+        const lateValue = pair[1];
+        sum += earlyValue * x[early] + lateValue * x[late];
+        y.add(early, own * earlyValue);
+        y.add(late, own * lateValue);
+      }
+      if (entry < last) {
+        sum += values[entry] * x[columns[entry]];
+        y.add(columns[entry], own * values[entry]);
+      }
+    }
+    y[row] = sum;
     first = last + 1;
   }
 }

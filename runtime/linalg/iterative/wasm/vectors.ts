@@ -60,3 +60,7 @@ export function largestScaled(count: i32, vector: Doubles, weights: Doubles): f6
     if (vector[k] * vector[k] > largest * weights[k]) largest = (vector[k] * vector[k]) / weights[k];
   return sqrt(largest);
 }
+
+export function clearBytes(start: usize, end: usize, address: usize): void {
+  memory.fill(address + start, 0, end - start);
+}
