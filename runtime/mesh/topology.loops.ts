@@ -78,12 +78,10 @@ export function emptyBuckets(
   }
 }
 
-/** Going backwards, each half-facet takes the first place and moves what was there to the second. */
 export function pairHalves(halfCount: int, ofCells: Ints, facetCount: int, halves: IntsOut): void {
-  for (let facet = 0; facet < facetCount; facet++) halves[2 * facet] = -1;
-  for (let half = halfCount - 1; half >= 0; half--) {
+  for (let slot = 0; slot < 2 * facetCount; slot++) halves[slot] = -1;
+  for (let half = 0; half < halfCount; half++) {
     const slot = 2 * ofCells[half];
-    halves[slot + 1] = halves[slot];
-    halves[slot] = half;
+    halves[halves[slot] < 0 ? slot : slot + 1] = half;
   }
 }
