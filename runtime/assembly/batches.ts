@@ -9,6 +9,8 @@ const FACTORS_PER_RUN = 2 ** 14;
 const LARGEST_TABLE = 2 ** 16;
 /** Fewer cells do not repay the laying out of the tables. */
 const LEAST_CELLS = 200;
+/** At a time, so that threads of unequal speed end together. */
+const RUNS_PER_THREAD = 4;
 
 const inFours = (count: number): number => 4 * Math.ceil(count / 4);
 
@@ -82,9 +84,10 @@ export class Batches {
     return laid && laid.every((own) => own !== undefined) ? new Batches(binding, laid) : undefined;
   }
 
-  /** The multiplications of one run over all cells. */
-  get work(): number {
-    return this.binding.count * this.laid.reduce((sum, { table }) => sum + table.length, 0);
+  /** Whether the products repay the dealing of ranges into rounds, and outweigh the factors, which one thread computes. */
+  get isWorthSharing(): boolean {
+    const each = this.laid.reduce((sum, { table }) => sum + table.length, 0);
+    return each > 40 * this.stride && each * this.binding.count > 2e7;
   }
 
   /**
@@ -107,7 +110,7 @@ export class Batches {
     });
   }
 
-  /** Writes the records into the heap, and gives each thread the memory for a run. */
+  /** Writes the records into the heap, and sets aside memory for the runs. */
   private describe(heap: Heap, target: Float64Array): Plan | undefined {
     const { binding, laid, runLength, stride } = this;
     const { kernel, input, sources } = binding;
@@ -142,7 +145,10 @@ export class Batches {
       return [...common, shift, 0, firsts.byteOffset, steps.byteOffset, steps.BYTES_PER_ELEMENT];
     });
     const rest = [8 * stride, 8 * results, hold(Int32Array.from(records)), products.length, target.byteOffset];
-    const memories = Array.from({ length: heap.threads }, () => heap.take(Float64Array, length)?.fill(0));
+    const memories = Array.from(
+      { length: heap.threads > 1 && this.isWorthSharing ? RUNS_PER_THREAD * heap.threads : 1 },
+      () => heap.take(Float64Array, length)?.fill(0),
+    );
     if ([...held, ...memories].includes(undefined)) return undefined;
     const inputs = memories.map((factors) => ({ ...input, factors: factors!, factorStride: stride, probing: false }));
     return { nodes, inputs, rest };
@@ -157,8 +163,8 @@ export class Batches {
     const { kernel, batch } = this.binding;
     const waiting = round.map(([start, end]) => ({ start, end }));
     while (waiting.length > 0) {
-      const calls = waiting.slice(0, inputs.length).map((range, thread) => {
-        const [input, { start }] = [inputs[thread], range];
+      const calls = waiting.slice(0, inputs.length).map((range, slot) => {
+        const [input, { start }] = [inputs[slot], range];
         const end = (range.start = Math.min(range.end, start + this.runLength, start - (start % batch) + batch));
         if (end === range.end) waiting.splice(waiting.indexOf(range), 1);
         compute(input, start, end);
@@ -177,7 +183,7 @@ export class Batches {
 interface Plan {
   /** Where a run's memory has the nodes of each test function, in bytes. */
   readonly nodes: readonly { readonly access: number; readonly size: number; readonly first: number }[];
-  /** For each thread, with the run's memory for `factors`. */
+  /** For each run that is added at once, with its memory for `factors`. */
   readonly inputs: readonly KernelInput[];
   /** The last arguments of `addProducts`. */
   readonly rest: readonly number[];

@@ -9,8 +9,6 @@ import { executorFor, inRounds } from "./executor.js";
 import { adaptRules, type Monitor } from "./quadrature/adapt.js";
 
 const LARGEST_STORE = 2 ** 27;
-/** Fewer multiplications do not repay the dealing of ranges into rounds. */
-const SHARED_PRODUCTS = 2e7;
 
 /** Integrates each of the data on its own. */
 function monitorOf(data: Binding<PointKernel>): Monitor {
@@ -105,7 +103,7 @@ export class KernelData {
     const heap = heapOf(target);
     const batches = heap && (this.batched ??= Batches.of(binding) ?? false);
     if (!batches) return false;
-    const shared = heap.threads > 1 && batches.work > SHARED_PRODUCTS ? this.sharedRounds : undefined;
+    const shared = heap.threads > 1 && batches.isWorthSharing ? this.sharedRounds : undefined;
     let done = 0;
     return batches.add(target, shared ?? this.usualRanges.map((range) => [range]), (input, start, end) => {
       if (data) input.store = this.values(data, start, end);
