@@ -1,4 +1,5 @@
-// `npm run bench:sizes [-- WORD...]`: the sizes that papers publish, and how time and memory grow with size.
+// `npm run bench:sizes [-- WORD...]`: the sizes that papers publish, how time and memory grow with size, and what the
+// choice of solver costs where multigrid is in trouble.
 // A run is made if its title holds every word. The largest needs 24 GiB.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -61,10 +62,11 @@ table(
     ["2D Darcy, adaptive", example("darcy-porosity/disc-adaptive"), ["--max-unknowns", "1500000"]],
     ["3D Darcy, n = 64", example("darcy-porosity/cube"), once("m=64")],
     ["3D Navier-Stokes, n = 28", example("navier-stokes/cube"), once("m=28")],
-    ["3D Poisson, P2, n = 136", model("P2", "3D"), once("m=136")],
+    ["3D Poisson, P2, n = 136", model("P2", "3D"), once("m=136"), cases.find(({ name }) => name === "rt0-3d").size],
   ].filter(([title]) => wanted(`large ${title}`)),
-  (file, options) => {
-    const { unknowns, iterations, seconds, process: whole, peak } = weakform(file, options);
+  (file, options, size) => {
+    const { unknowns, iterations, seconds, process: whole, peak, outputs } = weakform(file, options);
+    if (size && !(Math.abs(outputs.size / size - 1) < 1e-6)) throw new Error(`\nsize is ${outputs.size}, not ${size}`);
     const times = [...phases.map((phase) => seconds[phase]), whole].map(figure);
     return [unknowns.toLocaleString("en"), iterations, ...times, peak.toFixed(1)];
   },
@@ -120,5 +122,47 @@ table(
       (each) => Math.min(...[1, 2, 3].map(() => weakform(each, ["--threads", "1"]).seconds.solve)),
     );
     return [figure(plain), figure(withMean), `${(100 * (withMean / plain - 1)).toFixed(0)}%`];
+  },
+);
+
+const inclusion = (value) => `a = conditional(max(abs(x[0] - 0.5), abs(x[1] - 0.5)) < 0.25, ${value}, 1)\n`;
+const withTerm = (term) => poisson(2).replace("*dx ==", `*dx + ${term}*v*dx ==`);
+const diffusion = (value) =>
+  inclusion(value) + poisson(2).replace("equation ", "equation a*").replace("*dx", "*dx(degree=2)");
+const darcy = (value) =>
+  inclusion(value) + equations["mixed Poisson"].replace("(dot", "(a*dot").replace("*dx", "*dx(degree=2)");
+const graded = (mesh) =>
+  `mapped(${mesh}, grade)\ngrade(y) = [y[0]^4, y[1]^4${mesh === meshes["3D"] ? ", y[2]^4" : ""}]`;
+const curlCurl = "unknown u in Nedelec(0) test v\nequation (dot(curl(u), curl(v)) + dot(u, v))*dx == x[0]*v[1]*dx";
+
+table(
+  "Solve seconds of the default / of the direct solver, on one thread, best of three",
+  ["problem", "smaller", "larger"],
+  [
+    ["a contrast of 1e8", meshes["3D"], diffusion(1e8), 12, 20],
+    ["a contrast of 1e-8", meshes["3D"], diffusion(1e-8), 12, 20],
+    ["a contrast of 1e8, 2D", meshes["2D"], diffusion(1e8), 200, 400],
+    ["Darcy flow at 1e8", meshes["3D"], darcy(1e8), 16, 28],
+    ["Darcy flow at 1e8, 2D", meshes["2D"], darcy(1e8), 200, 400],
+    ["a graded mesh", graded(meshes["3D"]), poisson(2), 12, 20],
+    ["a graded mesh, 2D", graded(meshes["2D"]), poisson(2), 200, 400],
+    ["Darcy flow on a graded mesh", graded(meshes["3D"]), equations["mixed Poisson"], 16, 28],
+    ["Darcy flow on a graded mesh, 2D", graded(meshes["2D"]), equations["mixed Poisson"], 200, 400],
+    ["Poisson's ratio 0.4999", meshes["3D"], equations.elasticity.replace("1.5", "9998"), 10, 14],
+    ["convection", meshes["3D"], withTerm("1000*grad(u)[0]"), 12, 18],
+    ["Helmholtz", meshes["3D"], withTerm("(-900*u)"), 12, 20],
+    ["Helmholtz, 2D", meshes["2D"], withTerm("(-900*u)"), 200, 400],
+    ["curl-curl", meshes["3D"], curlCurl, 12, 20],
+  ].filter(([title]) => wanted(`choice ${title}`)),
+  (mesh, equation, ...sizes) => {
+    const file = written(`param m = 2\nmesh ${mesh}\n${equation}\noutput size = L2(u)\n`);
+    return sizes.map((cells) => {
+      const run = (solver) => weakform(file, ["--threads", "1", "--solver", solver, "--set", `m=${cells}`]);
+      const rounds = [1, 2, 3].map(() => [run("embedded"), run("direct")]);
+      const [[chosen, direct]] = rounds;
+      if (!(Math.abs(chosen.outputs.size / direct.outputs.size - 1) < 1e-7)) throw new Error("\nthe solvers disagree");
+      const [own, other] = [0, 1].map((side) => Math.min(...rounds.map((both) => both[side].seconds.solve)));
+      return `${chosen.linear.method}: ${figure(own)} / ${figure(other)} = **${(own / other).toFixed(2)}**`;
+    });
   },
 );
