@@ -60,7 +60,7 @@ for (const [room, variants] of Object.entries(VARIANTS)) {
 /** The loops as AssemblyScript, and the signature of each, as runtime/heap/compiled.ts reads it. */
 function translateLoops(files) {
   const [texts, signatures] = [{}, {}];
-  const letter = (type) => ({ Steps: "s", StepsOut: "S" })[type] ?? (type.endsWith("Out") ? "o" : "-");
+  const letter = (type) => (/^[a-z]/.test(type) ? "-" : type.endsWith("Out") ? type[0] : type[0].toLowerCase());
   const translate = (whole, name, parameters) => {
     if (name in signatures) throw new Error(`two loops are named ${name}`);
     signatures[name] = [...parameters.matchAll(/: (\w+)/g)].map(([, type]) => letter(type)).join("");

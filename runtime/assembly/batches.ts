@@ -4,9 +4,10 @@ import type { KernelInput, MatrixKernel, Product, VectorKernel } from "../contra
 import { type Heap, heapOf } from "../heap/heap.js";
 import type { Binding, Range } from "./binding.js";
 
-/** The factors of a run of cells, and the tables of one block, must stay in the cache. */
+/** The factors of a run of cells must stay in the cache. */
 const FACTORS_PER_RUN = 2 ** 14;
-const LARGEST_TABLE = 2 ** 16;
+/** Of all tables together. A kernel that sums along the axes overtakes them much sooner. */
+const MOST_ENTRIES = { usually: 2 ** 21, besideLines: 2 ** 17 };
 /** Fewer cells do not repay the laying out of the tables. */
 const LEAST_CELLS = 200;
 /** At a time, so that threads of unequal speed end together. */
@@ -21,10 +22,11 @@ interface Laid {
   readonly sizes: readonly [rows: number, columns: number];
 }
 
-/** Undefined if the table would be too large. The kernel's own way then takes fewer operations. */
+/** Undefined if the table would have more entries than there is `room` for. */
 function layOut(
   { kernel, input, sources }: Binding<VectorKernel>,
   { accesses, tensor, terms }: Product,
+  room: number,
 ): Laid | undefined {
   const { pointCount, tables, tensors } = input;
   const { factorsPerPoint = 0 } = kernel;
@@ -35,7 +37,7 @@ function layOut(
   const fixed = tensor ? tensors[tensor[0]].length / entries : 0;
   const factors = [...new Set(terms.map(([factor]) => factor))];
   const depth = fixed + pointCount * factors.length;
-  if (depth * entries > LARGEST_TABLE) return undefined;
+  if (depth * entries > room) return undefined;
   const [places, table] = [new Int32Array(depth), new Float64Array(depth * inFours(entries))];
   const at = (entry: number, k: number): number => 4 * ((entry >> 2) * depth + k) + (entry & 3);
   for (let k = 0; k < fixed; k++) {
@@ -80,8 +82,17 @@ export class Batches {
 
   /** Undefined if the kernel must do all the work itself. */
   static of(binding: Binding<VectorKernel>): Batches | undefined {
-    const laid = binding.count >= LEAST_CELLS && binding.kernel.products?.map((product) => layOut(binding, product));
-    return laid && laid.every((own) => own !== undefined) ? new Batches(binding, laid) : undefined;
+    const { kernel, input, count } = binding;
+    if (!kernel.products || count < LEAST_CELLS) return undefined;
+    const laid: Laid[] = [];
+    let room = input.lines.length > 0 ? MOST_ENTRIES.besideLines : MOST_ENTRIES.usually;
+    for (const product of kernel.products) {
+      const next = layOut(binding, product, room);
+      if (!next) return undefined;
+      laid.push(next);
+      room -= next.table.length;
+    }
+    return new Batches(binding, laid);
   }
 
   /** Whether the products repay the dealing of ranges into rounds, and outweigh the factors, which one thread computes. */

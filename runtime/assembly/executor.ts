@@ -2,8 +2,9 @@
 import type { Kernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "../contract.js";
 import { compiled } from "../heap/compiled.js";
 import { type Hire } from "../heap/crew.js";
-import { openStore, type Store } from "../heap/heap.js";
+import { openStore, type Store, plainStore } from "../heap/heap.js";
 import { advised } from "../linalg/allocation.js";
+import { type LinearSolver } from "../linalg/solver.js";
 import type { Binding, Range } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import * as executorLoops from "./executor.loops.js";
@@ -54,9 +55,10 @@ export const allocate = ({ options }: Discretisation, bytes: number): ArrayBuffe
 const THREADED_BYTES = 2 ** 24;
 
 /** For the arrays of a system with about this many bytes. */
-export function storeFor(discretisation: Discretisation, bytes: number): Store {
-  const team = bytes >= THREADED_BYTES ? discretisation.options.solver?.executor : undefined;
-  return openStore(bytes, (length) => allocate(discretisation, length), team);
+export function storeFor(discretisation: Discretisation, solver: LinearSolver, bytes: number): Store {
+  const outside = (length: number): ArrayBufferLike => allocate(discretisation, length);
+  if (!solver.takesViews) return plainStore(outside);
+  return openStore(bytes, outside, bytes >= THREADED_BYTES ? solver.executor : undefined);
 }
 
 /** The executor, if the work is worth sharing. That goes by a count and not by the clock, so that runs repeat exactly. */

@@ -29,16 +29,27 @@ function heapFor(list: readonly unknown[]): Heap | undefined {
     : undefined;
 }
 
-/** Undefined if the copies do not fit. A signature has a letter for each parameter: o and S are written, s and S are steps. */
+/** A signature has the initial of each array's type, in capitals if it is written. */
+const KINDS: Readonly<Record<string, readonly unknown[]>> = {
+  b: [Int8Array, Uint8Array],
+  i: [Int32Array],
+  d: [Float64Array],
+  s: [Uint8Array, Uint16Array, Int32Array],
+};
+
+/** Undefined if the copies do not fit, or an array is of a kind that only JavaScript would read rightly. */
 function runInHeap(heap: Heap, name: string, calls: readonly (readonly Argument[])[]): number[] | undefined {
   const signature = signatures[name];
+  const fits = (value: Argument, place: number): boolean =>
+    !isArray(value) || KINDS[signature[place].toLowerCase()].includes(value.constructor);
+  if (!calls[0].every(fits)) return undefined;
   const copies = new Map<NumberArray, NumberArray | undefined>();
   const written = new Set<NumberArray>();
   const addressOf = (value: Argument, place: number): number => {
     if (!isArray(value)) return Number(value);
     if (heapOf(value) === heap) return value.byteOffset;
     if (!copies.has(value)) copies.set(value, heap.copy(value));
-    if ("oS".includes(signature[place])) written.add(value);
+    if ("BIDS".includes(signature[place])) written.add(value);
     return copies.get(value)?.byteOffset ?? NaN;
   };
   const lists = calls.map((list) => list.map(addressOf));

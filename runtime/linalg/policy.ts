@@ -25,6 +25,7 @@ const MANY_LOADS = 30;
 /** The last back end takes every system. */
 export function checkedSolver(backends: readonly Backend[]): LinearSolver {
   return {
+    takesViews: true,
     async analyse(structure) {
       const factorisation = new CheckedFactorisation(backends, structure);
       await factorisation.nextBackend();

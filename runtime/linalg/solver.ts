@@ -109,6 +109,8 @@ export interface LinearSolver {
   analyse(structure: SystemStructure): Promise<Factorisation>;
   /** Takes the systems that are not the file's equations, such as projections. By default, an embedded solver. */
   readonly auxiliary?: LinearSolver;
+  /** @internal Whether the arrays that it is given may be parts of one shared buffer. */
+  readonly takesViews?: boolean;
   /** @internal Lends its threads to assembly. */
   readonly executor?: Executor;
   /** Ends its threads or processes. */

@@ -1,6 +1,10 @@
 // Takes the unknowns that Dirichlet conditions fix out of a matrix.
+import { compiled, inRanges, total } from "../heap/compiled.js";
 import type { FieldRange } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
+import * as fixedRowLoops from "./fixed-rows.loops.js";
+
+const { markRowsNearFixed } = compiled(fixedRowLoops);
 
 const IDLE_SHARE = 1e-13;
 
@@ -12,9 +16,11 @@ export class FixedEntries {
   private readonly held: Float64Array;
 
   constructor({ size, rowStarts, columns }: SparsityPattern, fixed: Uint8Array) {
-    const [rows, entries, ones] = [new Int32Array(size), new Int32Array(rowStarts[size]), [] as number[]];
+    const near = new Uint8Array(size);
+    const bound = total(inRanges(markRowsNearFixed, size, rowStarts[size], rowStarts, columns, fixed, near));
+    const [rows, entries, ones] = [new Int32Array(size), new Int32Array(bound), [] as number[]];
     let [rowCount, count] = [0, 0];
-    for (let row = 0; row < size; row++) {
+    for (let row = near.indexOf(1); row >= 0; row = near.indexOf(1, row + 1)) {
       const [own, before] = [fixed[row], count];
       for (let entry = rowStarts[row], end = rowStarts[row + 1]; entry < end; entry++) {
         if ((own | fixed[columns[entry]]) === 0) continue;

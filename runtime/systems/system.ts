@@ -83,7 +83,7 @@ export class System {
       jacobian: new Assembler(state, jacobian, starts),
     };
     this.preconditioner = new Assembler(state, descriptor.preconditioner, starts);
-    const store = (this.store = storeFor(discretisation, 8 * localEntries(this.matrixBindings)));
+    const store = (this.store = storeFor(discretisation, solver, 8 * localEntries(this.matrixBindings)));
     const conditioned = dirichlet.map(({ field }) => field);
     this.pattern = buildPattern(discretisation, unknowns, this.matrixBindings, conditioned, store);
     this.updateLoad = bindLoad(state, descriptor, store);
