@@ -1,7 +1,7 @@
 // Runs the functions of a *.loops.ts file as WebAssembly, which is several times as quick, where there is a heap to do
 // it in. Arrays from elsewhere are copied in and out. Otherwise the same source runs as JavaScript, to the same result.
 import { signatures } from "./signatures.generated.js";
-import { type Heap, heapOf, latestHeap, type NumberArray, hasHeaps } from "./heap.js";
+import { hasHeaps, type Heap, heapOf, latestHeap, type NumberArray } from "./heap.js";
 
 type Argument = number | boolean | Readonly<NumberArray>;
 type Loop = (...list: never[]) => number | void;
@@ -9,7 +9,7 @@ type RangeLoop<Rest extends unknown[]> = (start: number, end: number, ...rest: R
 
 /** A loop over shorter arrays is not worth their copying. */
 const LEAST_COPIED_BYTES = 2 ** 16;
-/** Copies may take this much, or half of what the heap holds. */
+/** Copies may always take this much. Beyond it, they may at most double what the heap has touched. */
 const COPIED_BYTES = 2 ** 26;
 /** In nanoseconds. Less is not worth handing to another thread. */
 const WORK_PER_PART = 5e4;
@@ -24,7 +24,8 @@ function heapFor(list: readonly unknown[]): Heap | undefined {
   const heap = own ?? latestHeap();
   if (!heap) return undefined;
   const copied = arrays.reduce((sum, array) => sum + (heapOf(array) === heap ? 0 : array.byteLength), 0);
-  return (own || copied > LEAST_COPIED_BYTES) && copied <= Math.max(COPIED_BYTES, heap.usedBytes / 2)
+  return (own || copied > LEAST_COPIED_BYTES) &&
+    copied <= Math.max(COPIED_BYTES, 2 * heap.touchedBytes - heap.usedBytes)
     ? heap
     : undefined;
 }

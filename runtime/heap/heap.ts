@@ -92,6 +92,10 @@ export class Heap implements Store {
     if (this.reserve(bytes)) fetchAhead(this.crew, this.touched, bytes);
   }
 
+  get touchedBytes(): number {
+    return this.touched - FIRST_ADDRESS;
+  }
+
   get usedBytes(): number {
     return this.top - FIRST_ADDRESS;
   }

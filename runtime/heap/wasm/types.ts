@@ -1,4 +1,4 @@
-// What ../types.ts declares, for AssemblyScript.
+// What ../types.ts declares, for AssemblyScript. Bytes are read with a sign, so they must stay below 128.
 
 @unmanaged
 class Numbers<Stored, Value> {

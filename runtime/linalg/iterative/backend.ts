@@ -75,8 +75,9 @@ class IterativeAnalysis implements Analysis {
     if (failures > 0) methods.shift();
     if (failures === 0 && !budget.allows("matrices", this.arena?.work ?? 0)) return undefined;
     for (; budget.admits(methods[0].work, matrix.symmetric); methods.shift()) {
-      const { work: usual, dependable } = methods[0];
-      if (!budget.risks(usual) && !(dependable && matrix.symmetric && !hasContrast(matrix, this.given.fields))) break;
+      const isDependable = (): boolean =>
+        matrix.symmetric && methods[0].isDependable?.(matrix) === true && !hasContrast(matrix, this.given.fields);
+      if (!budget.risks(methods[0].work) && !isDependable()) break;
       const given = await givenPreconditioner(this.given, matrix);
       try {
         const arena = (this.arena ??= this.createArena());

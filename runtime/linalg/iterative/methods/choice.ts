@@ -11,7 +11,15 @@ import { blockTriangle } from "./blocks.js";
 import { withBorder } from "./border.js";
 import { condense } from "./condensation.js";
 import { hybridise } from "./hybridisation.js";
-import { copyMatrix, type DescribedField, diagonalSign, type PlacedField, placeFields, planFor } from "./layout.js";
+import {
+  copyMatrix,
+  type DescribedField,
+  diagonalSign,
+  type PlacedField,
+  placeFields,
+  planFor,
+  opposesConstants,
+} from "./layout.js";
 import { findLocalUnknowns, LARGEST_CELL, type LocalUnknowns, sizeOf } from "./local-unknowns.js";
 import type { Method } from "./method.js";
 
@@ -55,7 +63,7 @@ function directly(pattern: SparsityPattern, fields: readonly DescribedField[]): 
   return {
     work: second ? total(pattern, 400, 8000) : total(pattern, blockSize > 1 ? 110 : 50, 650),
     bytes: second ? total(pattern, 30, 800) : alone,
-    dependable: !second && blockSize === 1,
+    isDependable: (matrix) => !second && blockSize === 1 && !opposesConstants(matrix),
     prepare(arena, matrix) {
       const { symmetric } = matrix;
       const layout = placeFields(matrix, inOrder(matrix, fields));
@@ -92,7 +100,7 @@ function hybridised(
   return {
     work: total(pattern, 60, 320) + cellMatrices.work,
     bytes: total(pattern, 38, 180),
-    dependable: true,
+    isDependable: () => true,
     prepare(arena, matrix) {
       const layout = placeFields(matrix, groups.flat());
       const [[flux], onFacets, global, discontinuous] = groups.map((group) =>

@@ -38,6 +38,20 @@ export function diagonalSign({ rowStarts, columns, values }: SparseRows, { start
   return seen === 0 ? Math.sign(alone) : 2 * Math.abs(sum) > seen ? Math.sign(sum) : 0;
 }
 
+/** Whether the sums of most rows oppose their diagonal, as a Helmholtz term makes them. Then the matrix may be indefinite. */
+export function opposesConstants({ size, rowStarts, columns, values }: SparseMatrix): boolean {
+  let balance = 0;
+  for (let row = 0; row < size; row += 1 + Math.floor(size / SAMPLED_ROWS)) {
+    let [sum, diagonal] = [0, 0];
+    for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
+      sum += values[entry];
+      if (columns[entry] === row) diagonal = values[entry];
+    }
+    balance += sum / diagonal < -1e-12 ? 1 : -1;
+  }
+  return balance > 0;
+}
+
 /** The factors are those that make the matrix symmetric, if any do, and the first field's diagonal positive. */
 export function placeFields<Field extends FieldRange>(
   matrix: ScaledMatrix,

@@ -17,8 +17,8 @@ export interface Method {
   readonly work: number;
   /** What it usually takes in double precision. */
   readonly bytes: number;
-  /** Whether it hardly ever fails on a symmetric matrix without contrasts. */
-  readonly dependable?: boolean;
+  /** Whether it hardly ever fails on such a matrix, if that is symmetric and has no contrasts. */
+  isDependable?(matrix: ScaledMatrix): boolean;
   /** May throw UnsuitableError. */
   prepare(arena: Arena, matrix: ScaledMatrix): Prepared;
 }
