@@ -18,10 +18,7 @@ function scaledVector(
   factor?: Formula,
 ): Addend {
   const { starts, size } = state.discretisation.offsets(unknowns);
-  const [assembler, vector] = [
-    new Assembler(state, kernels, starts),
-    store.zeros(Float64Array, size),
-  ];
+  const [assembler, vector] = [new Assembler(state, kernels, starts), store.zeros(Float64Array, size)];
   return async (target) => {
     const [value] = factor ? await state.formula(factor) : [1];
     if (!Number.isFinite(value)) {
@@ -35,7 +32,12 @@ function scaledVector(
 }
 
 /** The matrix has a pattern of its own, over the unknowns and the known fields: an explicit term must not widen the system's. */
-function recalledProduct(state: State, store: Store, unknowns: readonly number[], kernels: readonly MatrixKernel[]): Addend {
+function recalledProduct(
+  state: State,
+  store: Store,
+  unknowns: readonly number[],
+  kernels: readonly MatrixKernel[],
+): Addend {
   const { discretisation } = state;
   const known = new Set(kernels.flatMap(({ blocks, accesses }) => blocks.map(([, , trial]) => accesses[trial].field)));
   const fields = [...unknowns, ...known].sort((a, b) => a - b);
