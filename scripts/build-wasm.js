@@ -14,6 +14,8 @@ const variantsWith = (...options) => ({
 // With the lowest addresses unused, a constant index becomes part of the load.
 const VARIANTS = { direct: variantsWith(), iterative: variantsWith("--lowMemoryUnused") };
 
+/** All modules import it. */
+const ARRAYS = "runtime/linalg/direct/wasm/arrays.ts";
 /** These join the loops, but are no TypeScript. */
 const PAGES = "runtime/heap/wasm/pages.ts";
 const PRODUCTS = "runtime/assembly/wasm/products.ts";
@@ -49,7 +51,7 @@ for (const [room, variants] of Object.entries(VARIANTS)) {
   const files = readdirSync(folder).map((file) => `${folder}/${file}`);
   await embed(
     `runtime/linalg/${room}/binaries.generated.ts`,
-    [...files.sort(), "runtime/linalg/direct/wasm/arrays.ts", PAGES],
+    [...files.sort(), ARRAYS, PAGES],
     Object.entries(variants).map(([name, options]) => [
       `${name}: string`,
       () => compile(`${folder}/index.ts`, options),
@@ -87,6 +89,6 @@ await embed("runtime/heap/signatures.generated.ts", loopFiles, [
 ]);
 await embed(
   "runtime/heap/binaries.generated.ts",
-  [...loopFiles, PAGES, PRODUCTS, "runtime/heap/wasm/types.ts"],
+  [...loopFiles, ARRAYS, PAGES, PRODUCTS, "runtime/heap/wasm/types.ts"],
   [["shared: string", () => compile("loops.ts", ["--lowMemoryUnused", ...shared], texts)]],
 );

@@ -2,6 +2,7 @@
 // tables, which are most of the work, are made with SIMD instructions and on all threads.
 import type { KernelInput, MatrixKernel, Product, VectorKernel } from "../contract.js";
 import { type Heap, heapOf } from "../heap/heap.js";
+import { gather } from "../mesh/arrays.js";
 import type { Binding, Range } from "./binding.js";
 
 /** The factors of a run of cells must stay in the cache. */
@@ -60,10 +61,12 @@ function layOut(
 
 /** The nodes of the cells from `start` to `end`, which increase. */
 function copyNodes(nodes: Int32Array, size: number, cells: Int32Array, [start, end]: Range, to: Int32Array): void {
-  if (cells[end - 1] - cells[start] === end - 1 - start)
-    return to.set(nodes.subarray(cells[start] * size, (cells[end - 1] + 1) * size));
-  for (let entity = start, at = 0; entity < end; entity++)
-    for (let from = cells[entity] * size, last = from + size; from < last; from++) to[at++] = nodes[from];
+  const inOneRun = cells[end - 1] - cells[start] === end - 1 - start;
+  to.set(
+    inOneRun
+      ? nodes.subarray(cells[start] * size, (cells[end - 1] + 1) * size)
+      : gather(nodes, cells.subarray(start, end), size),
+  );
 }
 
 export class Batches {
@@ -115,14 +118,15 @@ export class Batches {
     if (!heap || placements.some(({ firsts, steps }) => heapOf(firsts) !== heap || heapOf(steps) !== heap))
       return false;
     return heap.briefly(() => {
-      const plan = this.describe(heap, target);
+      const widest = rounds.reduce((most, round) => Math.max(most, round.length), 1);
+      const plan = this.describe(heap, target, Math.min(widest, RUNS_PER_THREAD * heap.threads));
       if (plan) for (const round of rounds) this.addRound(heap, plan, round, compute);
       return plan !== undefined;
     });
   }
 
-  /** Writes the records into the heap, and sets aside memory for the runs. */
-  private describe(heap: Heap, target: Float64Array): Plan | undefined {
+  /** Writes the records into the heap, and sets aside memory for so many runs. */
+  private describe(heap: Heap, target: Float64Array, runs: number): Plan | undefined {
     const { binding, laid, runLength, stride } = this;
     const { kernel, input, sources } = binding;
     const products = kernel.products!;
@@ -156,10 +160,7 @@ export class Batches {
       return [...common, shift, 0, firsts.byteOffset, steps.byteOffset, steps.BYTES_PER_ELEMENT];
     });
     const rest = [8 * stride, 8 * results, hold(Int32Array.from(records)), products.length, target.byteOffset];
-    const memories = Array.from(
-      { length: heap.threads > 1 && this.isWorthSharing ? RUNS_PER_THREAD * heap.threads : 1 },
-      () => heap.take(Float64Array, length)?.fill(0),
-    );
+    const memories = Array.from({ length: runs }, () => heap.take(Float64Array, length)?.fill(0));
     if ([...held, ...memories].includes(undefined)) return undefined;
     const inputs = memories.map((factors) => ({ ...input, factors: factors!, factorStride: stride, probing: false }));
     return { nodes, inputs, rest };

@@ -1,10 +1,10 @@
 // Who runs a kernel over its cells or facets, when that is more than the calling thread.
 import type { Kernel, KernelInput, MatrixKernel, PointKernel, VectorKernel } from "../contract.js";
 import { compiled } from "../heap/compiled.js";
-import { type Hire } from "../heap/crew.js";
+import type { Hire } from "../heap/crew.js";
 import { openStore, type Store, plainStore } from "../heap/heap.js";
 import { advised } from "../linalg/allocation.js";
-import { type LinearSolver } from "../linalg/solver.js";
+import type { LinearSolver } from "../linalg/solver.js";
 import type { Binding, Range } from "./binding.js";
 import type { Discretisation } from "./discretisation.js";
 import * as executorLoops from "./executor.loops.js";

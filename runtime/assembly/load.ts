@@ -1,7 +1,7 @@
 // The part of a system's residual that holds none of its unknowns. Each piece is assembled again only if it has changed.
 import type { Formula, MatrixKernel, SystemDescriptor, VectorKernel } from "../contract.js";
 import { WeakformError } from "../errors.js";
-import { type Store } from "../heap/heap.js";
+import type { Store } from "../heap/heap.js";
 import { addProduct, type SparsityPattern } from "../linalg/sparse.js";
 import { addMultiple } from "../linalg/vectors.js";
 import { Assembler } from "./assembler.js";

@@ -1,5 +1,6 @@
 // Runs the functions of a *.loops.ts file as WebAssembly, which is several times as quick, where there is a heap to do
 // it in. Arrays from elsewhere are copied in and out. Otherwise the same source runs as JavaScript, to the same result.
+import { equalRanges } from "./crew.js";
 import { signatures } from "./signatures.generated.js";
 import { hasHeaps, type Heap, heapOf, latestHeap, type NumberArray } from "./heap.js";
 
@@ -80,8 +81,7 @@ export function compiled<Loops extends Record<string, Loop>>(loops: Loops): Loop
 
 /** The bounds of equal ranges, one for each thread that this much work can use on the heap of `array`. */
 export function divideBeside(array: Readonly<NumberArray>, count: number, work: number, most = Infinity): number[] {
-  const parts = Math.max(1, Math.min(heapOf(array)?.threads ?? 1, most, count, Math.floor(work / WORK_PER_PART)));
-  return Array.from({ length: parts + 1 }, (_, part) => Math.round((count * part) / parts));
+  return equalRanges(count, Math.min(heapOf(array)?.threads ?? 1, most, work / WORK_PER_PART));
 }
 
 /** Runs a compiled loop on all ranges at once, so they must write different entries, or the same values. */
@@ -106,9 +106,6 @@ export function inRanges<Rest extends unknown[]>(
   const resident = rest.filter(isArray).find(heapOf);
   return inParts(loop, resident ? divideBeside(resident, count, work) : [0, count], () => rest);
 }
-
-/** Of the results of all ranges. */
-export const total = (results: readonly number[]): number => results.reduce((sum, result) => sum + result, 0);
 
 /** For a loop that is called on one short range after another. To copy an array for each would take longer than JavaScript does. */
 export function piecemeal<Chosen extends Loop>(loop: Chosen, list: readonly unknown[]): Chosen {

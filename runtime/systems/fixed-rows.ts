@@ -1,5 +1,6 @@
 // Takes the unknowns that Dirichlet conditions fix out of a matrix.
-import { compiled, inRanges, total } from "../heap/compiled.js";
+import { compiled, inRanges } from "../heap/compiled.js";
+import { total } from "../heap/crew.js";
 import type { FieldRange } from "../linalg/solver.js";
 import type { SparsityPattern } from "../linalg/sparse.js";
 import * as fixedRowLoops from "./fixed-rows.loops.js";

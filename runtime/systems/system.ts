@@ -9,7 +9,7 @@ import { buildPattern, localEntries } from "../assembly/structure/pattern.js";
 import type { State, Unknowns } from "../assembly/state.js";
 import type { SystemDescriptor } from "../contract.js";
 import { WeakformError } from "../errors.js";
-import { type Store } from "../heap/heap.js";
+import type { Store } from "../heap/heap.js";
 import { usualSolves } from "../linalg/eigen/krylov-schur.js";
 import {
   type Accuracy,

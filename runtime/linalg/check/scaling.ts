@@ -1,5 +1,6 @@
 // Equilibration. The scaled matrix does not depend on the units of any field or equation, so no later test does.
-import { compiled, inRanges, total } from "../../heap/compiled.js";
+import { compiled, inRanges } from "../../heap/compiled.js";
+import { total } from "../../heap/crew.js";
 import { zerosBeside } from "../../heap/heap.js";
 import { SingularMatrixError, type FieldRange } from "../solver.js";
 import type { SparseMatrix, SparsityPattern } from "../sparse.js";

@@ -1,4 +1,5 @@
-import { compiled, divideBeside, inParts, inRanges, total } from "../../heap/compiled.js";
+import { compiled, divideBeside, inParts, inRanges } from "../../heap/compiled.js";
+import { total } from "../../heap/crew.js";
 import { withScratchBeside } from "../../heap/heap.js";
 import type { FieldRange } from "../solver.js";
 import type { SparseMatrix } from "../sparse.js";

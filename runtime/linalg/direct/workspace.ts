@@ -74,7 +74,6 @@ export class Workspace {
   bytes!: Uint8Array;
   ints!: Int32Array;
   doubles!: Float64Array;
-  floats!: Float32Array;
   private single?: Kernels;
   private large = false;
 
@@ -133,7 +132,6 @@ export class Workspace {
     const { buffer } = this.memory;
     this.bytes = new Uint8Array(buffer);
     this.ints = new Int32Array(buffer);
-    this.floats = new Float32Array(buffer);
     this.doubles = new Float64Array(buffer);
   }
 }

@@ -1,5 +1,6 @@
 // Worker threads that share the calls of named jobs with the calling thread, which blocks until all are done.
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import type { Crew } from "../../heap/crew.js";
 import {
   awaitChange,
   BELL,
@@ -26,15 +27,6 @@ export interface WorkerSetup {
   readonly port: MessagePort;
 }
 
-export interface Session {
-  /** Calls a job with each list of at most 23 numbers, in any order and on any thread. Returns the results in order. */
-  run(job: string, calls: readonly (readonly number[])[]): number[];
-  /** Leaves calls to one worker, for when it has no others. */
-  whenIdle(job: string, calls: readonly (readonly number[])[]): void;
-  /** The workers let go of the context. */
-  close(): void;
-}
-
 /** No call waits for a worker that has not claimed it, so one that starts late or not at all is harmless. */
 export class WorkerPool {
   private workers: { readonly worker: Worker; readonly port: MessagePort }[] = [];
@@ -45,7 +37,7 @@ export class WorkerPool {
   constructor(readonly threads: number) {}
 
   /** Each worker makes its jobs by the `createJobs` of `script`, from a clone of `context`. `own` are this thread's. */
-  open(script: URL, context: unknown, own: Jobs): Session {
+  open(script: URL, context: unknown, own: Jobs): Crew {
     this.start();
     const [session, names] = [++this.sessions, Object.keys(own)];
     this.post({ open: session, script: script.href, context, names });

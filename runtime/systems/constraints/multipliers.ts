@@ -64,7 +64,8 @@ function throughput({ pattern, parts, fixed, prescribed }: System, weights: Floa
   const { size, rowStarts, columns } = pattern;
   const fluxes = new Float64Array(size);
   let gross = 0;
-  for (let row = fixed.includes(1) ? 0 : size; row < size; row++) {
+  const anyFixed = fixed.includes(1);
+  for (let row = 0; anyFixed && row < size; row++) {
     for (let entry = rowStarts[row]; entry < rowStarts[row + 1]; entry++) {
       if (!fixed[columns[entry]]) continue;
       const flux = weights[row] * parts.linear[entry];

@@ -1,5 +1,5 @@
 // A WebAssembly memory with its kernels: allocation, and the sharing of rows among threads.
-import { type Crew, fetchAhead, type FunctionTable } from "../../../heap/crew.js";
+import { type Crew, fetchAhead, type FunctionTable, equalRanges, total } from "../../../heap/crew.js";
 import { advised, PAGE_BYTES } from "../../allocation.js";
 import { describeBytes } from "../../direct/workspace.js";
 import { TooLargeError } from "../../solver.js";
@@ -131,8 +131,7 @@ export class Arena {
 
   /** The bounds of equal ranges of rows, one for each thread that this much work can use. */
   divide(count: number, work: number, most = Infinity): number[] {
-    const parts = Math.max(1, Math.min(this.options.threads, most, count, Math.floor(work / WORK_PER_PART)));
-    return Array.from({ length: parts + 1 }, (_, part) => Math.round((count * part) / parts));
+    return equalRanges(count, Math.min(this.options.threads, most, work / WORK_PER_PART));
   }
 
   /** Calls a kernel on each range, with the arguments for that part. */
@@ -145,7 +144,7 @@ export class Arena {
 
   /** Returns the sum of the kernel's results. */
   run<Name extends keyof RangeKernels>(kernel: Name, count: number, work: number, ...rest: RangeKernels[Name]): number {
-    return this.runParts(kernel, this.divide(count, work), work, () => rest).reduce((sum, result) => sum + result);
+    return total(this.runParts(kernel, this.divide(count, work), work, () => rest));
   }
 
   /** `weights` are those of the inner product. */

@@ -1,5 +1,5 @@
 // Makes an arena that suits a system's size.
-import { type Hire } from "../../../heap/crew.js";
+import type { Hire } from "../../../heap/crew.js";
 import { createMemory } from "../../allocation.js";
 import { decodeBinary } from "../../direct/workspace.js";
 import { plain, plainSingle, shared, sharedSingle } from "../binaries.generated.js";

@@ -1,4 +1,5 @@
 // A square matrix stored by its lower triangle, as ../wasm/triangle.ts describes: its products and its smoother.
+import { total } from "../../../heap/crew.js";
 import type { Arena } from "./arena.js";
 import type { Address } from "./kernels.js";
 import { allocateAccumulator, buildRows, freeRows, type Rows, transposeRows } from "./rows.js";
@@ -59,7 +60,7 @@ export class Smoother {
     this.bounds = [];
     for (let most = Infinity; links > MOST_LINKS * lower.entries; most = (this.bounds.length - 1) >> 1) {
       this.bounds = arena.divide(size, this.work, most);
-      links = arena.runParts("countLinks", this.bounds, 0, () => [lower.address]).reduce((sum, count) => sum + count);
+      links = total(arena.runParts("countLinks", this.bounds, 0, () => [lower.address]));
     }
     if (links === 0) return;
     this.links = arena.allocate(LINK_BYTES * (links + Math.min(size, 2 * links)));
